@@ -1,0 +1,41 @@
+# The compiler settings of all that is built here.
+function(resolvent_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  set_target_properties(${target} PROPERTIES
+    CXX_STANDARD 17 CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON
+    INSTALL_RPATH_USE_LINK_PATH ON)
+  target_include_directories(${target} PRIVATE
+    ${PROJECT_SOURCE_DIR}/source ${PROJECT_SOURCE_DIR}/include)
+  target_compile_definitions(${target} PRIVATE EIGEN_USE_BLAS)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -fopenmp-simd
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules -Wno-maybe-uninitialized>)
+  # An enclosing project without a build type should not get a slow library.
+  if(NOT CMAKE_BUILD_TYPE)
+    target_compile_options(${target} PRIVATE -O2)
+    target_compile_definitions(${target} PRIVATE EIGEN_NO_DEBUG)
+  endif()
+  if(RESOLVENT_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+  endif()
+  target_link_libraries(${target} PRIVATE Eigen3::Eigen MPI::MPI_CXX)
+endfunction()
+
+# Compiles and links a target against deal.II's RELEASE or DEBUG library. deal.II's own macro would
+# also impose its compiler flags, of which -g doubles the build time.
+function(resolvent_use_deal_ii target build)
+  target_include_directories(${target} SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
+  target_compile_definitions(${target} PRIVATE
+    ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${build}})
+  if(DEAL_II_VERSION VERSION_LESS 9.5)
+    target_link_libraries(${target} PUBLIC ${DEAL_II_LIBRARIES_${build}})
+  else()
+    target_link_libraries(${target} PUBLIC ${DEAL_II_TARGET_${build}})
+  endif()
+endfunction()
+
+if(DEAL_II_BUILD_TYPE MATCHES "Release")
+  set(resolvent_deal_ii_build RELEASE)
+else()
+  set(resolvent_deal_ii_build DEBUG)
+endif()

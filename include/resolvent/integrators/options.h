@@ -1,0 +1,61 @@
+#pragma once
+
+#include <resolvent/krylov/status.h>
+
+#include <functional>
+#include <string>
+
+namespace resolvent {
+
+/// The work that a call has done.
+struct Work {
+  long steps = 0;
+  /// Linear systems solved.
+  long solves = 0;
+  /// Iterations of the built-in iterative solvers, over all solves.
+  long iterations = 0;
+  /// Factorisations or preconditioners built by the built-in solvers.
+  long setups = 0;
+  int largest_dimension = 0;
+};
+
+struct Progress {
+  /// The estimated part of the call that is done, from 0 to 1.
+  double fraction = 0;
+  Work work;
+};
+
+/// Only `tolerance` needs thought. Set members by name: later releases may add more.
+struct Options {
+  /// The error allowed over the whole call, relative to the largest norm of the solution.
+  double tolerance = 1e-4;
+  /// γ in (γ - τA)⁻¹, where τ is `step` if that is set and the whole time otherwise. 0: automatic.
+  double shift = 0;
+  /// The longest step. 0: automatic.
+  double step = 0;
+  /// A fixed dimension of the basis, in place of error control. 0: automatic.
+  int dimension = 0;
+  /// Bytes for the basis on each rank. A small limit makes for more and shorter steps.
+  double memory_limit = 3e9;
+  /// The call ends with Status::work_limit once it has, or clearly will have, used more solves.
+  long max_solves = 1000000;
+  /// Called on every rank between solves. Return false, on any rank, to cancel.
+  std::function<bool(const Progress &)> progress;
+};
+
+struct Result {
+  Status status = Status::success;
+  /// What went wrong and what may help; empty on success.
+  std::string message;
+  /// Bounds the error of the result and of every output, relative to `reference_norm`.
+  double error_bound = 0;
+  /// The largest norm of the solution that the call saw.
+  double reference_norm = 0;
+  /// How far the call came.
+  double time = 0;
+  Work work;
+
+  explicit operator bool() const { return status == Status::success; }
+};
+
+} // namespace resolvent

@@ -1,0 +1,46 @@
+"""The command line of resolvent-plot."""
+
+import argparse
+import re
+import sys
+import warnings
+from pathlib import Path
+
+from .curves import plot_against_time
+from .fields import plot_fields
+from .results import BadResults
+from .studies import plot_method_study, plot_refinement
+
+
+def is_work_study(folder: Path) -> bool:
+    """parameters.prm tells, and unlike the summary it is there while a study still runs."""
+    path = folder / "parameters.prm"
+    text = path.read_text(errors="replace") if path.exists() else ""
+    return re.search(r"set Type = work$", text, re.MULTILINE) is not None
+
+
+def plot(folder: Path) -> list[Path]:
+    if not folder.is_dir():
+        raise BadResults(f"{folder}: no such folder; name one that resolvent has written")
+    written = (plot_fields(folder) + plot_against_time(folder, "history")
+               + plot_against_time(folder, "probes")
+               + plot_method_study(folder, is_work_study(folder)) + plot_refinement(folder))
+    if not written and not (folder / "summary.json").exists():
+        raise BadResults(f"{folder}: there are no results of resolvent to draw here")
+    return written
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="resolvent-plot", description="Draws the results of resolvent into their folder.",
+        epilog="Exit status: 0 done; 2 bad input; 1 a write failed.")
+    parser.add_argument("folder", metavar="DIR", type=Path, help="such as output/slit_wave")
+    folder = parser.parse_args().folder
+    warnings.filterwarnings("ignore", "Data has no positive values")
+    try:
+        for path in plot(folder):
+            print(f"drew {path}")
+    except (BadResults, OSError) as error:
+        print(f"resolvent-plot: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, BadResults) else 1
+    return 0

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "app/parameter_table.h"
+#include "app/parameters.h"
+
+namespace resolvent {
+
+/// Every parameter, once. The reference in docs/parameters.md is generated from this.
+ParameterTable declare_parameters(Parameters &parameters);
+
+} // namespace resolvent

@@ -1,0 +1,191 @@
+#include "app/evolution.h"
+
+#include "equations/make_operator.h"
+
+namespace resolvent {
+
+Strategy::Strategy(const Inputs &inputs)
+    : method(inputs.parameters().solver.method),
+      solve_accuracy(inputs.parameters().solver.linear_tolerance) {
+  const Parameters::Solver &solver = inputs.parameters().solver;
+  options.tolerance = solver.tolerance;
+  options.shift = solver.shift;
+  options.step = solver.step;
+  options.dimension = solver.dimension;
+  options.memory_limit = inputs.memory_limit();
+  options.max_solves = std::lround(solver.most_solves);
+}
+
+Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants) {
+  const Parameters &all = inputs.parameters();
+  const bool wave = all.model.equation == Equation::wave;
+  const std::array<Setting, 2> formulas{all.data.initial[0],
+                                        wave ? all.data.initial_velocity : all.data.initial[1]};
+  const std::array<Setting, 2> files{all.matrices.initial[0], wave ? all.matrices.initial_velocity
+                                                                   : all.matrices.initial[1]};
+  const Points nodes = space.nodes();
+  Solution initial{space, all.model.equation, {}, {}};
+  for (std::size_t k = 0; k < component_names(all.model.equation).size(); ++k) {
+    const Field field(formulas[k], constants, Expression::Arguments::space_and_time,
+                      space.materials());
+    Vector<double> nodal;
+    collectively(space.communicator(), [&] { nodal = field.at(nodes); });
+    if (const std::optional<Vector<double>> from_file = inputs.matrix_vector(files[k]))
+      nodal += *from_file;
+    initial.unknowns.push_back(space.to_unknowns(nodal));
+  }
+  const double norm = initial.norm();
+  if (!std::isfinite(norm))
+    formulas[0].fail("the norm of the initial state overflows; scale the data down");
+  if (all.data.normalize && norm == 0)
+    all.setting("Problem/Normalize")
+        .fail("the initial state has norm 0; check that it is not zero at all nodes");
+  for (Vector<double> &component : initial.unknowns)
+    component /= all.data.normalize ? norm : 1;
+  return initial.unknowns;
+}
+
+template <typename Scalar>
+Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
+                             const Constants &constants, Strategy strategy, const Components &state,
+                             const Ledger &ledger)
+    : space_(space), equation_(inputs.parameters().model.equation),
+      end_(inputs.parameters().time.end), strategy_(std::move(strategy)),
+      op_(make_operator<Scalar>(equation_, space.pencil())),
+      sources_(inputs, space, constants, strategy_.options.tolerance), method_{strategy_.method,
+                                                                               "as requested"},
+      ledger_(ledger) {
+  const Parameters &all = inputs.parameters();
+  for (const Setting &part : all.data.nonlinearity)
+    nonlinearity_.emplace_back(part, constants, Expression::Arguments::solution, space.materials());
+  if (nonlinearity_[0].is_zero() && nonlinearity_[1].is_zero())
+    nonlinearity_.clear();
+  else
+    volume_ = space.volume();
+  open_window(state);
+
+  const Method method = strategy_.method;
+  const Setting &key =
+      all.setting(all.study.type == StudyType::work ? "Study/Methods" : "Solver/Method");
+  const bool damped = op_->structure() == Structure::dissipative;
+  if (is_nonlinear() && method != Method::automatic && method != Method::resolvent)
+    key.fail(name_of(method) + " does not take a nonlinearity; use resolvent");
+  if (method == Method::leapfrog && (equation_ != Equation::wave || damped))
+    key.fail("leapfrog needs a wave equation without damping or absorption; use resolvent");
+  if (method == Method::chebyshev &&
+      (damped || sources_.depends_on_time() || !window_.sources.empty()))
+    key.fail("chebyshev takes no sources, damping, absorption or convection; use resolvent");
+  if (is_nonlinear())
+    method_ = {Method::resolvent, "in an exponential Runge-Kutta method of order 4"};
+  else if (method == Method::automatic && sources_.depends_on_time())
+    method_ = {Method::resolvent, "the problem has sources"};
+  else if (method == Method::automatic && ledger_.time < end_)
+    method_ = choose_method(task(), y_, ledger_.time);
+  else if (method == Method::automatic)
+    method_ = {Method::resolvent, "no time is left to advance"};
+}
+
+template <typename Scalar>
+ErrorKind Evolution<Scalar>::error_kind() const {
+  if (is_classical(method_.method))
+    return strategy_.options.step > 0 ? ErrorKind::none : ErrorKind::estimate;
+  return is_nonlinear() || sources_.depends_on_time() ? ErrorKind::estimate : ErrorKind::bound;
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::open_window(Components unknowns) {
+  const double begin = ledger_.time;
+  window_ = sources_.window(begin, end_ > begin ? end_ : begin * (1 + 1e-6) + 1e-6);
+  for (const Window::Lift &lift : window_.lifts)
+    for (Index k = 0; k < count(unknowns); ++k)
+      unknowns[k] -= lift.amplitudes[k](begin) * lift.unknowns;
+  y_ = to_state<Scalar>(unknowns);
+}
+
+template <typename Scalar>
+Solution Evolution<Scalar>::solution(double time, const Vector<Scalar> &y) const {
+  Solution whole{space_, equation_, to_components(equation_, y), {}};
+  for (const Window::Lift &lift : window_.lifts) {
+    whole.prescribed.resize(whole.unknowns.size(), Vector<double>::Zero(lift.prescribed.size()));
+    for (Index k = 0; k < count(whole.unknowns); ++k) {
+      whole.unknowns[k] += lift.amplitudes[k](time) * lift.unknowns;
+      whole.prescribed[k] += lift.amplitudes[k](time) * lift.prescribed;
+    }
+  }
+  return whole;
+}
+
+template <typename Scalar>
+Vector<Scalar> Evolution<Scalar>::weighted(const Vector<double> &load, Complex factor) const {
+  if (equation_ == Equation::wave)
+    return to_state<Scalar>({0 * load, factor.real() * load});
+  if (equation_ == Equation::heat)
+    return to_state<Scalar>({factor.real() * load});
+  return to_state<Scalar>({factor.real() * load, factor.imag() * load});
+}
+
+template <typename Scalar>
+Vector<Scalar> Evolution<Scalar>::nonlinear_load(double time, In<Scalar> y) const {
+  const NodalFields fields = solution(time, y).fields();
+  const Vector<double> u = volume_.evaluate(fields.values.front());
+  const Vector<double> second =
+      equation_ == Equation::heat ? 0 * u : volume_.evaluate(fields.values.back());
+  Vector<Scalar> load = Vector<Scalar>::Zero(y.size());
+  Vector<double> values(u.size());
+  for (const int part : {0, 1}) {
+    if (nonlinearity_[part].is_zero())
+      continue;
+    for (Index i = 0; i < values.size(); ++i) {
+      const Expression *formula = nonlinearity_[part].expression(volume_.points.region(i));
+      values[i] =
+          formula == nullptr ? 0 : (*formula)(volume_.points.locations[i], time, u[i], second[i]);
+    }
+    load += weighted(space_.to_load(volume_.integrate(values)), Complex(1 - part, part));
+  }
+  return load;
+}
+
+template <typename Scalar>
+Task<Scalar> Evolution<Scalar>::task() const {
+  Task<Scalar> task(*op_, window_.end);
+  task.final_end = end_;
+  task.options = strategy_.options;
+  task.solve_accuracy = strategy_.solve_accuracy;
+  task.outputs = strategy_.outputs;
+  task.samples = strategy_.samples;
+  for (const Window::Source &source : window_.sources)
+    task.forcing.push_back(
+        {std::make_shared<Load<Scalar>>(Load<Scalar>{{}, weighted(source.load, source.factor)}),
+         source.amplitude});
+  if (!window_.lifts.empty())
+    task.solution_norm = [this](double time, In<Scalar> y) { return solution(time, y).norm(); };
+  return task;
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
+  const double start = ledger_.time;
+  while (ledger_.time < end_) {
+    if (ledger_.time >= window_.end)
+      open_window(solution().unknowns);
+    const double begin = ledger_.time;
+    if (is_nonlinear())
+      integrate_semilinear<Scalar>(
+          task(), [this](double time, In<Scalar> y) { return nonlinear_load(time, y); }, y_,
+          ledger_, observer);
+    else
+      integrate(task(), method_.method, y_, ledger_, observer);
+    const double of_data =
+        sources_.accuracy() * ledger_.largest_norm * (ledger_.time - begin) / (end_ - start);
+    ledger_.carried_error += of_data;
+    ledger_.largest_error += of_data;
+  }
+  // With a fixed step, the estimate of the Runge-Kutta method is only for information.
+  if (error_kind() != ErrorKind::none && !(is_nonlinear() && strategy_.options.step > 0))
+    check_tolerance(ledger_, strategy_.options);
+}
+
+template class Evolution<double>;
+template class Evolution<Complex>;
+
+} // namespace resolvent

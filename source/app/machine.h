@@ -1,0 +1,14 @@
+#pragma once
+
+#include "krylov/communicator.h"
+
+namespace resolvent {
+
+/// The bytes that each rank may use: its share of the machine or container, within its own limits.
+/// The same on all ranks. Collective.
+double memory_per_rank(const Communicator &communicator);
+
+/// The most bytes that any rank has held so far. Collective.
+double peak_memory(const Communicator &communicator);
+
+} // namespace resolvent

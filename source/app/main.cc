@@ -1,0 +1,88 @@
+#include "app/command_line.h"
+#include "app/consistency.h"
+#include "app/failure_report.h"
+#include "app/run.h"
+#include "app/runtime.h"
+#include "app/signals.h"
+#include "app/study.h"
+#include "input/text.h"
+
+namespace resolvent {
+namespace {
+
+constexpr int exit_failed = 1;
+constexpr int exit_bad_input = 2;
+
+void execute(const Communicator &world, const CommandLine &command, const Stopwatch &since_start) {
+  using Action = CommandLine::Action;
+  Console console(world, command.quiet && command.action <= Action::check);
+  if (command.action == Action::help || command.action == Action::version) {
+    console.say(command.action == Action::help ? usage() : "resolvent " RESOLVENT_VERSION);
+    return;
+  }
+  std::vector<Assignment> assignments;
+  collectively(world, [&] {
+    if (!command.file.empty())
+      assignments = read_parameter_file(command.file);
+  });
+  assignments.insert(assignments.end(), command.assignments.begin(), command.assignments.end());
+  std::vector<std::string> notes;
+  const Parameters parameters = make_parameters(command.file.string(), assignments, notes);
+  for (const std::string &note : notes)
+    console.note(note);
+  if (command.action == Action::print_parameters) {
+    console.say(trim(to_parameter_file(parameters, true)));
+    return;
+  }
+
+  check_consistency(parameters);
+  const Inputs inputs(world, parameters);
+  for (const std::string &note : inputs.notes())
+    console.note(parameters.mesh.file.text + ": " + note);
+  if (command.action == Action::check) {
+    check(inputs, console);
+    return;
+  }
+  const Job job(inputs, console, command.output, command.resume, since_start);
+  if (parameters.study.type == StudyType::none)
+    run(job);
+  else if (parameters.study.type == StudyType::refinement)
+    run_refinement_study(job);
+  else
+    run_method_study(job);
+}
+
+} // namespace
+} // namespace resolvent
+
+int main(int argc, char **argv) {
+  using namespace resolvent;
+  const Stopwatch since_start;
+  prepare_signals();
+  const Runtime runtime(argv[0]);
+  const FailureReport report(runtime.world());
+  std::string source;
+  try {
+    const CommandLine command = parse_command_line({argv + 1, argv + argc});
+    source = command.file.string() + ": ";
+    execute(runtime.world(), command, since_start);
+    return 0;
+  } catch (const InputError &error) {
+    return report.fail(error.what(), exit_bad_input);
+  } catch (const WriteError &error) {
+    return report.fail(error.what(), exit_failed);
+  } catch (const Failure &failure) {
+    const bool of_input = failure.status() == Status::invalid_argument;
+    return report.fail(source + failure.what(), of_input ? exit_bad_input : exit_failed);
+  } catch (const std::bad_alloc &) {
+    return report.fail(source +
+                           "out of memory; lower Solver/Memory limit, or make the problem smaller",
+                       exit_failed);
+  } catch (const std::exception &error) {
+    const std::string text = error.what();
+    return report.fail(source + "internal error: " + trim(text.substr(0, text.find("Stacktrace"))),
+                       exit_failed);
+  } catch (...) {
+    return report.fail(source + "Trilinos has failed, most likely for lack of memory", exit_failed);
+  }
+}

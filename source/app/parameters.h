@@ -1,0 +1,120 @@
+#pragma once
+
+#include "discretization/model.h"
+#include "input/parameter_file.h"
+#include "integrators/method.h"
+
+namespace resolvent {
+
+enum class DiscretizationKind { finite_elements, finite_differences, fourier, matrices };
+enum class StudyType { none, krylov, refinement, work };
+
+/// The real and the imaginary part of a datum.
+using ComplexSetting = std::array<Setting, 2>;
+
+/// Everything that a parameter file says. Formulas stay text until there is a mesh to name things.
+struct Parameters {
+  Model model;
+  DiscretizationKind discretization{};
+
+  struct Data {
+    Setting constants;
+    ComplexSetting source;
+    Setting point_sources;
+    ComplexSetting nonlinearity;
+    ComplexSetting initial;
+    Setting initial_velocity;
+    bool normalize{};
+    ComplexSetting dirichlet;
+    ComplexSetting neumann;
+    ComplexSetting robin;
+    Setting absorbing;
+    ComplexSetting exact;
+  } data;
+
+  struct Mesh {
+    Setting file;
+    int refinements{};
+    int degree{};
+    Setting lower_corner;
+    Setting upper_corner;
+    std::vector<int> cells;
+    bool simplices{};
+    Setting grading_points;
+    double grading_radius{};
+    double grading_exponent{};
+    Setting grading;
+  } mesh;
+
+  struct Matrices {
+    Setting mass;
+    Setting stiffness;
+    double stiffness_factor{};
+    Setting damping;
+    ComplexSetting initial;
+    Setting initial_velocity;
+    Setting load;
+  } matrices;
+
+  struct Time {
+    double end{};
+    double output_interval{};
+    double output_start{};
+  } time;
+
+  /// 0 stands for `auto`.
+  struct Solver {
+    Method method{};
+    double tolerance{};
+    double shift{};
+    double step{};
+    int dimension{};
+    double linear_tolerance{};
+    double memory_limit{};
+    double most_solves{};
+  } solver;
+
+  struct Study {
+    StudyType type{};
+    std::vector<int> refinements;
+    std::vector<int> degrees;
+    std::vector<double> q_values;
+    std::vector<double> shifts;
+    std::vector<Method> methods;
+    std::vector<int> phi_indices;
+    int dimension{};
+    double lead_time{};
+    std::vector<double> tolerances;
+    std::vector<int> steps;
+    bool compare_uniform{};
+    Setting paper_values;
+  } study;
+
+  struct Output {
+    bool final_state{};
+    bool snapshots{};
+    Setting probes;
+    double probe_interval{};
+    double history_interval{};
+    double checkpoint_interval{};
+  } output;
+
+  /// The text of every key, by "Section/Key", with absolute paths.
+  std::map<std::string, Setting> settings;
+  const Setting &setting(const std::string &name) const { return settings.at(name); }
+};
+
+/// Later assignments override earlier ones. `source` names the file in messages about defaults.
+/// `notes` gets a line for each key that one file sets twice.
+Parameters make_parameters(const std::string &source, const std::vector<Assignment> &assignments,
+                           std::vector<std::string> &notes);
+
+/// The texts that differ from their defaults, by "Section/Key".
+std::map<std::string, std::string> changed_settings(const Parameters &parameters);
+
+/// A parameter file that sets every key, with its documentation in comments if `documented`.
+std::string to_parameter_file(const Parameters &parameters, bool documented);
+
+std::string name_of(Method method);
+
+} // namespace resolvent

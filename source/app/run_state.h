@@ -1,0 +1,24 @@
+#pragma once
+
+#include "app/job.h"
+#include "app/recorder.h"
+
+namespace resolvent {
+
+/// What a checkpoint holds of a run besides its solution. docs/files.md lists the names.
+struct RunState {
+  Ledger ledger;
+  Recorded recorded;
+  /// Over all parts of the run.
+  long solves = 0;
+  long iterations = 0;
+  double initial_norm = 0;
+  /// The weakest of any part.
+  ErrorKind error_kind = ErrorKind::bound;
+};
+
+Json to_json(const RunState &state);
+RunState run_state_from(const Json &json);
+std::string name_of(ErrorKind kind);
+
+} // namespace resolvent

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "krylov/communicator.h"
+
+#include <memory>
+
+namespace resolvent {
+
+/// MPI and p4est, for as long as this lives.
+class Runtime {
+public:
+  explicit Runtime(char *program);
+  const Communicator &world() const { return world_; }
+
+private:
+  std::shared_ptr<void> libraries_;
+  Communicator world_;
+};
+
+} // namespace resolvent

@@ -1,0 +1,228 @@
+#include "app/sources.h"
+
+#include "input/text.h"
+#include "integrators/time_fit.h"
+#include "solvers/shifted_solver.h"
+
+#include <algorithm>
+
+namespace resolvent {
+namespace {
+
+constexpr Expression::Arguments of_time = Expression::Arguments::space_and_time;
+constexpr Complex imaginary_unit(0, 1);
+/// A jump is located to this part of the run.
+constexpr double time_resolution = 1e-13;
+
+} // namespace
+
+Eigen::SparseVector<double> locate(const Discretization &space, const Setting &point,
+                                   const Constants &constants) {
+  const int dimension = space.size().dimension;
+  const auto weights = space.point_weights(parse_point(point, constants, std::max(dimension, 1)));
+  if (!weights)
+    point.fail(dimension > 0 ? "the point " + in_quotes(point.text) + " is outside the domain"
+                             : in_quotes(point.text) + " is not the number of a row");
+  return *weights;
+}
+
+Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &constants,
+                 double tolerance)
+    : space_(space), equation_(inputs.parameters().model.equation),
+      separation_tolerance_(std::clamp(1e-3 * tolerance, 1e-13, 1e-7)),
+      run_length_(inputs.parameters().time.end > 0 ? inputs.parameters().time.end : 1) {
+  const Parameters::Data &data = inputs.parameters().data;
+  add_volume_sources(inputs, constants);
+  add_point_sources(data.point_sources, constants);
+  // A flux comes out of L u, which the Schrödinger equation multiplies by i.
+  const Complex of_flux = equation_ == Equation::schroedinger ? imaginary_unit : 1;
+  for (const int part : {0, 1}) {
+    const Complex unit = part == 0 ? 1 : imaginary_unit;
+    add_boundary_data(data.dirichlet[part], constants, BoundaryKind::dirichlet, unit,
+                      "list the boundary in Problem/Dirichlet boundaries");
+    add_boundary_data(data.neumann[part], constants, BoundaryKind::neumann, unit * of_flux,
+                      "the boundary has another condition");
+    add_boundary_data(data.robin[part], constants, BoundaryKind::robin, unit * of_flux,
+                      "list the boundary in Problem/Robin boundaries");
+  }
+  add_boundary_data(data.absorbing, constants, BoundaryKind::absorbing, 1,
+                    "list the boundary in Problem/Absorbing boundaries");
+
+  const bool lifted =
+      std::any_of(data_.begin(), data_.end(), [](const Datum &datum) { return datum.prescribed; });
+  Pencil &pencil = space.pencil();
+  if (lifted && (pencil.well_depth() > 0 || pencil.floating_parts().count > 0))
+    lift_mass_ =
+        2 * pencil.well_depth() + std::pow(run_length_, equation_ == Equation::wave ? -2 : -1);
+}
+
+void Sources::add_volume_sources(const Inputs &inputs, const Constants &constants) {
+  const Parameters &all = inputs.parameters();
+  const std::optional<Vector<double>> load = inputs.matrix_vector(all.matrices.load);
+  const auto field_of = [&](const Setting &text) {
+    return Field(text, constants, of_time, space_.materials());
+  };
+  std::array<Field, 2> parts{field_of(all.data.source[0]), field_of(all.data.source[1])};
+  if (load && parts[0].is_zero() && parts[1].is_zero())
+    parts[0] = field_of(all.data.source[0].with_text("1"));
+  for (const int part : {0, 1}) {
+    if (parts[part].is_zero())
+      continue;
+    Quadrature volume = space_.volume();
+    if (load)
+      volume.integrate = [load](In<double> values) -> Vector<double> {
+        return load->cwiseProduct(values);
+      };
+    data_.push_back({parts[part],
+                     std::move(volume.points),
+                     volume.integrate,
+                     part == 0 ? 1 : imaginary_unit,
+                     false,
+                     {},
+                     {}});
+  }
+}
+
+/// The points form one datum, so that those with the same signal share a basis.
+void Sources::add_point_sources(const Setting &setting, const Constants &constants) {
+  std::vector<Eigen::SparseVector<double>> weights;
+  Regions numbers("point");
+  Points points;
+  std::string strengths;
+  for (const auto &[point, strength] : parse_labelled(setting)) {
+    if (point.text.empty())
+      setting.fail("expected 'point: strength', as in '0, 1: sin(t)', found " +
+                   in_quotes(strength.text));
+    weights.push_back(locate(space_, point, constants));
+    const int number = numbers.number_of({numbers.size()});
+    strengths += std::to_string(number) + ":" + strength.text + ";";
+    points.locations.push_back(parse_point(point, constants, std::max(space_.size().dimension, 1)));
+    points.regions.push_back(number);
+  }
+  if (weights.empty())
+    return;
+  const auto to_nodal = [weights](In<double> values) {
+    Vector<double> nodal = Vector<double>::Zero(weights.front().size());
+    for (Index k = 0; k < values.size(); ++k)
+      nodal += values[k] * weights[k];
+    return nodal;
+  };
+  data_.push_back({Field(setting.with_text(strengths), constants, of_time, numbers),
+                   points,
+                   to_nodal,
+                   1,
+                   false,
+                   {},
+                   {}});
+}
+
+void Sources::add_boundary_data(const Setting &setting, const Constants &constants,
+                                BoundaryKind kind, Complex factor, const std::string &hint) {
+  Field field(setting, constants, of_time, space_.boundaries());
+  if (field.is_zero())
+    return;
+  const std::vector<bool> regions = space_.boundary_regions(kind);
+  field.restrict_to(regions, hint);
+  if (kind == BoundaryKind::dirichlet) {
+    const DirichletNodes &nodes = *space_.dirichlet_nodes();
+    const auto extend = [&nodes](In<double> values) -> Vector<double> {
+      return nodes.extension * values;
+    };
+    data_.push_back({field, nodes.points, extend, factor, true, {}, {}});
+  } else {
+    Quadrature surface = space_.surface(regions);
+    data_.push_back({field, std::move(surface.points), surface.integrate, factor, false, {}, {}});
+  }
+}
+
+bool Sources::depends_on_time() const {
+  return std::any_of(data_.begin(), data_.end(),
+                     [](const Datum &datum) { return datum.field.depends_on_time(); });
+}
+
+double Sources::accuracy() const {
+  return depends_on_time() ? 10 * separation_tolerance_ + time_fit_accuracy : 0;
+}
+
+void Sources::separate(Datum &datum, double begin, double end) {
+  datum.separated.emplace(space_.communicator(), datum.field, datum.points, begin, end,
+                          separation_tolerance_);
+  datum.vectors.clear();
+  std::unique_ptr<ShiftedSolver<double>> solver;
+  for (const Vector<double> &mode : datum.separated->modes()) {
+    const Vector<double> nodal = datum.to_nodal(mode);
+    if (!datum.prescribed) {
+      datum.vectors.push_back(space_.to_load(nodal));
+      continue;
+    }
+    if (!solver)
+      solver = make_solver(space_.pencil(), {lift_mass_, 1});
+    const DirichletNodes &nodes = *space_.dirichlet_nodes();
+    const Vector<double> pull =
+        -space_.to_load(nodes.stiffness * nodal + lift_mass_ * (nodes.mass * nodal));
+    solver->solve(pull, 1e-14, datum.vectors.emplace_back(pull.size()));
+  }
+}
+
+Window Sources::window(double begin, double end) {
+  Window window{end, {}, {}};
+  for (Datum &datum : data_) {
+    if (!datum.separated || datum.separated->end() <= begin)
+      separate(datum, begin, end);
+    const SeparatedField &separated = *datum.separated;
+    TimeFit fit{{}, std::min(window.end, separated.end())};
+    if (!datum.field.depends_on_time()) {
+      for (const double value : separated.coefficients(begin))
+        fit.components.emplace_back(std::vector<PiecewisePolynomial::Piece>{{begin, {value}}});
+    } else {
+      try {
+        fit = fit_in_time([&](double time) { return separated.coefficients(time); }, begin, fit.end,
+                          time_resolution * run_length_);
+      } catch (const Failure &failure) {
+        datum.field.setting().fail(failure.what());
+      }
+    }
+    window.end = fit.end;
+    for (Index mode = 0; mode < count(fit.components); ++mode)
+      if (datum.prescribed)
+        add_lift(datum, mode, fit.components[mode], window);
+      else if (!fit.components[mode].is_zero())
+        window.sources.push_back({datum.vectors[mode], datum.factor, fit.components[mode]});
+  }
+  return window;
+}
+
+/// For a lift E p(t), K E = -μ M E inside the domain, so what it leaves in the equation is a
+/// multiple of M E, and with damping of D E.
+void Sources::add_lift(const Datum &datum, Index mode, const PiecewisePolynomial &amplitude,
+                       Window &window) {
+  const PiecewisePolynomial rate = amplitude.derivative();
+  Window::Lift lift{datum.vectors[mode], datum.to_nodal(datum.separated->modes()[mode]), {}};
+  lift.amplitudes[datum.factor == imaginary_unit ? 1 : 0] = amplitude;
+  if (equation_ == Equation::wave)
+    lift.amplitudes[1] = rate;
+
+  const DirichletNodes &nodes = *space_.dirichlet_nodes();
+  Vector<double> load(lift.unknowns.size());
+  const auto add = [&](Complex factor, const PiecewisePolynomial &signal) {
+    if (!signal.is_zero())
+      window.sources.push_back({load, factor * datum.factor, signal});
+  };
+  space_.pencil().apply_mass(lift.unknowns, load);
+  load += space_.to_load(nodes.mass * lift.prescribed);
+  if (equation_ == Equation::schroedinger) {
+    add(imaginary_unit, amplitude.combined(lift_mass_, 0, amplitude));
+    add(-1, rate);
+  } else {
+    add(1,
+        amplitude.combined(lift_mass_, -1, equation_ == Equation::wave ? rate.derivative() : rate));
+  }
+  if (space_.pencil().has_damping()) {
+    space_.pencil().apply_damping(lift.unknowns, load);
+    load += space_.to_load(nodes.damping * lift.prescribed);
+    add(-1, rate);
+  }
+  window.lifts.push_back(std::move(lift));
+}
+
+} // namespace resolvent

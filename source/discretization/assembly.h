@@ -1,0 +1,24 @@
+#pragma once
+
+#include "discretization/element_space.h"
+
+namespace resolvent {
+
+/// The integrals over this rank's cells, on its nodes and without regard to constraints.
+struct NodalMatrices {
+  LocalMatrix mass;
+  LocalMatrix stiffness;
+  LocalMatrix damping;
+  /// The largest -c/ρ, or 0.
+  double well_depth = 0;
+};
+
+/// Robin boundaries add to K and absorbing ones to D. Nothing communicates.
+NodalMatrices assemble(const ElementSpace &space, const Coefficients &coefficients,
+                       const BoundaryConditions &conditions);
+
+/// Keeps the values that ElementSpace hands to a visitor, for repeated integration.
+Quadrature record_quadrature(Index nodes,
+                             const std::function<void(const ElementSpace::Visitor &)> &for_each);
+
+} // namespace resolvent

@@ -1,0 +1,24 @@
+#include "discretization/discretization.h"
+
+#include <numeric>
+
+namespace resolvent {
+
+void Grid::add_cell(Shape shape, bool quadratic, const int *nodes) {
+  constexpr std::array<std::uint8_t, 6> linear_types{1, 3, 5, 9, 10, 12};
+  const bool triangle = shape == Shape::triangle;
+  const int length = !quadratic ? corners_of(shape) : triangle ? 6 : 10;
+  connectivity.insert(connectivity.end(), nodes, nodes + length);
+  offsets.push_back(static_cast<int>(connectivity.size()));
+  types.push_back(!quadratic ? linear_types[static_cast<int>(shape)] : triangle ? 22 : 24);
+}
+
+std::vector<std::uint64_t> Discretization::unknown_keys() {
+  const std::vector<Index> sizes = communicator().all_gather(std::vector<Index>{pencil().size()});
+  std::vector<std::uint64_t> keys(pencil().size());
+  std::iota(keys.begin(), keys.end(),
+            std::accumulate(sizes.begin(), sizes.begin() + communicator().rank(), Index{0}));
+  return keys;
+}
+
+} // namespace resolvent

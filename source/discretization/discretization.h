@@ -1,0 +1,121 @@
+#pragma once
+
+#include "discretization/model.h"
+#include "mesh/box.h"
+
+#include <cstdint>
+
+namespace resolvent {
+
+/// This rank's cells for display, between its nodes.
+struct Grid {
+  std::vector<Point> points;
+  std::vector<int> connectivity;
+  /// Where each cell ends in `connectivity`.
+  std::vector<int> offsets;
+  /// VTK's numbers for the kinds of cell.
+  std::vector<std::uint8_t> types;
+
+  void add_cell(Shape shape, bool quadratic, const int *nodes);
+};
+
+/// Integration over the domain or its boundary.
+struct Quadrature {
+  Points points;
+  /// From values at the points to their integrals against the basis function of each node.
+  std::function<Vector<double>(In<double>)> integrate;
+  /// From values at the nodes to those at the points.
+  std::function<Vector<double>(In<double>)> evaluate;
+};
+
+/// The nodes whose values are prescribed.
+struct DirichletNodes {
+  Points points;
+  /// From values at the points to values at all nodes, which are zero at the unknowns.
+  LocalMatrix extension;
+  /// This rank's part of M, K and D on all nodes, as far as such an extension meets it.
+  LocalMatrix mass;
+  LocalMatrix stiffness;
+  LocalMatrix damping;
+};
+
+/// The eigenvalues of M⁻¹K, and the orthogonal map to its eigenvectors, which is its own inverse.
+struct Modes {
+  Vector<double> eigenvalues;
+  std::function<void(Vector<double> &)> transform;
+};
+
+/// Integrals over the domain of an error e.
+struct SquaredErrors {
+  /// e²
+  double value = 0;
+  /// |grad e|²
+  double gradient = 0;
+  /// ρ e²
+  double mass = 0;
+  /// a |grad e|² + |c| e²
+  double stiffness = 0;
+};
+
+/// A field in a form that a finer discretisation of the same domain can compare itself with.
+struct ExportedField {
+  int degree = 0;
+  Box box;
+  std::vector<std::uint64_t> keys;
+  std::vector<double> values;
+};
+
+/// A problem in space as matrices and vectors.
+///
+/// The matrices act on *unknowns*, each of which one rank owns. Data and results live on *nodes*:
+/// all that this rank's cells touch, prescribed and hanging ones included. Unless it says
+/// otherwise, what goes from one to the other is collective.
+class Discretization {
+public:
+  struct Size {
+    /// 0 if there is no geometry.
+    int dimension;
+    long dofs;
+    long cells;
+  };
+
+  virtual ~Discretization() = default;
+
+  virtual Size size() const = 0;
+  virtual Pencil &pencil() = 0;
+  const Communicator &communicator() { return pencil().communicator(); }
+  virtual const Regions &materials() const { return no_materials_; }
+  virtual const Regions &boundaries() const { return no_boundaries_; }
+  virtual std::vector<bool> boundary_regions(BoundaryKind /*kind*/) const { return {}; }
+
+  virtual Points nodes() const = 0;
+  /// The nodes that this rank reports, so that each is reported once.
+  virtual std::vector<int> own_nodes() const = 0;
+  /// A name for each unknown that does not depend on the number of ranks.
+  virtual std::vector<std::uint64_t> unknown_keys();
+  virtual Grid grid() const = 0;
+
+  /// With zeros at the prescribed nodes.
+  virtual Vector<double> to_nodes(In<double> unknowns) const = 0;
+  virtual Vector<double> to_unknowns(In<double> nodal) const = 0;
+  /// From what Quadrature::integrate gives to a right-hand side.
+  virtual Vector<double> to_load(In<double> nodal) const = 0;
+
+  virtual Quadrature volume() const = 0;
+  virtual Quadrature surface(const std::vector<bool> & /*regions*/) const { return {}; }
+  virtual const DirichletNodes *dirichlet_nodes() const { return nullptr; }
+  /// This rank's weights of the nodes in the value at a point; nothing if it is outside the domain.
+  virtual std::optional<Eigen::SparseVector<double>> point_weights(const Point &point) const = 0;
+  virtual std::optional<Modes> modes() const { return std::nullopt; }
+
+  virtual SquaredErrors errors(In<double> nodal,
+                               const std::function<double(const Point &)> &exact) const = 0;
+  virtual ExportedField export_field(In<double> nodal) const = 0;
+  virtual SquaredErrors difference(In<double> nodal, const ExportedField &coarser) const = 0;
+
+private:
+  Regions no_materials_{"material"};
+  Regions no_boundaries_{"boundary"};
+};
+
+} // namespace resolvent

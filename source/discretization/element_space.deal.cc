@@ -1,0 +1,311 @@
+#include "discretization/element_space.h"
+
+#include "discretization/reference_element.h"
+#include "mesh/triangulation.h"
+
+#include <deal.II/base/multithread_info.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_values.h>
+#include <deal.II/lac/affine_constraints.h>
+
+#include <unordered_map>
+
+namespace resolvent {
+namespace {
+
+/// SplitMix64's finaliser.
+std::uint64_t mixed(std::uint64_t state, std::uint64_t value) {
+  state += 0x9E3779B97F4A7C15U * (value + 1);
+  state = (state ^ state >> 30U) * 0xBF58476D1CE4E5B9U;
+  state = (state ^ state >> 27U) * 0x94D049BB133111EBU;
+  return state ^ state >> 31U;
+}
+
+/// A name for a cell from its ancestry, which no partition changes.
+template <int dim>
+std::uint64_t key_of(const dealii::CellAccessor<dim> &cell) {
+  std::uint64_t key = 0;
+  for (const unsigned int word : cell.id().template to_binary<dim>())
+    key = mixed(key, word);
+  return key;
+}
+
+template <int dim>
+class DealElementSpace : public ElementSpace {
+public:
+  DealElementSpace(const Communicator &communicator, const CoarseMesh &mesh,
+                   const Refinement &refinement, int degree)
+      : triangulation_(make_triangulation<dim>(communicator, mesh, refinement)),
+        dofs_(*triangulation_), degree_(degree) {
+    dealii::hp::FECollection<dim> collection;
+    for (const dealii::ReferenceCell &shape : triangulation_->get_reference_cells()) {
+      elements_.emplace_back(shape, degree);
+      collection.push_back(elements_.back().fe());
+    }
+    for (const auto &cell : dofs_.active_cell_iterators())
+      if (cell->is_locally_owned()) {
+        cells_.push_back(cell);
+        if (cell->reference_cell() != elements_.front().fe().reference_cell())
+          cell->set_active_fe_index(1);
+      }
+    dofs_.distribute_dofs(collection);
+    dealii::DoFTools::extract_locally_relevant_dofs(dofs_, relevant_);
+    node_of_.assign(relevant_.n_elements(), -1);
+    number_nodes();
+    if (refinement.is_graded())
+      add_constraints();
+    locate_nodes();
+  }
+
+  Discretization::Size size() const override {
+    return {dim, static_cast<long>(dofs_.n_dofs()),
+            static_cast<long>(triangulation_->n_global_active_cells())};
+  }
+  const NodeLayout &layout() const override { return layout_; }
+
+  void for_each_cell(int extra_order, bool gradients, const Visitor &visit) const override {
+    std::vector<std::unique_ptr<dealii::FEValues<dim>>> evaluators;
+    for (const ReferenceElement<dim> &element : elements_)
+      evaluators.push_back(std::make_unique<dealii::FEValues<dim>>(
+          element.mapping(), element.fe(), element.cell_rule(extra_order),
+          gradients ? basic_flags | dealii::update_gradients : basic_flags));
+    CellValues view;
+    for (Index k = 0; k < count(cells_); ++k) {
+      dealii::FEValues<dim> &evaluator = *evaluators[cells_[k]->active_fe_index()];
+      evaluator.reinit(typename dealii::Triangulation<dim>::cell_iterator(cells_[k]));
+      fill(k, evaluator, gradients, view);
+      visit(view);
+    }
+  }
+
+  void for_each_face(const std::vector<bool> &regions, const Visitor &visit) const override {
+    std::vector<std::unique_ptr<dealii::FEFaceValues<dim>>> evaluators;
+    for (const ReferenceElement<dim> &element : elements_)
+      evaluators.push_back(std::make_unique<dealii::FEFaceValues<dim>>(
+          element.mapping(), element.fe(), element.face_rule(), basic_flags));
+    CellValues view;
+    for_each_face_in(regions, [&](Index k, unsigned int face, int region) {
+      dealii::FEFaceValues<dim> &evaluator = *evaluators[cells_[k]->active_fe_index()];
+      evaluator.reinit(typename dealii::Triangulation<dim>::cell_iterator(cells_[k]), face);
+      fill(k, evaluator, false, view);
+      view.boundary = region;
+      visit(view);
+    });
+  }
+
+  Vector<double> boundary_marks(const std::vector<bool> &regions) const override {
+    Vector<double> marks = Vector<double>::Zero(layout_.points.size());
+    for_each_face_in(regions, [&](Index k, unsigned int face, int region) {
+      for (const int i : element_of(k).nodes_on_face(face)) {
+        double &mark = marks[nodes_of(k)[i]];
+        mark = std::max<double>(mark, region + 1);
+      }
+    });
+    return marks;
+  }
+
+  std::vector<std::uint64_t> node_keys() const override {
+    std::vector<std::uint64_t> keys(layout_.points.size(), 0);
+    for_each_known_node([&](const Cell &cell, unsigned int i, int node) {
+      keys[node] = std::max(keys[node], mixed(key_of<dim>(*cell), i));
+    });
+    return keys;
+  }
+
+  Grid grid() const override {
+    Grid grid;
+    grid.points = layout_.points.locations;
+    for (Index k = 0; k < count(cells_); ++k)
+      element_of(k).add_to_grid(nodes_of(k), grid);
+    return grid;
+  }
+
+  Eigen::SparseVector<double> point_weights(const Point &point) const override {
+    Eigen::SparseVector<double> weights(layout_.points.size());
+    const dealii::Point<dim> wanted = to_deal_ii<dim>(point);
+    for (Index k = 0; k < count(cells_); ++k) {
+      if (!cells_[k]->bounding_box().point_inside(wanted, 1e-6))
+        continue;
+      const ReferenceElement<dim> &element = element_of(k);
+      const dealii::Point<dim> unit = element.to_unit(*cells_[k], wanted);
+      if (!element.contains(unit))
+        continue;
+      for (unsigned int i = 0; i < element.fe().n_dofs_per_cell(); ++i)
+        weights.coeffRef(nodes_of(k)[i]) = element.fe().shape_value(i, unit);
+      break;
+    }
+    return weights;
+  }
+
+  ExportedField export_field(In<double> nodal) const override {
+    ExportedField field;
+    field.degree = degree_;
+    for (Index k = 0; k < count(cells_); ++k)
+      for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i) {
+        field.keys.push_back(key_of<dim>(*cells_[k]));
+        field.values.push_back(nodal[nodes_of(k)[i]]);
+      }
+    return field;
+  }
+
+  Vector<double> import_field(const ExportedField &coarser) const override {
+    std::unordered_map<std::uint64_t, std::size_t> first_value;
+    for (std::size_t k = 0; k < coarser.keys.size(); ++k)
+      first_value.emplace(coarser.keys[k], k);
+    std::vector<ReferenceElement<dim>> coarse_elements;
+    for (const ReferenceElement<dim> &element : elements_)
+      coarse_elements.emplace_back(element.fe().reference_cell(), coarser.degree);
+
+    Vector<double> nodal = Vector<double>::Zero(layout_.points.size());
+    std::vector<bool> done(nodal.size(), false);
+    for (Index k = 0; k < count(cells_); ++k) {
+      typename dealii::Triangulation<dim>::cell_iterator ancestor = cells_[k];
+      while (first_value.count(key_of<dim>(*ancestor)) == 0 && ancestor->level() > 0)
+        ancestor = ancestor->parent();
+      const double *values = &coarser.values[first_value.at(key_of<dim>(*ancestor))];
+      const ReferenceElement<dim> &coarse = coarse_elements[cells_[k]->active_fe_index()];
+      for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i) {
+        const int node = nodes_of(k)[i];
+        if (done[node])
+          continue;
+        done[node] = true;
+        const dealii::Point<dim> unit =
+            coarse.to_unit(*ancestor, to_deal_ii<dim>(layout_.points.locations[node]));
+        for (unsigned int j = 0; j < coarse.fe().n_dofs_per_cell(); ++j)
+          nodal[node] += values[j] * coarse.fe().shape_value(j, unit);
+      }
+    }
+    return nodal;
+  }
+
+private:
+  using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
+  using Number = dealii::types::global_dof_index;
+
+  static inline const dealii::UpdateFlags basic_flags =
+      dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values;
+
+  const ReferenceElement<dim> &element_of(Index k) const {
+    return elements_[cells_[k]->active_fe_index()];
+  }
+  const int *nodes_of(Index k) const { return &layout_.cell_nodes[layout_.cell_offsets[k]]; }
+
+  int node_for(Number number) {
+    int &node = node_of_[relevant_.index_within_set(number)];
+    if (node < 0) {
+      node = static_cast<int>(layout_.global_numbers.size());
+      layout_.global_numbers.push_back(static_cast<int>(number));
+      layout_.owned.push_back(dofs_.locally_owned_dofs().is_element(number));
+    }
+    return node;
+  }
+
+  void number_nodes() {
+    std::vector<Number> numbers;
+    for (const Cell &cell : cells_) {
+      numbers.resize(cell->get_fe().n_dofs_per_cell());
+      cell->get_dof_indices(numbers);
+      for (const Number number : numbers)
+        layout_.cell_nodes.push_back(node_for(number));
+      layout_.cell_offsets.push_back(count(layout_.cell_nodes));
+    }
+  }
+
+  void add_constraints() {
+    dealii::AffineConstraints<double> constraints(relevant_);
+    dealii::DoFTools::make_hanging_node_constraints(dofs_, constraints);
+    constraints.close();
+    const auto on_cells = static_cast<int>(layout_.global_numbers.size());
+    for (int node = 0; node < on_cells; ++node)
+      if (const auto *entries = constraints.get_constraint_entries(layout_.global_numbers[node]))
+        for (const auto &[number, weight] : *entries)
+          layout_.constraints.emplace_back(node, node_for(number), weight);
+  }
+
+  /// Visits ghost cells too, so an owned node is met on all cells that it belongs to.
+  template <typename NodeVisitor>
+  void for_each_known_node(const NodeVisitor &visit) const {
+    for (Index k = 0; k < count(cells_); ++k)
+      for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i)
+        visit(cells_[k], i, nodes_of(k)[i]);
+    std::vector<Number> numbers;
+    for (const Cell &cell : dofs_.active_cell_iterators()) {
+      if (!cell->is_ghost())
+        continue;
+      numbers.resize(cell->get_fe().n_dofs_per_cell());
+      cell->get_dof_indices(numbers);
+      for (unsigned int i = 0; i < numbers.size(); ++i)
+        if (const int node = node_of_[relevant_.index_within_set(numbers[i])]; node >= 0)
+          visit(cell, i, node);
+    }
+  }
+
+  void locate_nodes() {
+    Points &points = layout_.points;
+    points.locations.resize(layout_.global_numbers.size());
+    points.regions.assign(points.size(), -1);
+    for_each_known_node([&](const Cell &cell, unsigned int i, int node) {
+      if (points.regions[node] < 0)
+        points.locations[node] = to_point(elements_[cell->active_fe_index()].node(*cell, i));
+      points.regions[node] = std::max<int>(points.regions[node], cell->material_id());
+    });
+  }
+
+  template <typename FaceVisitor>
+  void for_each_face_in(const std::vector<bool> &regions, const FaceVisitor &visit) const {
+    if (std::find(regions.begin(), regions.end(), true) == regions.end())
+      return;
+    for (Index k = 0; k < count(cells_); ++k)
+      for (const unsigned int face : cells_[k]->face_indices())
+        if (cells_[k]->at_boundary(face) && regions[cells_[k]->face(face)->boundary_id()])
+          visit(k, face, cells_[k]->face(face)->boundary_id());
+  }
+
+  void fill(Index k, const dealii::FEValuesBase<dim> &evaluator, bool gradients,
+            CellValues &view) const {
+    const Index nodes = evaluator.dofs_per_cell;
+    const Index points = evaluator.n_quadrature_points;
+    view.material = cells_[k]->material_id();
+    view.nodes = nodes_of(k);
+    view.points.resize(points);
+    view.weights.resize(points);
+    view.values.resize(nodes, points);
+    view.gradients.resize(nodes, gradients ? dim * points : 0);
+    for (Index q = 0; q < points; ++q) {
+      view.points[q] = to_point(evaluator.quadrature_point(q));
+      view.weights[q] = evaluator.JxW(q);
+      for (Index i = 0; i < nodes; ++i) {
+        view.values(i, q) = evaluator.shape_value(i, q);
+        for (int d = 0; gradients && d < dim; ++d)
+          view.gradients(i, dim * q + d) = evaluator.shape_grad(i, q)[d];
+      }
+    }
+  }
+
+  std::unique_ptr<dealii::Triangulation<dim>> triangulation_;
+  std::vector<ReferenceElement<dim>> elements_;
+  dealii::DoFHandler<dim> dofs_;
+  int degree_;
+  std::vector<Cell> cells_;
+  dealii::IndexSet relevant_;
+  /// By position in relevant_, or -1.
+  std::vector<int> node_of_;
+  NodeLayout layout_;
+};
+
+} // namespace
+
+std::unique_ptr<ElementSpace> make_element_space(const Communicator &communicator,
+                                                 const CoarseMesh &mesh,
+                                                 const Refinement &refinement, int degree) {
+  // Parallelism comes from MPI; deal.II's threads would only compete with the other ranks.
+  dealii::MultithreadInfo::set_thread_limit(1);
+  if (mesh.dimension == 1)
+    return std::make_unique<DealElementSpace<1>>(communicator, mesh, refinement, degree);
+  if (mesh.dimension == 2)
+    return std::make_unique<DealElementSpace<2>>(communicator, mesh, refinement, degree);
+  return std::make_unique<DealElementSpace<3>>(communicator, mesh, refinement, degree);
+}
+
+} // namespace resolvent

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "discretization/discretization.h"
+#include "mesh/coarse_mesh.h"
+#include "mesh/refinement.h"
+
+namespace resolvent {
+
+/// The nodes of this rank's cells, and those that their hanging nodes depend on.
+struct NodeLayout {
+  Points points;
+  std::vector<int> global_numbers;
+  std::vector<bool> owned;
+  /// The value of a hanging node (row) from those of others (column).
+  std::vector<Eigen::Triplet<double>> constraints;
+  /// The nodes of cell k are cell_nodes[cell_offsets[k]] to before cell_nodes[cell_offsets[k + 1]].
+  std::vector<int> cell_nodes;
+  std::vector<long> cell_offsets{0};
+};
+
+/// The basis functions of a cell at the quadrature points of that cell or of one of its faces.
+struct CellValues {
+  int material = 0;
+  /// The boundary region of a face.
+  int boundary = -1;
+  const int *nodes = nullptr;
+  std::vector<Point> points;
+  Vector<double> weights;
+  /// A row for each node, and a column for each point.
+  Matrix<double> values;
+  /// Likewise, with `dimension` columns for each point; only on request.
+  Matrix<double> gradients;
+};
+
+/// Lagrange elements on a distributed mesh. This hides deal.II and its `dim`.
+class ElementSpace {
+public:
+  using Visitor = std::function<void(const CellValues &)>;
+
+  virtual ~ElementSpace() = default;
+
+  virtual Discretization::Size size() const = 0;
+  virtual const NodeLayout &layout() const = 0;
+  /// The rule integrates the mass matrix of an affine cell exactly, and `extra_order` orders more.
+  virtual void for_each_cell(int extra_order, bool gradients, const Visitor &visit) const = 0;
+  virtual void for_each_face(const std::vector<bool> &regions, const Visitor &visit) const = 0;
+  /// For each node, one more than the highest of the regions that this rank's faces put it on.
+  virtual Vector<double> boundary_marks(const std::vector<bool> &regions) const = 0;
+  /// Valid for the owned nodes.
+  virtual std::vector<std::uint64_t> node_keys() const = 0;
+  virtual Grid grid() const = 0;
+  /// Empty if the point is in none of this rank's cells.
+  virtual Eigen::SparseVector<double> point_weights(const Point &point) const = 0;
+
+  /// This rank's part.
+  virtual ExportedField export_field(In<double> nodal) const = 0;
+  /// The values at the nodes of a whole field on a mesh of which this is a refinement.
+  virtual Vector<double> import_field(const ExportedField &coarser) const = 0;
+};
+
+/// Collective.
+std::unique_ptr<ElementSpace> make_element_space(const Communicator &communicator,
+                                                 const CoarseMesh &mesh,
+                                                 const Refinement &refinement, int degree);
+
+} // namespace resolvent

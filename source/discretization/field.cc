@@ -1,0 +1,110 @@
+#include "discretization/field.h"
+
+#include "input/text.h"
+
+#include <algorithm>
+
+namespace resolvent {
+
+std::vector<Labelled> parse_labelled(const Setting &setting) {
+  std::vector<Labelled> entries;
+  for (const std::string &entry : split(setting.text, ';')) {
+    // A colon after a question mark belongs to a conditional expression.
+    const std::string head = entry.empty() ? "" : split(entry, ':').front();
+    const std::size_t colon = entry.find(':', head.size());
+    if (colon == std::string::npos || head.find('?') != std::string::npos)
+      entries.push_back({setting.with_text(""), setting.with_text(entry)});
+    else
+      entries.push_back(
+          {setting.with_text(head), setting.with_text(trim(entry.substr(colon + 1)))});
+  }
+  return entries;
+}
+
+Field::Field(const Setting &setting, const Constants &constants, Expression::Arguments arguments,
+             const Regions &regions)
+    : setting_(setting), of_region_(regions.size(), -1) {
+  for (const auto &[label, value] : parse_labelled(setting)) {
+    const auto index = static_cast<int>(expressions_.size());
+    expressions_.emplace_back(value, constants, arguments);
+    if (label.text.empty() || normalized(label.text) == "default") {
+      if (fallback_ >= 0)
+        setting.fail("two expressions have no label; write 'name: expression; name: expression'");
+      fallback_ = index;
+      continue;
+    }
+    labels_.emplace_back(label.text, regions.select(label));
+    for (int region = 0; region < regions.size(); ++region)
+      if (labels_.back().second[region])
+        of_region_[region] = index;
+  }
+  std::replace(of_region_.begin(), of_region_.end(), -1, fallback_);
+}
+
+void Field::restrict_to(const std::vector<bool> &allowed, const std::string &hint) {
+  const auto overlaps = [&](const std::vector<bool> &selected) {
+    for (std::size_t region = 0; region < allowed.size(); ++region)
+      if (allowed[region] && selected[region])
+        return true;
+    return false;
+  };
+  for (const auto &[label, selected] : labels_)
+    if (!overlaps(selected))
+      setting_.fail("the value for " + in_quotes(label) + " would have no effect: " + hint);
+  if (!is_zero() && !overlaps(allowed))
+    setting_.fail("the value would have no effect: " + hint);
+  for (std::size_t region = 0; region < allowed.size(); ++region)
+    if (!allowed[region])
+      of_region_[region] = -1;
+}
+
+void Field::require_everywhere(const Regions &regions) const {
+  if (expressions_.empty())
+    setting_.fail("an expression is missing");
+  for (int region = 0; region < regions.size(); ++region)
+    if (of_region_[region] < 0)
+      setting_.fail("there is no value for " + regions.describe(region) +
+                    "; add one, or an entry 'default: ...'");
+}
+
+bool Field::is_zero() const {
+  return std::all_of(expressions_.begin(), expressions_.end(),
+                     [](const Expression &expression) { return expression.is_zero(); });
+}
+
+bool Field::depends_on_time() const {
+  return std::any_of(expressions_.begin(), expressions_.end(),
+                     [](const Expression &expression) { return expression.depends_on_time(); });
+}
+
+bool Field::is_uniform() const {
+  return expressions_.empty() || (labels_.empty() && !expressions_.front().depends_on_space());
+}
+
+const Expression *Field::expression(int region) const {
+  const int index = region < 0 ? fallback_ : of_region_[region];
+  return index < 0 ? nullptr : &expressions_[index];
+}
+
+double Field::operator()(const Point &point, int region, double time) const {
+  const Expression *formula = expression(region);
+  return formula == nullptr ? 0 : (*formula)(point, time);
+}
+
+Vector<double> Field::at(const Points &points, double time) const {
+  Vector<double> values(points.size());
+  const Expression *previous = nullptr;
+  for (Index i = 0; i < points.size(); ++i) {
+    const Expression *formula = expression(points.region(i));
+    if (formula == nullptr)
+      values[i] = 0;
+    else if (formula == previous && !formula->depends_on_space())
+      values[i] = values[i - 1];
+    else
+      values[i] = (*formula)(points.locations[i], time);
+    previous = formula;
+  }
+  return values;
+}
+
+} // namespace resolvent

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "input/expression.h"
+#include "krylov/types.h"
+#include "mesh/regions.h"
+
+namespace resolvent {
+
+struct Points {
+  std::vector<Point> locations;
+  /// The material or boundary region of each point; empty if there are no regions.
+  std::vector<int> regions;
+
+  Index size() const { return count(locations); }
+  int region(Index i) const { return regions.empty() ? -1 : regions[i]; }
+};
+
+/// "label: value" with an optional label, as the entries of a list with semicolons have it.
+struct Labelled {
+  Setting label;
+  Setting value;
+};
+std::vector<Labelled> parse_labelled(const Setting &setting);
+
+/// One expression, or one for each region: "steel: 50; 3, 4: 2*x; default: 1". A later entry
+/// overrides an earlier one. Where no entry applies, the field is zero.
+class Field {
+public:
+  Field(const Setting &setting, const Constants &constants, Expression::Arguments arguments,
+        const Regions &regions);
+
+  /// Makes the field zero outside the `allowed` regions, and refuses an entry that names only such.
+  void restrict_to(const std::vector<bool> &allowed, const std::string &hint);
+  /// Refuses a field that leaves a region out.
+  void require_everywhere(const Regions &regions) const;
+
+  const Setting &setting() const { return setting_; }
+  bool is_zero() const;
+  bool depends_on_time() const;
+  bool is_uniform() const;
+
+  /// Null where no entry applies.
+  const Expression *expression(int region) const;
+  double operator()(const Point &point, int region, double time = 0) const;
+  Vector<double> at(const Points &points, double time = 0) const;
+
+private:
+  Setting setting_;
+  std::vector<Expression> expressions_;
+  /// The label of each expression, and the regions that it selects.
+  std::vector<std::pair<std::string, std::vector<bool>>> labels_;
+  /// Indices into expressions_, or -1.
+  std::vector<int> of_region_;
+  int fallback_ = -1;
+};
+
+} // namespace resolvent

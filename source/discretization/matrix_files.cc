@@ -1,0 +1,176 @@
+#include "discretization/matrix_files.h"
+
+#include <numeric>
+
+namespace resolvent {
+namespace {
+
+struct RowRange {
+  RowRange(const Communicator &communicator, long rows)
+      : first(rows * communicator.rank() / communicator.size()),
+        length(rows * (communicator.rank() + 1) / communicator.size() - first) {}
+  bool contains(long row) const { return row >= first && row < first + length; }
+
+  long first;
+  long length;
+};
+
+std::string shape_of(const NamedMatrix &named) {
+  return named.path.text + " is " + std::to_string(named.matrix.rows) + " x " +
+         std::to_string(named.matrix.columns);
+}
+
+void check_shapes(const MatrixSet &matrices) {
+  const NamedMatrix &stiffness = matrices.stiffness;
+  const long rows = stiffness.matrix.rows;
+  if (stiffness.matrix.columns != rows)
+    stiffness.path.fail(shape_of(stiffness) + ", but must be square");
+  for (const std::optional<NamedMatrix> *other : {&matrices.mass, &matrices.damping})
+    if (*other && ((*other)->matrix.rows != rows || (*other)->matrix.columns != rows))
+      (*other)->path.fail(shape_of(**other) + ", but the stiffness matrix " + shape_of(stiffness) +
+                          "; they must have the same size");
+}
+
+class MatrixProblem : public Discretization {
+public:
+  MatrixProblem(const Communicator &communicator, const Model &model, const MatrixSet &matrices)
+      : rows_(matrices.stiffness.matrix.rows), range_(communicator, rows_) {
+    check_shapes(matrices);
+    PencilBlocks blocks;
+    blocks.columns.resize(rows_);
+    std::iota(blocks.columns.begin(), blocks.columns.end(), 0);
+    blocks.rows.assign(blocks.columns.begin() + range_.first,
+                       blocks.columns.begin() + range_.first + range_.length);
+    blocks.stiffness = matrices.stiffness_factor * block_of(matrices.stiffness.matrix);
+    blocks.mass = block_of(matrices.mass ? matrices.mass->matrix : identity());
+    if (model.lumped_mass)
+      blocks.mass = block_of(row_sums(matrices.mass ? matrices.mass->matrix : identity()));
+    if (matrices.damping)
+      blocks.damping = block_of(matrices.damping->matrix);
+    try {
+      pencil_ = std::make_unique<SparsePencil>(Distribution(communicator, blocks.rows), blocks,
+                                               model.solver);
+    } catch (const Failure &failure) {
+      const std::string problem = failure.what();
+      const bool of_damping = problem.find("damping") != std::string::npos;
+      const std::optional<NamedMatrix> &culprit = of_damping ? matrices.damping : matrices.mass;
+      (culprit ? *culprit : matrices.stiffness).path.fail(problem);
+    }
+    check_stiffness(model.equation, matrices.stiffness.path);
+  }
+
+  Size size() const override { return {0, rows_, 0}; }
+  Pencil &pencil() override { return *pencil_; }
+  Points nodes() const override {
+    Points points;
+    for (long row = 1; row <= range_.length; ++row)
+      points.locations.push_back({static_cast<double>(range_.first + row), 0, 0});
+    return points;
+  }
+  std::vector<int> own_nodes() const override {
+    std::vector<int> nodes(range_.length);
+    std::iota(nodes.begin(), nodes.end(), 0);
+    return nodes;
+  }
+  Grid grid() const override { return {}; }
+
+  Vector<double> to_nodes(In<double> unknowns) const override { return unknowns; }
+  Vector<double> to_unknowns(In<double> nodal) const override { return nodal; }
+  Vector<double> to_load(In<double> nodal) const override { return nodal; }
+  Quadrature volume() const override {
+    const auto same = [](In<double> values) -> Vector<double> { return values; };
+    return {nodes(), same, same};
+  }
+
+  std::optional<Eigen::SparseVector<double>> point_weights(const Point &point) const override {
+    if (point[0] < 1 || point[0] > static_cast<double>(rows_) || point[0] != std::round(point[0]))
+      return std::nullopt;
+    Eigen::SparseVector<double> weights(range_.length);
+    if (const long row = std::lround(point[0]) - 1; range_.contains(row))
+      weights.insert(row - range_.first) = 1;
+    return weights;
+  }
+
+  SquaredErrors errors(In<double> nodal,
+                       const std::function<double(const Point &)> &exact) const override {
+    const Communicator &ranks = pencil_->communicator();
+    Vector<double> error = nodal;
+    collectively(ranks, [&] {
+      for (Index i = 0; i < error.size(); ++i)
+        error[i] -= exact({static_cast<double>(range_.first + i + 1), 0, 0});
+    });
+    Vector<double> mass(error.size());
+    Vector<double> stiffness(error.size());
+    pencil_->apply_mass(error, mass);
+    pencil_->apply_stiffness(error, stiffness);
+    return {ranks.sum(error.squaredNorm()), 0, ranks.sum(error.dot(mass)),
+            std::abs(ranks.sum(error.dot(stiffness)))};
+  }
+  ExportedField export_field(In<double> /*nodal*/) const override { refuse_refinement(); }
+  SquaredErrors difference(In<double> /*nodal*/, const ExportedField & /*coarser*/) const override {
+    refuse_refinement();
+  }
+
+private:
+  [[noreturn]] static void refuse_refinement() {
+    throw InputError("matrices have no mesh to refine; use another type of study");
+  }
+
+  MarketMatrix identity() const {
+    MarketMatrix matrix{rows_, rows_, {}};
+    for (int row = 0; row < rows_; ++row)
+      matrix.entries.push_back({row, row, 1});
+    return matrix;
+  }
+
+  static MarketMatrix row_sums(MarketMatrix matrix) {
+    for (MarketMatrix::Entry &entry : matrix.entries)
+      entry.column = entry.row;
+    return matrix;
+  }
+
+  LocalMatrix block_of(const MarketMatrix &matrix) const {
+    std::vector<Eigen::Triplet<double>> entries;
+    for (const MarketMatrix::Entry &entry : matrix.entries)
+      if (range_.contains(entry.row))
+        entries.emplace_back(entry.row - range_.first, entry.column, entry.value);
+    LocalMatrix block(range_.length, rows_);
+    block.setFromTriplets(entries.begin(), entries.end());
+    return block;
+  }
+
+  void check_stiffness(Equation equation, const Setting &path) const {
+    if (equation != Equation::heat && !pencil_->is_symmetric())
+      path.fail(path.text + " is not symmetric, which only the heat equation allows");
+    const bool negative = (pencil_->stiffness().diagonal().array() < 0).any();
+    if (equation != Equation::schroedinger && pencil_->communicator().any(negative))
+      path.fail("the stiffness matrix has a negative diagonal entry, so the solution would grow; "
+                "for the A of M u' = A u, set Matrices/Stiffness factor = -1");
+  }
+
+  long rows_;
+  RowRange range_;
+  std::unique_ptr<SparsePencil> pencil_;
+};
+
+} // namespace
+
+std::unique_ptr<Discretization> make_matrix_problem(const Communicator &communicator,
+                                                    const Model &model, const MatrixSet &matrices) {
+  return std::make_unique<MatrixProblem>(communicator, model, matrices);
+}
+
+Vector<double> own_rows(const Communicator &communicator, const NamedMatrix &vector, long rows) {
+  const MarketMatrix &matrix = vector.matrix;
+  if (std::min(matrix.rows, matrix.columns) != 1 || matrix.rows * matrix.columns != rows)
+    vector.path.fail(shape_of(vector) + ", but the matrices need a vector of " +
+                     std::to_string(rows) + " entries");
+  const RowRange range(communicator, rows);
+  Vector<double> values = Vector<double>::Zero(range.length);
+  for (const MarketMatrix::Entry &entry : matrix.entries)
+    if (const long row = entry.row + entry.column; range.contains(row))
+      values[row - range.first] += entry.value;
+  return values;
+}
+
+} // namespace resolvent

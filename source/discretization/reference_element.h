@@ -1,0 +1,135 @@
+#pragma once
+
+#include "discretization/discretization.h"
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/fe_tools.h>
+#include <deal.II/fe/mapping.h>
+#include <deal.II/grid/tria_accessor.h>
+
+namespace resolvent {
+
+/// A Lagrange element on one shape of cell with straight edges.
+template <int dim>
+class ReferenceElement {
+public:
+  ReferenceElement(const dealii::ReferenceCell &shape, int degree)
+      : shape_(shape), simplex_(!shape.is_hyper_cube()), degree_(degree), fe_(make(degree)),
+        geometry_(make(1)), corner_weights_(fe_->n_dofs_per_cell(), shape.n_vertices()) {
+    for (Index i = 0; i < corner_weights_.rows(); ++i)
+      for (Index k = 0; k < corner_weights_.cols(); ++k)
+        corner_weights_(i, k) = geometry_->shape_value(k, fe_->get_unit_support_points()[i]);
+    if (simplex_)
+      return;
+    lexicographic_ = dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(degree);
+    Box box;
+    box.dimension = dim;
+    std::fill_n(box.cells.begin(), dim, degree);
+    subcells_ = box_cells(box);
+  }
+
+  const dealii::FiniteElement<dim> &fe() const { return *fe_; }
+  const dealii::Mapping<dim> &mapping() const {
+    return shape_.template get_default_linear_mapping<dim, dim>();
+  }
+
+  dealii::Quadrature<dim> cell_rule(int extra_order) const {
+    if constexpr (dim > 1)
+      if (simplex_)
+        return dealii::QWitherdenVincentSimplex<dim>(degree_ + (extra_order + 1) / 2, false);
+    return dealii::QGauss<dim>(degree_ + 1 + extra_order / 2);
+  }
+
+  dealii::Quadrature<dim - 1> face_rule() const {
+    if constexpr (dim == 3)
+      if (simplex_)
+        return dealii::QWitherdenVincentSimplex<2>(degree_ + 1);
+    return dealii::QGauss<dim - 1>(degree_ + 1);
+  }
+
+  /// The nodes at which only the corners of the face have weight.
+  std::vector<int> nodes_on_face(unsigned int face) const {
+    Vector<double> on_face = Vector<double>::Zero(corner_weights_.rows());
+    for (const unsigned int k : shape_.face_reference_cell(face).vertex_indices())
+      on_face += corner_weights_.col(shape_.face_to_cell_vertices(face, k, 1));
+    std::vector<int> nodes;
+    for (int i = 0; i < on_face.size(); ++i)
+      if (on_face[i] > 1 - 1e-9)
+        nodes.push_back(i);
+    return nodes;
+  }
+
+  dealii::Point<dim> node(const dealii::CellAccessor<dim> &cell, unsigned int i) const {
+    if (i < corner_weights_.cols())
+      return cell.vertex(i);
+    // Going by differences keeps a coordinate exact that all corners share.
+    dealii::Point<dim> point = cell.vertex(0);
+    for (Index k = 1; k < corner_weights_.cols(); ++k)
+      point += corner_weights_(i, k) * (cell.vertex(k) - cell.vertex(0));
+    return point;
+  }
+
+  /// Newton's method. deal.II's own inverse throws for points outside, and is slow on simplices.
+  dealii::Point<dim> to_unit(const dealii::CellAccessor<dim> &cell,
+                             const dealii::Point<dim> &point) const {
+    dealii::Point<dim> unit;
+    for (int d = 0; d < dim; ++d)
+      unit[d] = simplex_ ? 0.25 : 0.5;
+    for (int iteration = 0; iteration < 30; ++iteration) {
+      dealii::Tensor<1, dim> residual = point - cell.vertex(0);
+      dealii::Tensor<2, dim> jacobian;
+      for (Index k = 1; k < corner_weights_.cols(); ++k) {
+        const dealii::Tensor<1, dim> edge = cell.vertex(k) - cell.vertex(0);
+        residual -= geometry_->shape_value(k, unit) * edge;
+        jacobian += dealii::outer_product(edge, geometry_->shape_grad(k, unit));
+      }
+      if (dealii::determinant(jacobian) <= 0)
+        break;
+      const dealii::Tensor<1, dim> step = dealii::invert(jacobian) * residual;
+      unit += step;
+      if (simplex_ || step.norm() < 1e-9)
+        return unit;
+    }
+    unit[0] = -1;
+    return unit;
+  }
+
+  bool contains(const dealii::Point<dim> &unit) const {
+    for (Index k = 0; k < corner_weights_.cols(); ++k)
+      if (geometry_->shape_value(k, unit) < -1e-7)
+        return false;
+    return true;
+  }
+
+  /// A quadratic simplex has its nodes in VTK's order. A cube is cut into linear cells.
+  void add_to_grid(const int *nodes, Grid &grid) const {
+    if (simplex_)
+      grid.add_cell(dim == 2 ? Shape::triangle : Shape::tetrahedron, degree_ == 2, nodes);
+    for (Element subcell : subcells_) {
+      for (int k = 0; k < corners_of(subcell.shape); ++k)
+        subcell.corners[k] = nodes[lexicographic_[subcell.corners[k]]];
+      grid.add_cell(subcell.shape, false, subcell.corners.data());
+    }
+  }
+
+private:
+  std::shared_ptr<dealii::FiniteElement<dim>> make(int degree) const {
+    if (simplex_)
+      return std::make_shared<dealii::FE_SimplexP<dim>>(degree);
+    return std::make_shared<dealii::FE_Q<dim>>(degree);
+  }
+
+  dealii::ReferenceCell shape_;
+  bool simplex_;
+  int degree_;
+  std::shared_ptr<dealii::FiniteElement<dim>> fe_;
+  std::shared_ptr<dealii::FiniteElement<dim>> geometry_;
+  /// The weight of each corner (column) in each node (row).
+  Matrix<double> corner_weights_;
+  std::vector<unsigned int> lexicographic_;
+  std::vector<Element> subcells_;
+};
+
+} // namespace resolvent

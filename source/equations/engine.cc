@@ -1,0 +1,291 @@
+#include <resolvent/equations/engine.h>
+
+#include "equations/callback_operator.h"
+#include "equations/make_operator.h"
+#include "integrators/krylov_integrator.h"
+#include "integrators/smoothing.h"
+#include "solvers/sparse_pencil.h"
+
+#include <algorithm>
+
+namespace resolvent::detail {
+namespace {
+
+void require(bool condition, const std::string &message) {
+  if (!condition)
+    throw Failure(Status::invalid_argument, message);
+}
+
+void check_options(const Options &options) {
+  require(options.tolerance > 0 && options.tolerance < 1, "the tolerance must be between 0 and 1");
+  require(options.shift >= 0 && options.step >= 0 && options.dimension >= 0 &&
+              std::isfinite(options.shift + options.step),
+          "shift, step and dimension must be positive, or 0 for automatic");
+  require(options.memory_limit > 0, "the memory limit must be positive");
+}
+
+template <typename Body>
+void catch_into(Result &result, const Body &body) {
+  try {
+    body();
+  } catch (const Failure &failure) {
+    result.status = failure.status();
+    result.message = failure.what();
+  } catch (const std::bad_alloc &) {
+    result.status = Status::work_limit;
+    result.message = "out of memory; lower the memory limit";
+  } catch (const std::exception &error) {
+    result.status = Status::solver_failed;
+    result.message = error.what();
+  } catch (...) {
+    result.status = Status::solver_failed;
+    result.message = "a callback threw an exception";
+  }
+}
+
+PencilBlocks to_blocks(const std::vector<int> &rows, const MatrixRows &mass,
+                       const MatrixRows &stiffness) {
+  PencilBlocks blocks;
+  blocks.rows = rows;
+  blocks.columns = mass.columns;
+  blocks.columns.insert(blocks.columns.end(), stiffness.columns.begin(), stiffness.columns.end());
+  std::vector<int> &columns = blocks.columns;
+  std::sort(columns.begin(), columns.end());
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  const auto convert = [&](const MatrixRows &matrix) {
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int i = 0; i < count(rows); ++i)
+      for (int k = matrix.offsets[i]; k < matrix.offsets[i + 1]; ++k)
+        if (matrix.values[k] != 0) {
+          const auto column = std::lower_bound(columns.begin(), columns.end(), matrix.columns[k]);
+          entries.emplace_back(i, static_cast<int>(column - columns.begin()), matrix.values[k]);
+        }
+    LocalMatrix block(count(rows), count(columns));
+    block.setFromTriplets(entries.begin(), entries.end());
+    return block;
+  };
+  blocks.mass = convert(mass);
+  blocks.stiffness = convert(stiffness);
+  return blocks;
+}
+
+Work work_since(const SolverCounts &before, const SolverCounts &now, const Ledger &ledger) {
+  return {ledger.steps, now.solves - before.solves, now.iterations - before.iterations,
+          now.setups - before.setups, ledger.largest_dimension};
+}
+
+/// Passes outputs and progress on to the user's callbacks.
+template <typename Scalar>
+class Relay : public Observer<Scalar> {
+public:
+  Relay(const Task<Scalar> &task, const Ledger &ledger, const SolverCounts &before,
+        const typename Engine<Scalar>::Output &output)
+      : task_(task), ledger_(ledger), before_(before), output_(output) {}
+
+  Request poll(double time) override {
+    if (!task_.options.progress)
+      return Request::proceed;
+    fraction_ = std::max(fraction_, std::min(time / task_.end, 1.0));
+    const bool go_on =
+        task_.options.progress({fraction_, work_since(before_, task_.op.counts(), ledger_)});
+    return task_.op.communicator().any(!go_on) ? Request::stop : Request::proceed;
+  }
+
+  void step_done(const Trajectory<Scalar> &step, const Ledger & /*ledger*/) override {
+    emit(step.end(), [&](double time, Out<Scalar> y) { step.state(time, y); });
+  }
+
+  void emit(double until, const std::function<void(double, Out<Scalar>)> &state) {
+    Vector<Scalar> y(task_.op.size());
+    for (; output_ && next_ < task_.outputs.size() && task_.outputs[next_] <= until; ++next_) {
+      state(task_.outputs[next_], y);
+      output_(task_.direction * task_.outputs[next_], y.data());
+    }
+  }
+
+private:
+  const Task<Scalar> &task_;
+  const Ledger &ledger_;
+  SolverCounts before_;
+  const typename Engine<Scalar>::Output &output_;
+  std::size_t next_ = 0;
+  double fraction_ = 0;
+};
+
+} // namespace
+
+template <typename Scalar>
+class Engine<Scalar>::Implementation {
+public:
+  /// A constructor cannot return a status, so every call returns this one if it is a failure.
+  Result construction;
+  std::unique_ptr<Pencil> pencil;
+  std::unique_ptr<Operator<Scalar>> op;
+
+  /// Runs `body(y, ledger)` on a copy of the array, which is written back if the result holds.
+  template <typename Body>
+  Result call(Array &array, const Options &options, bool keep_partial, const Body &body) {
+    if (!construction)
+      return construction;
+    Result result;
+    Ledger ledger;
+    const SolverCounts before = op->counts();
+    Vector<Scalar> y;
+    catch_into(result, [&] {
+      check_options(options);
+      y = to_vector(array);
+      body(y, ledger);
+      check_tolerance(ledger, options);
+    });
+    result.error_bound = ledger.relative_error();
+    result.reference_norm = ledger.largest_norm;
+    result.time = ledger.time;
+    result.work = work_since(before, op->counts(), ledger);
+    const bool partial =
+        result.status == Status::tolerance_not_reached || result.status == Status::cancelled;
+    if (result || (keep_partial && partial))
+      std::copy(y.begin(), y.end(), array.begin());
+    return result;
+  }
+
+  Vector<Scalar> to_vector(const Array &array) const {
+    require(!op->communicator().any(count(array) != op->size()),
+            "a vector has another size than the layout that the propagator was made with");
+    return Vector<Scalar>::Map(array.data(), count(array));
+  }
+
+  Task<Scalar> task_for(double tau, const Options &options) const {
+    require(std::isfinite(tau), "the time must be finite");
+    require(tau >= 0 || op->structure() == Structure::skew_adjoint,
+            "only a skew-adjoint operator can run backwards in time");
+    Task<Scalar> task(*op, std::abs(tau));
+    task.direction = tau < 0 ? -1 : 1;
+    task.options = options;
+    task.options.max_solves +=
+        std::min(op->counts().solves, std::numeric_limits<long>::max() - options.max_solves);
+    return task;
+  }
+
+  void run(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger, const Output &output = {}) {
+    open_ledger(task, y, ledger);
+    Relay<Scalar> relay(task, ledger, op->counts(), output);
+    relay.emit(0, [&](double, Out<Scalar> state) { state = y; });
+    // A caller's own time loop keeps its preconditioner from call to call.
+    if (task.end > 0.5 * last_span_ && task.end < 2 * last_span_)
+      ledger.h = last_h_;
+    integrate_krylov(task, Space::resolvent, y, ledger, relay);
+    last_h_ = ledger.h;
+    last_span_ = task.end;
+    if (task.options.progress)
+      relay.poll(std::max(task.end, 1.0));
+  }
+
+  ForcingTerm<Scalar> term(const Vector<Scalar> &b, int j, double factor, bool folded) const {
+    if (!std::isfinite(op->norm(b)))
+      throw Failure(Status::not_finite, "the data holds NaN or infinity");
+    const PiecewisePolynomial monomial = PiecewisePolynomial::monomial(j - 1);
+    return {std::make_shared<Load<Scalar>>(op->as_load(b)), monomial.combined(factor, 0, monomial),
+            folded};
+  }
+
+private:
+  double last_h_ = 0;
+  double last_span_ = 0;
+};
+
+template <typename Scalar>
+Engine<Scalar>::Engine(MPI_Comm communicator, std::size_t size, ArrayCallbacks<Scalar> callbacks)
+    : implementation_(std::make_unique<Implementation>()) {
+  catch_into(implementation_->construction, [&] {
+    implementation_->op = std::make_unique<CallbackOperator<Scalar>>(Communicator(communicator),
+                                                                     size, std::move(callbacks));
+  });
+}
+
+template <typename Scalar>
+Engine<Scalar>::Engine(MPI_Comm communicator, std::size_t size, Equation equation,
+                       const std::vector<int> &rows, const MatrixRows &mass,
+                       const MatrixRows &stiffness, LinearSolver solver)
+    : implementation_(std::make_unique<Implementation>()) {
+  catch_into(implementation_->construction, [&] {
+    const Communicator ranks(communicator);
+    const auto total = static_cast<std::size_t>(ranks.total(count(rows)));
+    require(!ranks.any(size != rows.size() * (equation == Equation::wave ? 2 : 1)),
+            "the vector must be without ghost entries, and for a wave have two equal blocks");
+    for (const MatrixRows *matrix : {&mass, &stiffness})
+      require(total > 0 && matrix->total_rows == total && matrix->total_columns == total,
+              "the matrices must be square, not empty, and of the size of the vector");
+    implementation_->pencil = std::make_unique<SparsePencil>(
+        Distribution(ranks, rows), to_blocks(rows, mass, stiffness), SolverChoice{solver});
+    implementation_->op = make_operator<Scalar>(equation, *implementation_->pencil);
+  });
+}
+
+template <typename Scalar>
+Engine<Scalar>::~Engine() = default;
+
+template <typename Scalar>
+Result Engine<Scalar>::evolve(Array &y, const std::vector<double> &times, const Output &output,
+                              const Options &options) {
+  Result result = implementation_->call(y, options, true, [&](auto &state, Ledger &ledger) {
+    require(!times.empty(), "there is no time to evolve to");
+    Task<Scalar> task = implementation_->task_for(times.back(), options);
+    for (const double time : times) {
+      require(task.direction * time >= (task.outputs.empty() ? 0 : task.outputs.back()),
+              "the times must lead away from 0 in one direction");
+      task.outputs.push_back(task.direction * time);
+    }
+    implementation_->run(task, state, ledger, output);
+  });
+  result.time *= !times.empty() && times.back() < 0 ? -1 : 1;
+  return result;
+}
+
+template <typename Scalar>
+Result Engine<Scalar>::phi(int j, double tau, Array &y, const Options &options) {
+  Result result = implementation_->call(y, options, false, [&](auto &state, Ledger &ledger) {
+    require(j >= 0 && j <= 20, "j must be between 0 and 20");
+    Task<Scalar> task = implementation_->task_for(tau, options);
+    if (tau == 0) {
+      state /= std::tgamma(j + 1);
+    } else if (j > 0) {
+      task.forcing.push_back(implementation_->term(state, j, std::pow(task.end, -j), false));
+      state.setZero();
+    }
+    implementation_->run(task, state, ledger);
+  });
+  result.time *= tau < 0 ? -1 : 1;
+  return result;
+}
+
+template <typename Scalar>
+Result Engine<Scalar>::combination(double tau, const std::vector<Array> &b, Array &y,
+                                   const Options &options) {
+  Result result = implementation_->call(y, options, false, [&](auto &state, Ledger &ledger) {
+    require(!b.empty() && b.size() <= 9, "a combination takes 1 to 9 vectors");
+    Task<Scalar> task = implementation_->task_for(tau, options);
+    state = implementation_->to_vector(b[0]);
+    for (int j = 1; j < count(b); ++j)
+      task.forcing.push_back(implementation_->term(implementation_->to_vector(b[j]), j,
+                                                   std::pow(task.direction, j), true));
+    implementation_->run(task, state, ledger);
+  });
+  result.time *= tau < 0 ? -1 : 1;
+  return result;
+}
+
+template <typename Scalar>
+Result Engine<Scalar>::smooth(int n, int q, double tau, Array &y, const Options &options) {
+  return implementation_->call(y, options, false, [&](auto &state, Ledger &ledger) {
+    require(n >= 1 && q >= 1 && q <= 10, "n must be positive, and q between 1 and 10");
+    const Task<Scalar> task = implementation_->task_for(tau, options);
+    open_ledger(task, state, ledger);
+    if (tau != 0)
+      ledger.largest_error = apply_smoothing(task.op, n, q, tau, options.tolerance, state);
+  });
+}
+
+template class Engine<double>;
+template class Engine<std::complex<double>>;
+
+} // namespace resolvent::detail

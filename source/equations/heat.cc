@@ -1,0 +1,34 @@
+#include "equations/heat.h"
+
+namespace resolvent {
+
+void HeatOperator::apply_weighted(In<double> x, In<double> /*weighted*/, Out<double> result) {
+  pencil().apply_stiffness(x, result);
+  result = -result;
+}
+
+double HeatOperator::solve(double h, In<double> /*x*/, In<double> weighted, double accuracy,
+                           Out<double> result) {
+  // (M + hK) u = M x
+  return solve_shifted(h, weighted, accuracy, result);
+}
+
+double HeatOperator::apply(In<double> x, const Vector<double> *weighted_load, double accuracy,
+                           Out<double> result) {
+  force_.resize(size());
+  apply_weighted(x, x, force_);
+  if (weighted_load != nullptr)
+    force_ += *weighted_load;
+  return solve_mass(force_, accuracy, result);
+}
+
+double HeatOperator::guess_frequency(In<double> x, double level) {
+  if (!pencil().is_symmetric())
+    return 0;
+  const Spectrum spectrum = rough_spectrum(x);
+  SpectralMeasure measure;
+  measure.add(spectrum.eigenvalues, spectrum.amplitudes);
+  return measure.edge(level * spectrum.amplitudes.norm());
+}
+
+} // namespace resolvent

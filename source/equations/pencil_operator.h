@@ -1,0 +1,44 @@
+#pragma once
+
+#include "krylov/spectral_measure.h"
+#include "solvers/shifted_solver.h"
+
+namespace resolvent {
+
+/// What the equations share: the pencil, one solver that is kept while h stays the same, and
+/// solves with the mass matrix.
+template <typename Scalar>
+class PencilOperator : public Operator<Scalar> {
+public:
+  explicit PencilOperator(Pencil &pencil) : pencil_(pencil) {}
+
+  const Communicator &communicator() const override { return pencil_.communicator(); }
+  Index size() const override { return pencil_.size(); }
+  Costs costs() const override { return pencil_.costs(); }
+
+protected:
+  Pencil &pencil() const { return pencil_; }
+  virtual std::unique_ptr<ShiftedSolver<Scalar>> set_up(double h) = 0;
+  double solve_shifted(double h, In<Scalar> b, double accuracy, Out<Scalar> x);
+  /// x = M⁻¹ b. Returns a bound on the error in the norm of M.
+  double solve_mass(In<double> b, double accuracy, Out<double> x);
+  /// The reciprocals of a diagonal mass matrix.
+  const Vector<double> &inverse_mass();
+
+  /// Ritz values of M⁻¹K and the norms of x's components there, from a few Lanczos steps with a
+  /// diagonal in place of M.
+  struct Spectrum {
+    Vector<double> eigenvalues;
+    Vector<double> amplitudes;
+  };
+  Spectrum rough_spectrum(In<double> x);
+
+private:
+  Pencil &pencil_;
+  double h_ = 0;
+  std::unique_ptr<ShiftedSolver<Scalar>> solver_;
+  std::unique_ptr<ShiftedSolver<double>> mass_solver_;
+  Vector<double> inverse_mass_;
+};
+
+} // namespace resolvent

@@ -1,0 +1,121 @@
+#include "equations/wave.h"
+
+#include <utility>
+
+namespace resolvent {
+
+WaveOperator::WaveOperator(Pencil &pencil)
+    : PencilOperator(pencil), half_(pencil.size()), force_(half_) {
+  if (!pencil.is_symmetric())
+    throw Failure(Status::invalid_argument,
+                  "the stiffness matrix of a wave equation must be symmetric");
+  floating_ = pencil.floating_parts();
+  if (floating_.count == 0)
+    return;
+  shares_.resize(half_);
+  pencil.apply_mass(Vector<double>::Ones(half_), shares_);
+  const Vector<double> masses = means(Vector<double>::Ones(half_));
+  for (Index i = 0; i < half_; ++i)
+    if (floating_.group[i] >= 0)
+      shares_[i] /= masses[floating_.group[i]];
+}
+
+void WaveOperator::weigh(In<double> x, Out<double> result) {
+  pencil().apply_stiffness(x.head(half_), result.head(half_));
+  pencil().apply_mass(x.tail(half_), result.tail(half_));
+}
+
+void WaveOperator::apply_weighted(In<double> x, In<double> weighted, Out<double> result) {
+  pencil().apply_stiffness(x.tail(half_), result.head(half_));
+  result.tail(half_) = -weighted.head(half_);
+  if (pencil().has_damping()) {
+    pencil().apply_damping(x.tail(half_), force_);
+    result.tail(half_) -= force_;
+  }
+}
+
+double WaveOperator::solve(double h, In<double> x, In<double> weighted, double accuracy,
+                           Out<double> result) {
+  // For x = (f, g): (M + hD + h²K) v = M g - h K f and u = f + h v. The norm that the solver
+  // measures its error in is then at least the energy norm of the error in (u, v).
+  force_ = weighted.tail(half_) - h * weighted.head(half_);
+  const double error = solve_shifted(h, force_, accuracy, result.tail(half_));
+  result.head(half_) = x.head(half_) + h * result.tail(half_);
+  return error;
+}
+
+double WaveOperator::apply(In<double> x, const Vector<double> *weighted_load, double accuracy,
+                           Out<double> result) {
+  pencil().apply_stiffness(x.head(half_), force_);
+  if (pencil().has_damping()) {
+    pencil().apply_damping(x.tail(half_), result.head(half_));
+    force_ += result.head(half_);
+  }
+  if (weighted_load != nullptr)
+    force_ -= weighted_load->tail(half_);
+  result.head(half_) = x.tail(half_);
+  if (pencil().has_diagonal_mass()) {
+    result.tail(half_) = -inverse_mass().cwiseProduct(force_);
+    return 0;
+  }
+  force_ = -force_;
+  return solve_mass(force_, accuracy, result.tail(half_));
+}
+
+void WaveOperator::kick(In<double> u, const Vector<double> *weighted_load, double step,
+                        double accuracy, Out<double> v) {
+  pencil().apply_stiffness(u, force_);
+  if (weighted_load != nullptr)
+    force_ -= weighted_load->tail(half_);
+  if (pencil().has_diagonal_mass()) {
+    v -= step * inverse_mass().cwiseProduct(force_);
+    return;
+  }
+  Vector<double> deceleration(half_);
+  solve_mass(force_, accuracy, deceleration);
+  v -= step * deceleration;
+}
+
+Vector<double> WaveOperator::means(In<double> field) const {
+  Vector<double> sums = Vector<double>::Zero(floating_.count);
+  for (Index i = 0; i < count(floating_.group); ++i)
+    if (floating_.group[i] >= 0)
+      sums[floating_.group[i]] += shares_[i] * field[i];
+  communicator().sum(sums.data(), sums.size());
+  return sums;
+}
+
+Vector<double> WaveOperator::remove_null_part(Out<double> x) {
+  if (floating_.count == 0)
+    return {};
+  Vector<double> amounts = means(x.head(half_));
+  add_null_part(-amounts, x);
+  return amounts;
+}
+
+void WaveOperator::add_null_part(In<double> amounts, Out<double> x) {
+  for (Index i = 0; i < count(floating_.group); ++i)
+    if (floating_.group[i] >= 0)
+      x[i] += amounts[floating_.group[i]];
+}
+
+double WaveOperator::guess_frequency(In<double> x, double level) {
+  Spectrum of_u = rough_spectrum(x.head(half_));
+  const Spectrum of_v = rough_spectrum(x.tail(half_));
+  of_u.amplitudes.array() *= of_u.eigenvalues.cwiseAbs().cwiseSqrt().array();
+  const double norm = std::hypot(of_u.amplitudes.norm(), of_v.amplitudes.norm());
+  double highest = 0;
+  for (const Spectrum *part : {&std::as_const(of_u), &of_v}) {
+    SpectralMeasure measure;
+    measure.add(part->eigenvalues.cwiseAbs().cwiseSqrt(), part->amplitudes);
+    highest = std::max(highest, measure.edge(level * norm));
+  }
+  return highest;
+}
+
+Costs WaveOperator::costs() const {
+  const Costs field = pencil().costs();
+  return {field.solve / 2 + 250, field.setup / 2, field.apply / 2 + 20};
+}
+
+} // namespace resolvent

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "input/input_error.h"
+
+#include <array>
+#include <map>
+#include <memory>
+
+namespace resolvent {
+
+using Point = std::array<double, 3>;
+using Constants = std::map<std::string, double>;
+
+/// Reads "q=3, w=2*pi*q". The `overrides` replace or add constants before later ones use them.
+Constants parse_constants(const Setting &setting, const Constants &overrides = {});
+/// Reads "0.5, 1": one to three coordinates, each a constant expression.
+std::vector<double> parse_coordinates(const Setting &setting, const Constants &constants);
+/// The same for a point of the given dimension.
+Point parse_point(const Setting &setting, const Constants &constants, int dimension);
+std::string to_text(const Point &point, int dimension = 3);
+
+/// A formula in x, y, z and t, and in the solution if that is allowed. Copies share their state.
+class Expression {
+public:
+  enum class Arguments { none, space, space_and_time, solution };
+
+  Expression(const Setting &setting, const Constants &constants, Arguments arguments);
+
+  const Setting &setting() const;
+  bool depends_on_space() const;
+  bool depends_on_time() const;
+  bool is_zero() const;
+
+  /// Throws an InputError if the value is not finite.
+  double operator()(const Point &point, double time = 0) const;
+  /// `second` is v or u_imag. The value may be infinite or NaN.
+  double operator()(const Point &point, double time, double u, double second) const;
+
+private:
+  struct Compiled;
+  std::shared_ptr<Compiled> compiled_;
+};
+
+} // namespace resolvent

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace resolvent {
+
+/// A real matrix with both triangles of a symmetric one. Repeated entries add up.
+struct MarketMatrix {
+  struct Entry {
+    int row;
+    int column;
+    double value;
+  };
+  long rows = 0;
+  long columns = 0;
+  std::vector<Entry> entries;
+};
+
+/// Reads coordinate and array files, general or symmetric, of real or integer numbers.
+MarketMatrix parse_matrix_market(const std::string &name, std::string_view bytes);
+
+} // namespace resolvent

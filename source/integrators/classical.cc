@@ -1,0 +1,195 @@
+#include "integrators/classical.h"
+
+#include "integrators/linear_segment.h"
+#include "integrators/second_order_system.h"
+#include "integrators/spectral_radius.h"
+
+namespace resolvent {
+namespace {
+
+template <typename Scalar>
+class Scheme {
+public:
+  Scheme(const Task<Scalar> &task, Method method, double step, double accuracy)
+      : task_(task), op_(task.op), method_(method), step_(step), accuracy_(accuracy),
+        weighted_(task.op.size()), next_(task.op.size()) {}
+
+  void advance(double time, long steps, Vector<Scalar> &y) {
+    if (method_ == Method::leapfrog) {
+      leapfrog(time, steps, y);
+      return;
+    }
+    for (long k = 0; k < steps; ++k) {
+      const double begin = time + static_cast<double>(k) * step_;
+      if (method_ == Method::explicit_euler) {
+        op_.apply(y, load(begin), accuracy_, next_);
+        y += step_ * next_;
+      } else if (method_ == Method::implicit_euler) {
+        implicit_step(begin, step_, y);
+        y.swap(next_);
+      } else {
+        // Crank-Nicolson is half a step of implicit Euler, extrapolated.
+        implicit_step(begin, step_ / 2, y);
+        y = 2.0 * next_ - y;
+      }
+    }
+  }
+
+private:
+  const Vector<Scalar> *load(double time) {
+    if (task_.forcing.empty())
+      return nullptr;
+    load_.setZero(op_.size());
+    for (const ForcingTerm<Scalar> &term : task_.forcing)
+      load_ += term.amplitude(time) * term.load->weighted;
+    return &load_;
+  }
+
+  void implicit_step(double begin, double h, const Vector<Scalar> &y) {
+    op_.weigh(y, weighted_);
+    if (const Vector<Scalar> *source = load(begin + h))
+      weighted_ += h * *source;
+    op_.solve(h, y, weighted_, accuracy_, next_);
+  }
+
+  void leapfrog(double time, long steps, Vector<Scalar> &y) {
+    auto *system = dynamic_cast<SecondOrderSystem *>(&op_);
+    if (system == nullptr || op_.structure() != Structure::skew_adjoint)
+      throw Failure(Status::invalid_argument, "leapfrog needs a wave equation without damping");
+    if constexpr (!is_complex<Scalar>) {
+      Out<double> u = y.head(y.size() / 2);
+      Out<double> v = y.tail(y.size() / 2);
+      system->kick(u, load(time), step_ / 2, accuracy_, v);
+      for (long k = 1; k <= steps; ++k) {
+        u += step_ * v;
+        system->kick(u, load(time + static_cast<double>(k) * step_), k < steps ? step_ : step_ / 2,
+                     accuracy_, v);
+      }
+    }
+  }
+
+  const Task<Scalar> &task_;
+  Operator<Scalar> &op_;
+  Method method_;
+  double step_;
+  double accuracy_;
+  Vector<Scalar> weighted_;
+  Vector<Scalar> next_;
+  Vector<Scalar> load_;
+};
+
+/// Lets a trial run be stopped, and hides it otherwise.
+template <typename Scalar>
+class TrialObserver : public Observer<Scalar> {
+public:
+  TrialObserver(Observer<Scalar> &outer, double time) : outer_(outer), time_(time) {}
+  Request poll(double /*time*/) override {
+    return outer_.poll(time_) == Request::stop ? Request::stop : Request::proceed;
+  }
+
+private:
+  Observer<Scalar> &outer_;
+  double time_;
+};
+
+} // namespace
+
+template <typename Scalar>
+void integrate_classical(const Task<Scalar> &task, Method method, long steps, Vector<Scalar> &y,
+                         Ledger &ledger, Observer<Scalar> &observer) {
+  check_work(static_cast<double>(steps), task.options);
+  open_ledger(task, y, ledger);
+  const double start = ledger.time;
+  const double step = (task.end - start) / static_cast<double>(steps);
+  const double accuracy = task.solve_accuracy > 0
+                              ? task.solve_accuracy
+                              : 0.1 * task.options.tolerance / static_cast<double>(steps);
+  Scheme<Scalar> scheme(task, method, step, std::max(accuracy, 1e-15));
+  const Times stops = merged_times(task.outputs, task.samples, start, task.end);
+  const auto time_of = [&](long k) {
+    return k == steps ? task.end : start + static_cast<double>(k) * step;
+  };
+  const double largest_plausible = task.forcing.empty() ? 1e6 * task.op.norm(y) + 1e-6 : 1e100;
+  const long longest_batch = method == Method::leapfrog ? 256 : 8;
+  Vector<Scalar> before;
+  for (long done = 0; done < steps;) {
+    // The step in which the observer will look is taken alone.
+    const double stop = *std::upper_bound(stops.begin(), stops.end() - 1, ledger.time);
+    const auto unobserved = static_cast<long>((stop - start) / step - 1e-6) - done;
+    const long batch = std::clamp(unobserved, 1L, std::min(longest_batch, steps - done));
+    before = y;
+    scheme.advance(ledger.time, batch, y);
+    if (!(task.op.norm(y) <= largest_plausible)) {
+      y = before;
+      throw Failure(Status::not_finite, "the method is unstable with the step " + brief(step) +
+                                            "; shorten the step or use an implicit method");
+    }
+    const double begin = ledger.time;
+    done += batch;
+    ledger.time = time_of(done);
+    ledger.steps += batch;
+    if (!task.forcing.empty())
+      ledger.largest_norm = std::max(ledger.largest_norm, task.norm(ledger.time, y));
+    observer.step_done(LinearSegment<Scalar>(begin, before, ledger.time, y, 0), ledger);
+    if (ledger.time < task.final_end)
+      check_request(observer.poll(ledger.time));
+  }
+}
+
+template <typename Scalar>
+StepCount count_steps(const Task<Scalar> &task, Method method, const Vector<Scalar> &y,
+                      const Ledger &ledger, Observer<Scalar> &observer) {
+  const double span = task.end - ledger.time;
+  const bool is_explicit = method == Method::explicit_euler || method == Method::leapfrog;
+  const double order = method == Method::crank_nicolson || method == Method::leapfrog ? 2 : 1;
+  Task<Scalar> silent = task;
+  silent.outputs.clear();
+  silent.samples.clear();
+  TrialObserver<Scalar> trial_observer(observer, ledger.time);
+  double norm = 0;
+  const auto run = [&](double steps) {
+    check_work(steps, task.options);
+    Vector<Scalar> state = y;
+    Ledger scratch = ledger;
+    try {
+      integrate_classical(silent, method, std::lround(steps), state, scratch, trial_observer);
+      norm = scratch.largest_norm;
+    } catch (const Failure &failure) {
+      if (failure.status() != Status::not_finite)
+        throw;
+      state.setConstant(infinity);
+    }
+    return state;
+  };
+
+  double coarse_steps =
+      std::ceil(16 + (is_explicit ? span * estimate_spectral_radius(task.op) / 2 : 0));
+  Vector<Scalar> coarse = run(coarse_steps);
+  for (double ratio = 2;;) {
+    const double steps = std::ceil(ratio * coarse_steps);
+    Vector<Scalar> fine = run(steps);
+    // Half an order is given away, since rough data converges more slowly than smooth data.
+    const double error =
+        task.op.norm(fine - coarse) / (std::pow(steps / coarse_steps, order - 0.5) - 1);
+    const double left = planned_share * task.options.tolerance * norm - ledger.carried_error;
+    const double allowed = left * span / (task.final_end - ledger.time);
+    if (error <= allowed)
+      return {std::lround(steps), error};
+    const double needed = std::isfinite(error) ? std::pow(error / allowed, 1 / order) : 2;
+    check_work(0.1 * needed * steps, task.options);
+    ratio = std::clamp(needed / 2, 2.0, 4.0);
+    coarse_steps = steps;
+    coarse.swap(fine);
+  }
+}
+
+template void integrate_classical(const Task<double> &, Method, long, Vector<double> &, Ledger &,
+                                  Observer<double> &);
+template void integrate_classical(const Task<Complex> &, Method, long, Vector<Complex> &, Ledger &,
+                                  Observer<Complex> &);
+template StepCount count_steps(const Task<double> &, Method, const Vector<double> &, const Ledger &,
+                               Observer<double> &);
+template StepCount count_steps(const Task<Complex> &, Method, const Vector<Complex> &,
+                               const Ledger &, Observer<Complex> &);
+
+} // namespace resolvent

@@ -1,0 +1,73 @@
+#include "integrators/integrate.h"
+
+#include "integrators/chebyshev.h"
+#include "integrators/classical.h"
+#include "integrators/krylov_integrator.h"
+#include "integrators/spectral_radius.h"
+
+namespace resolvent {
+
+template <typename Scalar>
+MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, double begin) {
+  Operator<Scalar> &op = task.op;
+  const Options &options = task.options;
+  if (options.shift > 0 || options.dimension > 0 || options.step > 0)
+    return {Method::resolvent, "a shift, step or dimension is set"};
+  if (!task.forcing.empty() || task.end < task.final_end)
+    return {Method::resolvent, "the problem has sources"};
+  if (op.structure() == Structure::dissipative)
+    return {Method::resolvent, "the problem is damped"};
+
+  const double span = task.end - begin;
+  const double radius = op.guess_frequency(rough_vector(op), 1e-9) * span;
+  const auto stops =
+      static_cast<double>(merged_times(task.outputs, task.samples, begin, task.end).size());
+  const double logarithm = std::max(-std::log(options.tolerance / stops), 1.0);
+  double terms = 25;
+  double solves = 3 + logarithm;
+  if (op.structure() == Structure::self_adjoint) {
+    terms += stops * (2 + std::sqrt(radius / stops * logarithm));
+  } else {
+    terms += radius + stops * (2 + std::cbrt(radius / stops * logarithm * logarithm));
+    solves +=
+        (is_complex<Scalar> ? 0.6 : 1.2) * span * op.guess_frequency(y, options.tolerance / 2);
+  }
+  const Costs costs = op.costs();
+  const double orthogonalisation = 4 * sizeof(Scalar) * std::min(solves, 200.0) / 2;
+  const bool series =
+      terms * costs.apply < costs.setup + solves * (costs.solve + orthogonalisation);
+  const std::string reason = "τ‖A‖ is about " + brief(radius, 2) + ", so about " +
+                             brief(std::round(terms), 6) + " Chebyshev terms cost " +
+                             (series ? "less" : "more") + " than about " +
+                             brief(std::round(solves), 6) + " solves";
+  return {series ? Method::chebyshev : Method::resolvent, reason};
+}
+
+template <typename Scalar>
+void integrate(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Ledger &ledger,
+               Observer<Scalar> &observer) {
+  if (method == Method::chebyshev) {
+    integrate_chebyshev(task, y, ledger, observer);
+  } else if (!is_classical(method)) {
+    const Space space = method == Method::resolvent ? Space::resolvent : Space::polynomial;
+    integrate_krylov(task, space, y, ledger, observer);
+  } else if (task.options.step > 0) {
+    const double steps = std::ceil((task.end - ledger.time) / task.options.step - 1e-6);
+    check_work(steps, task.options);
+    integrate_classical(task, method, std::max(std::lround(steps), 1L), y, ledger, observer);
+  } else {
+    const StepCount found = count_steps(task, method, y, ledger, observer);
+    integrate_classical(task, method, found.steps, y, ledger, observer);
+    ledger.carried_error += found.error;
+    ledger.largest_error = std::max(ledger.largest_error, ledger.carried_error);
+  }
+}
+
+template MethodChoice choose_method(const Task<double> &, const Vector<double> &, double);
+template MethodChoice choose_method(const Task<Complex> &, const Vector<Complex> &, double);
+template void integrate(const Task<double> &, Method, Vector<double> &, Ledger &,
+                        Observer<double> &);
+template void integrate(const Task<Complex> &, Method, Vector<Complex> &, Ledger &,
+                        Observer<Complex> &);
+
+} // namespace resolvent

@@ -1,0 +1,57 @@
+#include "integrators/krylov_integrator.h"
+
+#include "integrators/step_control.h"
+
+namespace resolvent {
+namespace {
+
+/// One shift cannot serve outputs whose distances from the beginning differ by much more.
+constexpr double widest_range = 1e4;
+
+} // namespace
+
+template <typename Scalar>
+void integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, Ledger &ledger,
+                      Observer<Scalar> &observer) {
+  const Options &options = task.options;
+  open_ledger(task, y, ledger);
+  if (options.step > 0)
+    check_work((task.final_end - ledger.time) / options.step, options);
+  StepControl<Scalar> control(task, space, ledger, observer);
+  const double start = ledger.time;
+  const long solves_at_start = task.op.counts().solves;
+  while (ledger.time < task.end) {
+    const double begin = ledger.time;
+    double end = step_end(begin, options.step, task.end);
+    if (task.op.structure() != Structure::skew_adjoint && options.step == 0) {
+      const double earliest = merged_times(task.outputs, {}, begin, end).front() - begin;
+      if (earliest > 1e-12 * begin && begin + widest_range * earliest < end)
+        end = begin + 0.1 * widest_range * earliest;
+    }
+    const Allowance allowance{planned_share * options.tolerance, ledger.carried_error,
+                              ledger.largest_norm, begin, task.final_end};
+    const auto outcome = control.take(y, task.forcing, end, allowance);
+    const Assessment &assessment = outcome.assessment;
+    outcome.step->state(assessment.end, y);
+    ledger.largest_norm = outcome.reference_norm;
+    ledger.book(assessment.end, assessment.error_at_end, assessment.worst_error);
+    observer.step_done(*outcome.step, ledger);
+    if (ledger.time >= task.final_end)
+      break;
+    control.honour_stop();
+    if (ledger.time < end && task.op.structure() == Structure::skew_adjoint) {
+      const auto solves = static_cast<double>(task.op.counts().solves - solves_at_start);
+      check_work(0.1 * solves * (task.final_end - start) / (ledger.time - start), options);
+    }
+    // Without forcing the reference norm cannot rise, so a missed tolerance stays missed.
+    if (options.dimension == 0 && task.forcing.empty() && !task.solution_norm)
+      check_tolerance(ledger, options);
+  }
+}
+
+template void integrate_krylov(const Task<double> &, Space, Vector<double> &, Ledger &,
+                               Observer<double> &);
+template void integrate_krylov(const Task<Complex> &, Space, Vector<Complex> &, Ledger &,
+                               Observer<Complex> &);
+
+} // namespace resolvent

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "integrators/task.h"
+
+namespace resolvent {
+
+/// The solution from one state on, as a sum of Krylov approximations: one for the state, with the
+/// folded forcing terms, and one for each other term. Times are those of the run.
+template <typename Scalar>
+class KrylovStep : public Trajectory<Scalar> {
+public:
+  struct Plan {
+    Space space;
+    /// Negative to run backwards.
+    double h;
+    double begin;
+    double end;
+    /// For the solves that start the bases of loads.
+    double accuracy;
+  };
+
+  /// Starts the bases at dimension 0. Collective.
+  KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar> y, const Forcing<Scalar> &forcing);
+
+  const std::vector<std::unique_ptr<Approximation<Scalar>>> &parts() const { return parts_; }
+  bool is_folded() const { return !polynomial_parts_.empty(); }
+  /// Times since the beginning, in units of |h|.
+  Times local(const Times &times) const;
+
+  Vector<double> truncation(const Times &times) const;
+  double inexactness(double time) const;
+  void shorten(double end) { plan_.end = end; }
+  void add_state(double time, Out<Scalar> y) const;
+
+  double end() const override { return plan_.end; }
+  void state(double time, Out<Scalar> y) const override;
+  Matrix<Scalar> evaluate(const Functionals<Scalar> &functionals,
+                          const Times &times) const override;
+  double error_at(const Times &times) const override;
+
+private:
+  struct PolynomialPart {
+    Vector<Scalar> vector;
+    PiecewisePolynomial factor;
+    /// The error of the solve that followed this vector, and how it spreads.
+    double solve_error;
+    Response error_response;
+  };
+
+  void add_part(In<Scalar> w, const Response &response, double start_error);
+  void add_load(const ForcingTerm<Scalar> &term);
+  void fold(In<Scalar> y, const Forcing<Scalar> &terms);
+
+  Operator<Scalar> &op_;
+  Plan plan_;
+  std::vector<std::unique_ptr<Approximation<Scalar>>> parts_;
+  std::vector<PolynomialPart> polynomial_parts_;
+};
+
+} // namespace resolvent

@@ -1,0 +1,120 @@
+#pragma once
+
+#include "krylov/approximation.h"
+
+#include <resolvent/integrators/options.h>
+
+namespace resolvent {
+
+/// b(t) = Σ amplitude(t)·load in y' = A y + b(t).
+template <typename Scalar>
+struct ForcingTerm {
+  std::shared_ptr<const Load<Scalar>> load;
+  PiecewisePolynomial amplitude;
+  /// Shares the basis of the state instead of getting its own. The amplitude must be a single
+  /// polynomial, and of low degree, since rounding grows with it.
+  bool folded = false;
+};
+
+template <typename Scalar>
+using Forcing = std::vector<ForcingTerm<Scalar>>;
+
+/// The solution during one step.
+template <typename Scalar>
+class Trajectory {
+public:
+  virtual ~Trajectory() = default;
+  virtual double end() const = 0;
+  virtual void state(double time, Out<Scalar> y) const = 0;
+  /// A column for each time.
+  virtual Matrix<Scalar> evaluate(const Functionals<Scalar> &functionals,
+                                  const Times &times) const = 0;
+  /// The largest error that this step may have added at any of the times.
+  virtual double error_at(const Times &times) const = 0;
+};
+
+/// What is known so far of a run. With the state, it is all that a later call needs to go on.
+struct Ledger {
+  double time = 0;
+  /// Bounds the error of the state at `time`.
+  double carried_error = 0;
+  /// Bounds the error of every output so far.
+  double largest_error = 0;
+  double largest_norm = 0;
+  long steps = 0;
+  int largest_dimension = 0;
+  /// The |h| of the last solves, so that a preconditioner is kept if it still suits. 0: none yet.
+  double h = 0;
+
+  double relative_error() const { return largest_error > 0 ? largest_error / largest_norm : 0; }
+  /// Books a step that adds `error_at_end` to the state and at most `worst_error` to any output.
+  void book(double end, double error_at_end, double worst_error);
+};
+
+enum class Request { proceed, finish_step, stop };
+
+/// Is called on all ranks, and must answer the same on all.
+template <typename Scalar>
+class Observer {
+public:
+  virtual ~Observer() = default;
+  /// Called between solves with the time that the work so far is worth.
+  virtual Request poll(double /*time*/) { return Request::proceed; }
+  /// The ledger already includes the step.
+  virtual void step_done(const Trajectory<Scalar> & /*step*/, const Ledger & /*ledger*/) {}
+};
+
+/// y' = direction·A y + b(t), from the ledger's time to `end`.
+template <typename Scalar>
+struct Task {
+  Task(Operator<Scalar> &op, double end) : op(op), end(end), final_end(end) {}
+
+  Operator<Scalar> &op;
+  double end;
+  /// Where the run ends, of which this task may be a part. The tolerance must last until then.
+  double final_end;
+  double direction = 1;
+  Forcing<Scalar> forcing;
+  /// The times at which the tolerance must hold.
+  Times outputs;
+  /// Further times at which the observer will look at the solution.
+  Times samples;
+  /// The norm of the solution, where y is only a part of it.
+  std::function<double(double, In<Scalar>)> solution_norm;
+  Options options;
+  /// The relative accuracy of every solve. 0: what the tolerance needs.
+  double solve_accuracy = 0;
+
+  double norm(double time, In<Scalar> y) const {
+    return solution_norm ? solution_norm(time, y) : op.norm(y);
+  }
+};
+
+/// The part of the tolerance that a run plans to use. The rest lets it be extended later.
+constexpr double planned_share = 0.9;
+
+/// The times in (begin, end].
+Times times_between(const Times &times, double begin, double end);
+/// The outputs and samples after `begin`, and the end.
+Times merged_times(const Times &outputs, const Times &samples, double begin, double end);
+/// The first and the last of the times, and some between them, closer together at the start.
+Times thinned(const Times &times, Index most);
+/// The end of a step of at most `step` (0: any length) from `begin`, without a sliver left over.
+double step_end(double begin, double step, double end);
+/// Throws if `solves` is above the limit of the options.
+void check_work(double solves, const Options &options);
+/// Throws on Request::stop.
+void check_request(Request request);
+/// Throws if the ledger's bound is above the tolerance.
+void check_tolerance(const Ledger &ledger, const Options &options);
+
+/// Checks that the state is finite and enters its norm into the ledger.
+template <typename Scalar>
+void open_ledger(const Task<Scalar> &task, const Vector<Scalar> &y, Ledger &ledger) {
+  const double norm = task.norm(ledger.time, y);
+  if (!std::isfinite(norm))
+    throw Failure(Status::not_finite, "the data holds NaN or infinity");
+  ledger.largest_norm = std::max(ledger.largest_norm, norm);
+}
+
+} // namespace resolvent

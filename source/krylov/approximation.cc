@@ -1,0 +1,86 @@
+#include "krylov/approximation.h"
+
+namespace resolvent {
+
+template <typename Scalar>
+Approximation<Scalar>::Approximation(Operator<Scalar> &op, Space space, double h, In<Scalar> w,
+                                     Response response, double start_error)
+    : op_(op), basis_(op, space, h, w), response_(std::move(response)), start_error_(start_error) {}
+
+template <typename Scalar>
+void Approximation<Scalar>::project(double earliest, double horizon) {
+  if (basis_.dimension() == 0)
+    return;
+  problem_ = std::make_unique<ProjectedProblem<Scalar>>(basis_, response_, earliest, horizon);
+  if (op_.null_dimension() > 0)
+    integral_ = std::make_unique<ProjectedSolution<Scalar>>(basis_.projection(), problem_->form(),
+                                                            response_.integrated(), horizon);
+}
+
+template <typename Scalar>
+Vector<double> Approximation<Scalar>::truncation(const Times &times) const {
+  if (problem_)
+    return basis_.start_norm() * problem_->truncation(times);
+  return Vector<double>::Constant(count(times),
+                                  basis_.start_norm() * response_.largest_value(times.back()));
+}
+
+template <typename Scalar>
+double Approximation<Scalar>::inexactness(double time) const {
+  return start_error_ * response_.largest_value(time) +
+         (problem_ ? basis_.start_norm() * problem_->inexactness(time) : 0);
+}
+
+template <typename Scalar>
+Matrix<Scalar> Approximation<Scalar>::coordinates(const Times &times) const {
+  if (!problem_)
+    return Matrix<Scalar>(0, count(times));
+  return basis_.start_norm() * problem_->solution().at(times);
+}
+
+template <typename Scalar>
+Matrix<Scalar> Approximation<Scalar>::null_amounts(const Times &times) const {
+  // A N = 0, so the start's own null part responds as at z = 0.
+  const Matrix<Scalar> at_zero =
+      response_.values(Vector<Complex>::Zero(1), times).real().template cast<Scalar>();
+  Matrix<Scalar> amounts = basis_.start_null_part() * at_zero;
+  if (integral_) {
+    Matrix<Scalar> integral = integral_->at(times);
+    if (response_.filtered)
+      integral.row(0) -= at_zero;
+    amounts += basis_.start_norm() * basis_.drifts().leftCols(integral.rows()) * integral;
+  }
+  return amounts;
+}
+
+template <typename Scalar>
+void Approximation<Scalar>::add_to(double time, Out<Scalar> y) const {
+  basis_.vectors().add_combination(coordinates({time}), y);
+  if (op_.null_dimension() > 0)
+    op_.add_null_part(null_amounts({time}).col(0), y);
+}
+
+template <typename Scalar>
+Matrix<Scalar> Approximation<Scalar>::evaluate(const Functionals<Scalar> &functionals,
+                                               const Times &times) const {
+  const Matrix<Scalar> weights = coordinates(times);
+  Matrix<Scalar> values =
+      Matrix<Scalar>::Zero(functionals(basis_.vectors().column(0)).size(), count(times));
+  for (Index j = 0; j < weights.rows(); ++j)
+    values += functionals(basis_.vectors().column(j)) * weights.row(j);
+  const Index null_dimension = op_.null_dimension();
+  if (null_dimension == 0)
+    return values;
+  const Matrix<Scalar> amounts = null_amounts(times);
+  for (Index k = 0; k < null_dimension; ++k) {
+    Vector<Scalar> mode = Vector<Scalar>::Zero(op_.size());
+    op_.add_null_part(Vector<Scalar>::Unit(null_dimension, k), mode);
+    values += functionals(mode) * amounts.row(k);
+  }
+  return values;
+}
+
+template class Approximation<double>;
+template class Approximation<Complex>;
+
+} // namespace resolvent

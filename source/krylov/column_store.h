@@ -1,0 +1,36 @@
+#pragma once
+
+#include "krylov/types.h"
+
+namespace resolvent {
+
+/// A tall matrix that grows by columns without being copied. Nothing here communicates.
+template <typename Scalar>
+class ColumnStore {
+public:
+  explicit ColumnStore(Index rows) : rows_(rows) {}
+
+  Index columns() const { return columns_; }
+  /// Adds an uninitialised column.
+  Out<Scalar> append();
+  Out<Scalar> column(Index j) { return panels_[j / panel_width].col(j % panel_width); }
+  Eigen::Ref<const Vector<Scalar>> column(Index j) const {
+    return panels_[j / panel_width].col(j % panel_width);
+  }
+
+  /// V* X for the first n columns V, which are read from memory once.
+  Matrix<Scalar> dots(Index n, const Eigen::Ref<const Matrix<Scalar>> &x) const;
+  /// y += V c for as many columns V as c has entries.
+  void add_combination(const Vector<Scalar> &c, Out<Scalar> y) const;
+
+private:
+  static constexpr Index panel_width = 8;
+  /// So many rows of a panel stay in the second-level cache.
+  static constexpr Index block_rows = 4096 * sizeof(double) / sizeof(Scalar);
+
+  Index rows_;
+  Index columns_ = 0;
+  std::vector<Matrix<Scalar>> panels_;
+};
+
+} // namespace resolvent

@@ -1,0 +1,87 @@
+#pragma once
+
+#include "krylov/communicator.h"
+#include "krylov/failure.h"
+#include "krylov/types.h"
+
+namespace resolvent {
+
+/// A vector b on a right-hand side, with `weighted` = B b. Finite elements know a load only in
+/// that form, and so never have to invert a mass matrix for it; `plain` then means nothing.
+template <typename Scalar>
+struct Load {
+  Vector<Scalar> plain;
+  Vector<Scalar> weighted;
+  bool has_plain = false;
+};
+
+struct SolverCounts {
+  long solves = 0;
+  long iterations = 0;
+  long setups = 0;
+  long most_iterations = 0;
+  double solve_seconds = 0;
+  double setup_seconds = 0;
+};
+
+/// Rough costs, in bytes moved for each entry of a state. They steer choices, never results.
+struct Costs {
+  double solve = 3000;
+  double setup = 10000;
+  double apply = 1000;
+};
+
+/// The generator A of y' = A y, dissipative in <x, y> = x* B y. All methods are collective.
+template <typename Scalar>
+class Operator {
+public:
+  virtual ~Operator() = default;
+
+  virtual const Communicator &communicator() const = 0;
+  /// The number of entries of a state on this rank.
+  virtual Index size() const = 0;
+  virtual Structure structure() const = 0;
+
+  /// result = B x
+  virtual void weigh(In<Scalar> x, Out<Scalar> result) = 0;
+  /// result = B A x, given `weighted` = B x.
+  virtual void apply_weighted(In<Scalar> x, In<Scalar> weighted, Out<Scalar> result) = 0;
+  /// result = (I - hA)⁻¹ x to a relative `accuracy`, given `weighted` = B x. A load without a plain
+  /// form is added to `weighted` alone. Returns a bound on the norm of the error.
+  virtual double solve(double h, In<Scalar> x, In<Scalar> weighted, double accuracy,
+                       Out<Scalar> result) = 0;
+  /// result = A x + b for an optional weighted load, with accuracy and return value as in solve().
+  /// This inverts the mass matrix; only explicit and polynomial methods ask for it.
+  virtual double apply(In<Scalar> /*x*/, const Vector<Scalar> * /*weighted_load*/,
+                       double /*accuracy*/, Out<Scalar> /*result*/) {
+    throw Failure(Status::invalid_argument, "this operator supports the resolvent method only");
+  }
+
+  /// States N a that B does not see: the constant displacements of a free membrane. A basis is
+  /// kept free of them, and their amounts follow from a' = drift(y).
+  virtual Index null_dimension() const { return 0; }
+  /// Removes N a from x and returns a.
+  virtual Vector<Scalar> remove_null_part(Out<Scalar> /*x*/) { return {}; }
+  virtual void add_null_part(In<Scalar> /*amounts*/, Out<Scalar> /*x*/) {}
+  virtual Vector<Scalar> drift(In<Scalar> /*x*/) { return {}; }
+
+  /// A guess, made without solves, of the frequency above which x has only `level` of its norm.
+  /// 0 if there is none.
+  virtual double guess_frequency(In<Scalar> /*x*/, double /*level*/) { return 0; }
+  virtual Costs costs() const { return {}; }
+
+  const SolverCounts &counts() const { return counts_; }
+
+  /// The norm of x, safe from overflow; NaN if x is not finite.
+  double norm(In<Scalar> x);
+  Load<Scalar> as_load(In<Scalar> x);
+
+protected:
+  void count_solve(long iterations, double seconds);
+  void count_setup(double seconds);
+
+private:
+  SolverCounts counts_;
+};
+
+} // namespace resolvent

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "mesh/raw_mesh.h"
+
+#include <limits>
+
+namespace resolvent {
+
+/// The bounding box of some points.
+class Extent {
+public:
+  void add(const Point &point);
+  double length(int axis) const { return upper_[axis] - lower_[axis]; }
+  int longest_axis() const;
+
+private:
+  static constexpr double huge = std::numeric_limits<double>::max();
+  Point lower_{huge, huge, huge};
+  Point upper_{-huge, -huge, -huge};
+};
+
+Point centre_of(const Element &cell, const std::vector<Point> &vertices);
+/// 1 or -1 if the Jacobian has that sign at every corner, and 0 otherwise.
+int orientation_of(const Element &cell, const std::vector<Point> &vertices);
+/// Reverses the orientation.
+void mirror(Element &cell);
+
+} // namespace resolvent

@@ -1,0 +1,295 @@
+#include "mesh/gmsh_reader.h"
+
+#include "input/scanner.h"
+#include "input/text.h"
+
+#include <cmath>
+#include <cstdint>
+#include <unordered_map>
+
+namespace resolvent {
+namespace {
+
+struct ElementType {
+  Shape shape;
+  int nodes;
+};
+
+/// By Gmsh's numbers. The corners come first in every order.
+const std::map<long, ElementType> element_types{{15, {Shape::point, 1}},
+                                                {1, {Shape::line, 2}},
+                                                {8, {Shape::line, 3}},
+                                                {26, {Shape::line, 4}},
+                                                {27, {Shape::line, 5}},
+                                                {28, {Shape::line, 6}},
+                                                {2, {Shape::triangle, 3}},
+                                                {9, {Shape::triangle, 6}},
+                                                {20, {Shape::triangle, 9}},
+                                                {21, {Shape::triangle, 10}},
+                                                {22, {Shape::triangle, 12}},
+                                                {23, {Shape::triangle, 15}},
+                                                {24, {Shape::triangle, 15}},
+                                                {25, {Shape::triangle, 21}},
+                                                {3, {Shape::quadrilateral, 4}},
+                                                {16, {Shape::quadrilateral, 8}},
+                                                {10, {Shape::quadrilateral, 9}},
+                                                {36, {Shape::quadrilateral, 16}},
+                                                {37, {Shape::quadrilateral, 25}},
+                                                {38, {Shape::quadrilateral, 36}},
+                                                {4, {Shape::tetrahedron, 4}},
+                                                {11, {Shape::tetrahedron, 10}},
+                                                {29, {Shape::tetrahedron, 20}},
+                                                {30, {Shape::tetrahedron, 35}},
+                                                {31, {Shape::tetrahedron, 56}},
+                                                {5, {Shape::hexahedron, 8}},
+                                                {17, {Shape::hexahedron, 20}},
+                                                {12, {Shape::hexahedron, 27}},
+                                                {92, {Shape::hexahedron, 64}},
+                                                {93, {Shape::hexahedron, 125}}};
+
+class GmshReader {
+public:
+  GmshReader(const std::string &name, std::string_view content) : in_(name, content) {
+    mesh_.source = name;
+  }
+
+  RawMesh read() {
+    if (in_.at_end())
+      in_.fail("the mesh file is empty");
+    while (!in_.at_end()) {
+      const std::string section(in_.word("a section"));
+      if (section.front() != '$' ||
+          (version_ == 0 && section != "$MeshFormat" && section != "$Comments"))
+        in_.fail("expected a section of a Gmsh mesh such as $MeshFormat, found " +
+                 in_quotes(section) +
+                 "; a .geo script is never run, so mesh it first with 'gmsh -2 file.geo' or '-3'");
+      in_.line();
+      const std::string closing = "$End" + section.substr(1);
+      if (!read_section(section)) {
+        if (!in_.skip_past(closing))
+          in_.fail("the section " + in_quotes(section) + " has no end; the file has been cut off");
+      } else if (const std::string_view found = in_.word(closing.c_str()); found != closing) {
+        in_.fail("expected " + closing + ", found " + in_quotes(found) +
+                 "; a count in the section is wrong, or the file has been cut off");
+      }
+    }
+    return std::move(mesh_);
+  }
+
+private:
+  bool read_section(const std::string &section) {
+    if (section == "$MeshFormat")
+      read_format();
+    else if (section == "$PhysicalNames")
+      read_names();
+    else if (section == "$Entities" && version_ == 4)
+      read_entities();
+    else if (section == "$Nodes")
+      version_ == 4 ? read_node_blocks() : read_node_list();
+    else if (section == "$Elements")
+      version_ == 4 ? read_element_blocks() : read_element_list();
+    else if (section == "$PartitionedEntities" || section == "$ParametricNodes")
+      in_.fail(section + " is not supported; save the mesh unpartitioned, in format 4.1");
+    else
+      return false;
+    return true;
+  }
+
+  long small(const char *what) { return binary_ ? in_.raw<std::int32_t>(what) : in_.integer(what); }
+  long large(const char *what) {
+    return binary_ && size_bytes_ == 8 ? in_.raw<std::int64_t>(what) : small(what);
+  }
+  long node_number() { return version_ == 4 ? large("a node number") : small("a node number"); }
+  int id(const char *what) {
+    const long value = small(what);
+    if (value <= -INT32_MAX || value >= INT32_MAX)
+      in_.fail(std::string(what) + " is too large");
+    // A negative id only reverses the orientation.
+    return static_cast<int>(std::abs(value));
+  }
+  double real() { return binary_ ? in_.raw<double>("a coordinate") : in_.number("a coordinate"); }
+  long count_of(const char *items, std::size_t least_bytes_each) {
+    return in_.checked_count(large("a count"), items, least_bytes_each);
+  }
+  /// Format 2 has its counts as text even in a binary file.
+  long text_count_of(const char *items, std::size_t least_bytes_each) {
+    const long claimed = in_.checked_count(in_.integer("a count"), items, least_bytes_each);
+    if (binary_)
+      in_.line();
+    return claimed;
+  }
+
+  void read_format() {
+    const double version = in_.number("the format version");
+    if (version != 4.1 && (version < 2 || version >= 3))
+      in_.fail("format " + to_text(version) +
+               " is not supported; save the mesh in format 4.1 or 2.2");
+    version_ = static_cast<int>(version);
+    binary_ = in_.integer("the file type") == 1;
+    size_bytes_ = in_.integer("the data size");
+    if (!binary_)
+      return;
+    in_.line();
+    if (small("the byte order mark") != 1)
+      in_.fail("this binary mesh has another byte order or was copied as text; save it as ASCII");
+  }
+
+  void read_names() {
+    for (long k = in_.checked_count(in_.integer("a count"), "names", 5); k > 0; --k) {
+      const auto dimension = static_cast<int>(in_.integer("a dimension"));
+      const auto number = static_cast<int>(in_.integer("a physical id"));
+      std::string name = trim(decode_text(in_.line()));
+      if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
+        name = name.substr(1, name.size() - 2);
+      mesh_.names[{dimension, number}] = name;
+    }
+  }
+
+  void read_entities() {
+    std::array<long, 4> counts{};
+    for (long &entities : counts)
+      entities = count_of("entities", 8);
+    for (int dimension = 0; dimension < 4; ++dimension)
+      for (long k = 0; k < counts[dimension]; ++k) {
+        const int entity = id("an entity number");
+        // Gmsh writes the bounding box of an empty entity with numbers that overflow.
+        for (int c = dimension == 0 ? 3 : 6; c > 0; --c)
+          binary_ ? void(real()) : void(in_.word("a coordinate"));
+        std::set<int> &ids = entity_ids_[{dimension, entity}];
+        for (long n = count_of("physical ids", 2); n > 0; --n)
+          ids.insert(id("a physical id"));
+        for (long n = dimension == 0 ? 0 : count_of("bounding entities", 2); n > 0; --n)
+          small("a bounding entity");
+      }
+  }
+
+  void add_node(long number) {
+    const Point point{real(), real(), real()};
+    if (!(std::abs(point[0]) + std::abs(point[1]) + std::abs(point[2]) < 1e30))
+      in_.fail("node " + std::to_string(number) + " has a coordinate that is not below 1e30");
+    if (!vertex_of_.emplace(number, mesh_.vertices.size()).second)
+      in_.fail("node " + std::to_string(number) + " is defined twice");
+    mesh_.vertices.push_back(point);
+  }
+
+  void read_node_list() {
+    for (long k = text_count_of("nodes", 8); k > 0; --k)
+      add_node(node_number());
+  }
+
+  /// Returns the number of blocks.
+  long read_block_header(const char *items, std::size_t least_bytes_each) {
+    const long blocks = count_of("blocks", 8);
+    count_of(items, least_bytes_each);
+    large("the lowest number");
+    large("the highest number");
+    return blocks;
+  }
+
+  void read_node_blocks() {
+    for (long blocks = read_block_header("nodes", 8); blocks > 0; --blocks) {
+      const long dimension = small("a dimension");
+      id("an entity number");
+      const long parameters = small("0 or 1") != 0 ? dimension : 0;
+      std::vector<long> numbers(count_of("nodes", 8));
+      for (long &number : numbers)
+        number = node_number();
+      for (const long number : numbers) {
+        add_node(number);
+        for (long k = 0; k < parameters; ++k)
+          real();
+      }
+    }
+  }
+
+  ElementType element_type() {
+    const long number = small("an element type");
+    const auto type = element_types.find(number);
+    if (type == element_types.end())
+      in_.fail("elements of Gmsh's type " + std::to_string(number) +
+               " are not supported; use lines, triangles, quadrilaterals, tetrahedra or hexahedra, "
+               "and no prisms or pyramids");
+    return type->second;
+  }
+
+  int group_of(const std::set<int> &ids) {
+    const auto [entry, added] = groups_.emplace(ids, mesh_.id_sets.size());
+    if (added)
+      mesh_.id_sets.push_back(ids);
+    return entry->second;
+  }
+
+  void add_element(const ElementType &type, int group) {
+    Element element{type.shape, {}, group};
+    for (int k = 0; k < type.nodes; ++k) {
+      const long number = node_number();
+      const auto vertex = vertex_of_.find(number);
+      if (vertex == vertex_of_.end())
+        in_.fail("an element uses node " + std::to_string(number) + ", which $Nodes does not have");
+      if (k < corners_of(type.shape))
+        element.corners[k] = vertex->second;
+    }
+    mesh_.straightened = mesh_.straightened || type.nodes > corners_of(type.shape);
+    mesh_.elements.push_back(element);
+  }
+
+  void read_element_list() {
+    for (long left = text_count_of("elements", 8); left > 0;) {
+      if (!binary_)
+        small("an element number");
+      const ElementType type = element_type();
+      const long batch = binary_ ? in_.checked_count(small("a count"), "elements", 8) : 1;
+      const long tags = in_.checked_count(small("the number of tags"), "tags", 2);
+      for (long k = 0; k < batch; ++k) {
+        if (binary_)
+          small("an element number");
+        std::set<int> ids;
+        for (long tag = 0; tag < tags; ++tag)
+          if (const int value = id("a tag"); tag == 0 && value != 0)
+            ids.insert(value);
+        add_element(type, group_of(ids));
+      }
+      left -= batch;
+    }
+  }
+
+  void read_element_blocks() {
+    for (long blocks = read_block_header("elements", 4); blocks > 0; --blocks) {
+      const int dimension = id("a dimension");
+      const int group = group_of(entity_ids_[{dimension, id("an entity number")}]);
+      const ElementType type = element_type();
+      for (long k = count_of("elements", 4); k > 0; --k) {
+        large("an element number");
+        add_element(type, group);
+      }
+    }
+  }
+
+  Scanner in_;
+  RawMesh mesh_;
+  int version_ = 0;
+  bool binary_ = false;
+  long size_bytes_ = 8;
+  std::unordered_map<long, int> vertex_of_;
+  std::map<std::pair<int, int>, std::set<int>> entity_ids_;
+  std::map<std::set<int>, int> groups_;
+};
+
+bool is_binary(const std::string &name, std::string_view bytes) {
+  Scanner in(name, bytes.substr(0, 1024));
+  if (!in.skip_past("$MeshFormat") || in.at_end())
+    return false;
+  in.word("the format version");
+  return in.peek() == '1';
+}
+
+} // namespace
+
+RawMesh parse_gmsh(const std::string &name, std::string_view bytes) {
+  if (is_binary(name, bytes))
+    return GmshReader(name, bytes).read();
+  const std::string text = decode_text(bytes);
+  return GmshReader(name, text).read();
+}
+
+} // namespace resolvent

@@ -1,0 +1,134 @@
+#include "mesh/triangulation.h"
+
+#include <deal.II/distributed/shared_tria.h>
+#include <deal.II/distributed/tria.h>
+#include <deal.II/grid/grid_tools.h>
+
+namespace resolvent {
+namespace {
+
+template <int dim>
+std::unique_ptr<dealii::Triangulation<dim>> make_empty(const Communicator &communicator,
+                                                       bool simplices) {
+  using Serial = dealii::Triangulation<dim>;
+  using Shared = dealii::parallel::shared::Triangulation<dim>;
+  if constexpr (dim > 1)
+    if (!simplices)
+      return std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
+          communicator.handle());
+  if (communicator.size() == 1)
+    return std::make_unique<Serial>();
+  return std::make_unique<Shared>(communicator.handle(), Serial::none, true,
+                                  Shared::partition_zorder);
+}
+
+template <int dim>
+void create_coarse_cells(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangulation) {
+  std::vector<dealii::Point<dim>> vertices;
+  vertices.reserve(mesh.vertices.size());
+  for (const Point &vertex : mesh.vertices)
+    vertices.push_back(to_deal_ii<dim>(vertex));
+  std::vector<dealii::CellData<dim>> cells;
+  cells.reserve(mesh.cells.size());
+  for (const Element &element : mesh.cells) {
+    dealii::CellData<dim> &cell = cells.emplace_back(corners_of(element.shape));
+    std::copy_n(element.corners.begin(), cell.vertices.size(), cell.vertices.begin());
+    // Gmsh goes round a face, where deal.II goes row by row.
+    for (std::size_t k = 2; !is_simplex(element.shape) && k < cell.vertices.size(); k += 4)
+      std::swap(cell.vertices[k], cell.vertices[k + 1]);
+    cell.material_id = element.group;
+  }
+  try {
+    if (dim > 1 && !mesh.has_simplices())
+      dealii::GridTools::consistently_order_cells(cells);
+    triangulation.create_triangulation(vertices, cells, {});
+  } catch (const dealii::ExceptionBase &error) {
+    throw InputError(mesh.source + ": deal.II refuses this mesh (" + error.get_exc_name() +
+                     "): its cells overlap or cannot be oriented alike; mesh the domain again");
+  }
+}
+
+template <int dim>
+void mark_boundaries(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangulation) {
+  for (const auto &cell : triangulation.cell_iterators_on_level(0))
+    for (const unsigned int f : cell->face_indices()) {
+      if (!cell->at_boundary(f))
+        continue;
+      const auto face = cell->face(f);
+      FaceKey key{-1, -1, -1, -1};
+      for (const unsigned int k : face->vertex_indices())
+        key[k] = static_cast<int>(face->vertex_index(k));
+      std::sort(key.begin(), key.end());
+      const auto region = mesh.boundary_faces.find(key);
+      if (region == mesh.boundary_faces.end())
+        throw InputError(mesh.source + ": the cells at " + to_text(to_point(face->center()), dim) +
+                         " do not fit together; mesh that place again");
+      face->set_boundary_id(region->second);
+    }
+}
+
+template <int dim>
+double further_levels(const Refinement &refinement, const dealii::CellAccessor<dim> &cell) {
+  double levels = 0;
+  for (const Point &point : refinement.points) {
+    const double distance =
+        std::max(cell.center().distance(to_deal_ii<dim>(point)), cell.diameter() / 2);
+    levels = std::max(levels, refinement.exponent * std::log2(refinement.radius / distance));
+  }
+  if (refinement.levels) {
+    levels = std::max(levels, (*refinement.levels)(to_point(cell.center())));
+    for (const unsigned int k : cell.vertex_indices())
+      levels = std::max(levels, (*refinement.levels)(to_point(cell.vertex(k))));
+  }
+  return levels;
+}
+
+template <int dim>
+void grade(const Communicator &communicator, const Refinement &refinement,
+           dealii::Triangulation<dim> &triangulation) {
+  // On a shared mesh every rank must set all flags.
+  const bool whole_mesh = dim == 1;
+  for (int pass = refinement.uniform; pass < deepest_level(dim); ++pass) {
+    long flagged = 0;
+    collectively(communicator, [&] {
+      for (const auto &cell : triangulation.active_cell_iterators())
+        if ((whole_mesh || cell->is_locally_owned()) && cell->level() < deepest_level(dim) &&
+            cell->level() - refinement.uniform + 0.5 <= further_levels<dim>(refinement, *cell)) {
+          cell->set_refine_flag();
+          flagged += cell->is_locally_owned() ? 1 : 0;
+        }
+    });
+    flagged = communicator.total(flagged);
+    if (flagged == 0)
+      return;
+    const long cells = static_cast<long>(triangulation.n_global_active_cells()) + (flagged << dim);
+    if (static_cast<double>(cells) > refinement.most_cells)
+      refinement.origin.fail("grading would make over " + std::to_string(cells) +
+                             " cells, more than fit in memory; grade less");
+    triangulation.execute_coarsening_and_refinement();
+  }
+}
+
+} // namespace
+
+template <int dim>
+std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const Communicator &communicator,
+                                                               const CoarseMesh &mesh,
+                                                               const Refinement &refinement) {
+  auto triangulation = make_empty<dim>(communicator, mesh.has_simplices());
+  create_coarse_cells(mesh, *triangulation);
+  mark_boundaries(mesh, *triangulation);
+  triangulation->refine_global(refinement.uniform);
+  if (refinement.is_graded())
+    grade(communicator, refinement, *triangulation);
+  return triangulation;
+}
+
+template std::unique_ptr<dealii::Triangulation<1>>
+make_triangulation(const Communicator &, const CoarseMesh &, const Refinement &);
+template std::unique_ptr<dealii::Triangulation<2>>
+make_triangulation(const Communicator &, const CoarseMesh &, const Refinement &);
+template std::unique_ptr<dealii::Triangulation<3>>
+make_triangulation(const Communicator &, const CoarseMesh &, const Refinement &);
+
+} // namespace resolvent

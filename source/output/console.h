@@ -1,0 +1,40 @@
+#pragma once
+
+#include "krylov/communicator.h"
+#include "krylov/stopwatch.h"
+
+namespace resolvent {
+
+/// What the user sees. Only the first rank prints, and nothing communicates.
+class Console {
+public:
+  Console(const Communicator &communicator, bool quiet);
+  ~Console() { clear_progress(); }
+  Console(const Console &) = delete;
+  Console &operator=(const Console &) = delete;
+
+  void say(const std::string &line);
+  /// Goes to standard error, even when quiet.
+  void note(const std::string &line);
+
+  void start_progress();
+  /// On a terminal, one line that is redrawn; in a log, a new line now and then.
+  void progress(double fraction, const std::string &detail);
+
+private:
+  void clear_progress();
+
+  bool prints_;
+  bool quiet_;
+  bool terminal_;
+  bool progress_shown_ = false;
+  Stopwatch watch_;
+  double fraction_ = 0;
+  double shown_fraction_ = 0;
+  double shown_at_ = 0;
+};
+
+/// Such as "0.31 s", "4 min 05 s" or "2 h 10 min".
+std::string duration_text(double seconds);
+
+} // namespace resolvent

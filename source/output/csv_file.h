@@ -1,0 +1,28 @@
+#pragma once
+
+#include "output/folder.h"
+
+namespace resolvent {
+
+/// Cells are numbers and the program's own words, so none needs quotes.
+using Row = std::vector<std::string>;
+
+/// A table that grows on disk by whole rows. All is collective.
+class CsvFile {
+public:
+  /// Keeps the first `kept_rows` rows of a file that is there, and starts anew if that is 0.
+  CsvFile(const Folder &folder, const std::string &name, const Row &columns, long kept_rows);
+
+  /// On the first rank, the rows that were kept.
+  const std::vector<Row> &kept() const { return kept_; }
+  long rows() const { return rows_; }
+  void append(const std::vector<Row> &rows);
+
+private:
+  Communicator communicator_;
+  std::filesystem::path path_;
+  std::vector<Row> kept_;
+  long rows_;
+};
+
+} // namespace resolvent

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "discretization/discretization.h"
+
+namespace resolvent {
+
+/// One or two real fields on this rank's nodes.
+struct NodalFields {
+  std::vector<std::string> names;
+  std::vector<Vector<double>> values;
+};
+
+/// VTK's XML files for unstructured grids, compressed by zlib.
+///
+/// deal.II's DataOut repeats each node for every cell around it and rounds to single precision.
+/// Here nodes are shared, values keep their digits, and the grid is compressed once for all times.
+class VtuEncoder {
+public:
+  explicit VtuEncoder(const Grid &grid);
+
+  std::string piece(const NodalFields &fields, double time) const;
+  /// The .pvtu file that joins pieces.
+  static std::string index(const NodalFields &fields, double time,
+                           const std::vector<std::string> &pieces);
+
+private:
+  std::string piece_attributes_;
+  std::string grid_elements_;
+};
+
+} // namespace resolvent

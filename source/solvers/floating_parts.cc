@@ -1,0 +1,87 @@
+#include "solvers/floating_parts.h"
+
+#include <Epetra_Map.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace resolvent {
+namespace {
+
+using Rows = Eigen::Map<const LocalMatrix>;
+constexpr double anchored = -1;
+
+class DisjointSets {
+public:
+  explicit DisjointSets(Index size) : parent_(size) {
+    std::iota(parent_.begin(), parent_.end(), 0);
+  }
+  int find(int i) {
+    while (parent_[i] != i)
+      i = parent_[i] = parent_[parent_[i]];
+    return i;
+  }
+  void join(int i, int j) { parent_[find(j)] = find(i); }
+
+private:
+  std::vector<int> parent_;
+};
+
+bool sums_to_zero(const Rows &rows, Index i) {
+  double sum = 0;
+  double size = 0;
+  for (Rows::InnerIterator entry(rows, i); entry; ++entry) {
+    sum += entry.value();
+    size += std::abs(entry.value());
+  }
+  return std::abs(sum) <= 512 * epsilon * size;
+}
+
+} // namespace
+
+FloatingParts find_floating_parts(const SparseMatrix &stiffness) {
+  const Distribution &owned = stiffness.distribution();
+  const Communicator &communicator = owned.communicator();
+  const Distribution columns = stiffness.column_distribution();
+  const Rows rows = stiffness.local_rows();
+  const std::vector<int> numbers = owned.numbers();
+
+  // Each component is labelled by its lowest unknown, or as anchored, which is lower still.
+  Vector<double> labels(rows.rows());
+  for (Index i = 0; i < rows.rows(); ++i)
+    labels[i] = sums_to_zero(rows, i) ? numbers[i] : anchored;
+  if (!communicator.any((labels.array() != anchored).any()))
+    return {};
+  std::vector<int> column_of(rows.rows());
+  DisjointSets sets(columns.size());
+  for (Index i = 0; i < rows.rows(); ++i) {
+    column_of[i] = columns.epetra().LID(numbers[i]);
+    for (Rows::InnerIterator entry(rows, i); entry; ++entry)
+      sets.join(column_of[i], static_cast<int>(entry.col()));
+  }
+  const Exchange exchange(owned, columns);
+  for (bool changed = true; changed;) {
+    Vector<double> lowest = exchange.to_copies(labels);
+    for (int j = 0; j < lowest.size(); ++j)
+      lowest[sets.find(j)] = std::min(lowest[sets.find(j)], lowest[j]);
+    const Vector<double> before = labels;
+    for (Index i = 0; i < rows.rows(); ++i)
+      labels[i] = lowest[sets.find(column_of[i])];
+    changed = communicator.any(labels != before);
+  }
+
+  std::vector<int> leaders;
+  for (Index i = 0; i < rows.rows(); ++i)
+    if (labels[i] == numbers[i])
+      leaders.push_back(numbers[i]);
+  leaders = communicator.all_gather(leaders);
+  std::sort(leaders.begin(), leaders.end());
+  FloatingParts parts{count(leaders), {}};
+  for (Index i = 0; i < rows.rows() && parts.count > 0; ++i) {
+    const auto leader = std::lower_bound(leaders.begin(), leaders.end(), labels[i]);
+    parts.group.push_back(labels[i] == anchored ? -1 : static_cast<int>(leader - leaders.begin()));
+  }
+  return parts;
+}
+
+} // namespace resolvent

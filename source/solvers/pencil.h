@@ -1,0 +1,100 @@
+#pragma once
+
+#include "krylov/operator.h"
+
+#include <resolvent/solvers/linear_solver.h>
+
+#include <functional>
+#include <memory>
+
+namespace resolvent {
+
+/// The factors of M, K and the damping matrix D in a shifted matrix.
+struct Weights {
+  double mass;
+  double stiffness;
+  double damping = 0;
+};
+
+/// A shifted matrix with its preconditioner. All is collective.
+template <typename Scalar>
+class ShiftedSystem {
+public:
+  virtual ~ShiftedSystem() = default;
+  virtual void multiply(In<Scalar> x, Out<Scalar> y) = 0;
+  virtual void precondition(In<Scalar> x, Out<Scalar> y) = 0;
+  /// The preconditioner is the inverse, up to rounding.
+  virtual bool is_exact() const = 0;
+};
+
+template <typename Scalar>
+using LinearMap = std::function<void(In<Scalar>, Out<Scalar>)>;
+
+/// A system from two functions.
+template <typename Scalar>
+class ComposedSystem : public ShiftedSystem<Scalar> {
+public:
+  ComposedSystem(LinearMap<Scalar> matrix, LinearMap<Scalar> inverse, bool exact)
+      : matrix_(std::move(matrix)), inverse_(std::move(inverse)), exact_(exact) {}
+  void multiply(In<Scalar> x, Out<Scalar> y) override { matrix_(x, y); }
+  void precondition(In<Scalar> x, Out<Scalar> y) override { inverse_(x, y); }
+  bool is_exact() const override { return exact_; }
+
+private:
+  LinearMap<Scalar> matrix_;
+  LinearMap<Scalar> inverse_;
+  bool exact_;
+};
+
+/// Groups of unknowns on which K annihilates the constant vector.
+struct FloatingParts {
+  Index count = 0;
+  /// For each unknown its group, or -1. Empty if there is no group.
+  std::vector<int> group;
+};
+
+/// M, K and perhaps D, however they are stored. M is symmetric and positive definite.
+/// All but the accessors is collective.
+class Pencil {
+public:
+  virtual ~Pencil() = default;
+
+  virtual const Communicator &communicator() const = 0;
+  virtual Index size() const = 0;
+  virtual bool is_symmetric() const { return true; }
+  virtual bool has_damping() const { return false; }
+  virtual bool has_diagonal_mass() const { return true; }
+
+  virtual void apply_mass(In<double> x, Out<double> y) = 0;
+  virtual void apply_stiffness(In<double> x, Out<double> y) = 0;
+  virtual void apply_damping(In<double> /*x*/, Out<double> y) { y.setZero(); }
+  virtual Vector<double> mass_diagonal() = 0;
+
+  virtual std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) = 0;
+  /// M + ihK with an exact inverse, if that is the solver of choice; else null.
+  virtual std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double /*h*/) {
+    return nullptr;
+  }
+
+  virtual FloatingParts floating_parts() { return {}; }
+  /// Some s >= 0 for which K + sM is positive semidefinite.
+  virtual double well_depth() { return 0; }
+  /// For real vectors; `apply` is that of M⁻¹K.
+  virtual Costs costs() const = 0;
+  /// The name of the last solver that was set up.
+  virtual std::string solver_name() const = 0;
+};
+
+/// Applies a real linear map to the real and the imaginary part.
+template <typename Map>
+void apply_to_parts(const Map &map, In<Complex> x, Out<Complex> y) {
+  Vector<double> part = x.real();
+  Vector<double> image(x.size());
+  map(part, image);
+  part = x.imag();
+  y.real() = image;
+  map(part, image);
+  y.imag() = image;
+}
+
+} // namespace resolvent

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "solvers/factorization.h"
+#include "solvers/pencil.h"
+
+#include <optional>
+
+namespace resolvent {
+
+/// One rank's contribution to M, K and D. Entry (i, j) belongs to (rows[i], columns[j]).
+struct PencilBlocks {
+  LocalMatrix mass;
+  LocalMatrix stiffness;
+  /// Without entries on every rank if there is no damping.
+  LocalMatrix damping;
+  std::vector<int> rows;
+  std::vector<int> columns;
+};
+
+struct SolverChoice {
+  LinearSolver solver = LinearSolver::automatic;
+  /// A factor may take this many bytes.
+  double memory_limit = 3e9;
+  /// Of the mesh; 0 if it is unknown. In 3D even ordering a large matrix would be wasted.
+  int dimension = 0;
+};
+
+/// Stored matrices, and the choice among Jacobi, a factorisation and AMG for each shifted matrix.
+class SparsePencil : public Pencil {
+public:
+  /// Without a `well_depth`, one is estimated from the row sums. Collective.
+  SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
+               const SolverChoice &choice, std::optional<double> well_depth = {});
+
+  const SparseMatrix &mass() const { return mass_; }
+  const SparseMatrix &stiffness() const { return stiffness_; }
+
+  const Communicator &communicator() const override { return mass_.distribution().communicator(); }
+  Index size() const override { return mass_.distribution().size(); }
+  bool is_symmetric() const override { return symmetric_; }
+  bool has_damping() const override { return damping_.has_value(); }
+  bool has_diagonal_mass() const override { return mass_.nonzeros() == total_size_; }
+
+  void apply_mass(In<double> x, Out<double> y) override;
+  void apply_stiffness(In<double> x, Out<double> y) override { stiffness_.multiply(x, y); }
+  void apply_damping(In<double> x, Out<double> y) override { damping_->multiply(x, y); }
+  Vector<double> mass_diagonal() override { return mass_diagonal_; }
+
+  std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) override;
+  std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double h) override;
+  FloatingParts floating_parts() override;
+  double well_depth() override;
+  Costs costs() const override;
+  std::string solver_name() const override { return solver_name_; }
+
+private:
+  SparseMatrix combine(const Weights &weights) const;
+  bool mass_dominates(const Vector<double> &diagonal, const Weights &weights) const;
+  bool may_factorize() const;
+  bool should_factorize(double size_factor);
+
+  SparseMatrix mass_;
+  /// Holds the patterns of M and D too, so that a shifted matrix starts as a copy of it.
+  SparseMatrix stiffness_;
+  std::optional<SparseMatrix> damping_;
+  Vector<double> mass_diagonal_;
+  double total_size_;
+  bool symmetric_;
+  SolverChoice choice_;
+  std::optional<double> well_depth_;
+  /// The ordering that judged the cost, until a system takes it over.
+  std::shared_ptr<Cholesky> cholesky_;
+  std::string solver_name_ = "none";
+};
+
+} // namespace resolvent

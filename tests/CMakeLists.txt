@@ -1,0 +1,32 @@
+find_package(GTest REQUIRED)
+
+function(resolvent_add_test target)
+  add_executable(${target} ${ARGN})
+  resolvent_configure(${target})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${target} PRIVATE resolvent_library LAPACK::LAPACK GTest::gtest)
+endfunction()
+
+# These run without MPI_Init, as a serial program that uses the library would.
+file(GLOB core_tests CONFIGURE_DEPENDS krylov/*.cc integrators/*.cc solvers/*.cc)
+resolvent_add_test(core_tests ${core_tests} support/dense_problem.cc)
+target_link_libraries(core_tests PRIVATE GTest::gtest_main)
+add_test(NAME core COMMAND core_tests)
+
+if(NOT RESOLVENT_BUILD_PROGRAM)
+  return()
+endif()
+
+file(GLOB parser_tests CONFIGURE_DEPENDS input/*.cc mesh/*.cc)
+resolvent_add_test(parser_tests ${parser_tests})
+target_compile_definitions(parser_tests PRIVATE DATA="${CMAKE_CURRENT_SOURCE_DIR}/data/")
+target_link_libraries(parser_tests PRIVATE resolvent_parts GTest::gtest_main)
+add_test(NAME parsers COMMAND parser_tests)
+
+resolvent_add_test(library_tests equations/propagator_test.deal.cc)
+resolvent_use_deal_ii(library_tests ${resolvent_deal_ii_build})
+add_test(NAME library COMMAND library_tests)
+add_test(NAME library_on_three_ranks
+  COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:library_tests>)
+set_tests_properties(library_on_three_ranks PROPERTIES
+  ENVIRONMENT OMPI_MCA_rmaps_base_oversubscribe=1)
