@@ -80,7 +80,8 @@ bool HeatProblem::run() {
   resolvent::Options options;
   options.tolerance = 1e-8;
   const resolvent::Result result = propagator.evolve(
-      u, {0.01, 0.05, 0.1}, [&](double time, const Vector<double> &y) { report(time, y); }, options);
+      u, {0.01, 0.05, 0.1}, [&](double time, const Vector<double> &y) { report(time, y); },
+      options);
 
   // The library neither prints nor throws, so the result must be looked at.
   if (result)

@@ -1,6 +1,7 @@
 #include "app/evolution.h"
 
 #include "equations/make_operator.h"
+#include "integrators/merge_signals.h"
 
 namespace resolvent {
 
@@ -87,9 +88,9 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
 
 template <typename Scalar>
 ErrorKind Evolution<Scalar>::error_kind() const {
-  if (is_classical(method_.method))
+  if (is_classical(method_.method) || is_nonlinear())
     return strategy_.options.step > 0 ? ErrorKind::none : ErrorKind::estimate;
-  return is_nonlinear() || sources_.depends_on_time() ? ErrorKind::estimate : ErrorKind::bound;
+  return sources_.depends_on_time() ? ErrorKind::estimate : ErrorKind::bound;
 }
 
 template <typename Scalar>
@@ -157,6 +158,8 @@ Task<Scalar> Evolution<Scalar>::task() const {
     task.forcing.push_back(
         {std::make_shared<Load<Scalar>>(Load<Scalar>{{}, weighted(source.load, source.factor)}),
          source.amplitude});
+  if (task.forcing.size() > 1)
+    task.forcing = merge_signals(task.forcing, ledger_.time, window_.end);
   if (!window_.lifts.empty())
     task.solution_norm = [this](double time, In<Scalar> y) { return solution(time, y).norm(); };
   return task;
@@ -180,8 +183,7 @@ void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
     ledger_.carried_error += of_data;
     ledger_.largest_error += of_data;
   }
-  // With a fixed step, the estimate of the Runge-Kutta method is only for information.
-  if (error_kind() != ErrorKind::none && !(is_nonlinear() && strategy_.options.step > 0))
+  if (error_kind() != ErrorKind::none)
     check_tolerance(ledger_, strategy_.options);
 }
 

@@ -136,7 +136,8 @@ Estimate Inputs::estimate(const Level &level) const {
     return {cells, dofs, (120 + 14 * entry_bytes) * dofs, entry_bytes * dofs};
   const double entries = dofs * std::pow(level.degree + 2, d) * (simplices ? 0.6 : 1);
   const double cell_bytes = (d == 3 ? 1100 : 500) * (simplices ? 0.7 : 1);
-  const double held_cells = 2 * coarse_cells + (simplices || d == 1 ? cells : cells / ranks);
+  const double held_cells = 2 * (simplices && d == 3 ? cells : coarse_cells) +
+                            (simplices || d == 1 ? cells : cells / ranks);
   return {cells, dofs,
           cell_bytes * held_cells + (75 * entries + (200 + 20 * entry_bytes) * dofs) / ranks,
           entry_bytes * dofs / ranks};

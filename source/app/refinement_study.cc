@@ -74,8 +74,7 @@ private:
     counts_ = evolution.op().counts();
     method_ = evolution.method().method;
     has_error_ = evolution.error_kind() != ErrorKind::none;
-    controlled_ = has_error_ && strategy.options.dimension == 0 &&
-                  !(evolution.is_nonlinear() && strategy.options.step > 0);
+    controlled_ = has_error_ && strategy.options.dimension == 0;
     seconds_ = setup_seconds_ + watch_.seconds();
   }
 

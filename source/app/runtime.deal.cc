@@ -5,6 +5,10 @@
 #include <array>
 #include <cstdlib>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace resolvent {
 
 Runtime::Runtime(char *program) {
@@ -17,6 +21,11 @@ Runtime::Runtime(char *program) {
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
   }
+#ifdef __GLIBC__
+  // Freed vectors are kept for the next ones, whose pages the kernel then need not clear again.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, 1 << 30);
+#endif
   // PETSc, which deal.II starts too, would take our options for its own.
   static std::array<char *, 2> arguments{};
   arguments[0] = program;

@@ -11,8 +11,8 @@ namespace {
 
 constexpr Expression::Arguments of_time = Expression::Arguments::space_and_time;
 constexpr Complex imaginary_unit(0, 1);
-/// A jump is located to this part of the run.
-constexpr double time_resolution = 1e-13;
+/// A change within this part of the run counts as a jump.
+constexpr double time_resolution = 1e-7;
 
 } // namespace
 

@@ -61,7 +61,9 @@ struct SquaredErrors {
 struct ExportedField {
   int degree = 0;
   Box box;
+  /// For elements, each node of each cell has its cell's key, its location and its value.
   std::vector<std::uint64_t> keys;
+  std::vector<Point> locations;
   std::vector<double> values;
 };
 

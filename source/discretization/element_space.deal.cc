@@ -23,11 +23,10 @@ std::uint64_t mixed(std::uint64_t state, std::uint64_t value) {
 }
 
 /// A name for a cell from its ancestry, which no partition changes.
-template <int dim>
-std::uint64_t key_of(const dealii::CellAccessor<dim> &cell) {
-  std::uint64_t key = 0;
-  for (const unsigned int word : cell.id().template to_binary<dim>())
-    key = mixed(key, word);
+std::uint64_t key_of(const dealii::CellId &id) {
+  std::uint64_t key = mixed(0, id.get_coarse_cell_id());
+  for (const std::uint8_t child : id.get_child_indices())
+    key = mixed(key, 1000 + child);
   return key;
 }
 
@@ -108,7 +107,7 @@ public:
   std::vector<std::uint64_t> node_keys() const override {
     std::vector<std::uint64_t> keys(layout_.points.size(), 0);
     for_each_known_node([&](const Cell &cell, unsigned int i, int node) {
-      keys[node] = std::max(keys[node], mixed(key_of<dim>(*cell), i));
+      keys[node] = std::max(keys[node], mixed(key_of(cell->id()), i));
     });
     return keys;
   }
@@ -128,7 +127,10 @@ public:
       if (!cells_[k]->bounding_box().point_inside(wanted, 1e-6))
         continue;
       const ReferenceElement<dim> &element = element_of(k);
-      const dealii::Point<dim> unit = element.to_unit(*cells_[k], wanted);
+      std::array<Point, 8> corners{};
+      for (const unsigned int i : cells_[k]->vertex_indices())
+        corners[i] = to_point(cells_[k]->vertex(i));
+      const dealii::Point<dim> unit = element.to_unit(corners.data(), point);
       if (!element.contains(unit))
         continue;
       for (unsigned int i = 0; i < element.fe().n_dofs_per_cell(); ++i)
@@ -143,7 +145,8 @@ public:
     field.degree = degree_;
     for (Index k = 0; k < count(cells_); ++k)
       for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i) {
-        field.keys.push_back(key_of<dim>(*cells_[k]));
+        field.keys.push_back(key_of(cells_[k]->id()));
+        field.locations.push_back(layout_.points.locations[nodes_of(k)[i]]);
         field.values.push_back(nodal[nodes_of(k)[i]]);
       }
     return field;
@@ -160,10 +163,7 @@ public:
     Vector<double> nodal = Vector<double>::Zero(layout_.points.size());
     std::vector<bool> done(nodal.size(), false);
     for (Index k = 0; k < count(cells_); ++k) {
-      typename dealii::Triangulation<dim>::cell_iterator ancestor = cells_[k];
-      while (first_value.count(key_of<dim>(*ancestor)) == 0 && ancestor->level() > 0)
-        ancestor = ancestor->parent();
-      const double *values = &coarser.values[first_value.at(key_of<dim>(*ancestor))];
+      const std::size_t first = first_value.at(ancestor_key(cells_[k], first_value));
       const ReferenceElement<dim> &coarse = coarse_elements[cells_[k]->active_fe_index()];
       for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i) {
         const int node = nodes_of(k)[i];
@@ -171,9 +171,9 @@ public:
           continue;
         done[node] = true;
         const dealii::Point<dim> unit =
-            coarse.to_unit(*ancestor, to_deal_ii<dim>(layout_.points.locations[node]));
+            coarse.to_unit(&coarser.locations[first], layout_.points.locations[node]);
         for (unsigned int j = 0; j < coarse.fe().n_dofs_per_cell(); ++j)
-          nodal[node] += values[j] * coarse.fe().shape_value(j, unit);
+          nodal[node] += coarser.values[first + j] * coarse.fe().shape_value(j, unit);
       }
     }
     return nodal;
@@ -190,6 +190,19 @@ private:
     return elements_[cells_[k]->active_fe_index()];
   }
   const int *nodes_of(Index k) const { return &layout_.cell_nodes[layout_.cell_offsets[k]]; }
+
+  std::uint64_t
+  ancestor_key(typename dealii::Triangulation<dim>::cell_iterator cell,
+               const std::unordered_map<std::uint64_t, std::size_t> &coarse_cells) const {
+    // Tetrahedra are refined before deal.II sees them, with the children of a cell in a row.
+    if (cell->reference_cell() == dealii::ReferenceCells::Tetrahedron)
+      return key_of(
+          dealii::CellId(cell->id().get_coarse_cell_id() / (size().cells / coarse_cells.size()),
+                         std::vector<std::uint8_t>()));
+    while (coarse_cells.count(key_of(cell->id())) == 0 && cell->level() > 0)
+      cell = cell->parent();
+    return key_of(cell->id());
+  }
 
   int node_for(Number number) {
     int &node = node_of_[relevant_.index_within_set(number)];

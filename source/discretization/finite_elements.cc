@@ -101,6 +101,7 @@ public:
   ExportedField export_field(In<double> nodal) const override {
     ExportedField field = space_->export_field(nodal);
     field.keys = communicator_.all_gather(field.keys);
+    field.locations = communicator_.all_gather(field.locations);
     field.values = communicator_.all_gather(field.values);
     return field;
   }

@@ -129,7 +129,7 @@ SquaredErrors Lattice::errors(In<double> nodal,
 }
 
 ExportedField Lattice::export_field(In<double> nodal) const {
-  return {0, box_, {}, {nodal.begin(), nodal.end()}};
+  return {0, box_, {}, {}, {nodal.begin(), nodal.end()}};
 }
 
 SquaredErrors Lattice::difference(In<double> nodal, const ExportedField &coarser) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/discretization.h"
+#include "mesh/triangulation.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_q.h>
@@ -72,16 +73,16 @@ public:
   }
 
   /// Newton's method. deal.II's own inverse throws for points outside, and is slow on simplices.
-  dealii::Point<dim> to_unit(const dealii::CellAccessor<dim> &cell,
-                             const dealii::Point<dim> &point) const {
+  dealii::Point<dim> to_unit(const Point *corners, const Point &point) const {
+    const dealii::Point<dim> origin = to_deal_ii<dim>(corners[0]);
     dealii::Point<dim> unit;
     for (int d = 0; d < dim; ++d)
       unit[d] = simplex_ ? 0.25 : 0.5;
     for (int iteration = 0; iteration < 30; ++iteration) {
-      dealii::Tensor<1, dim> residual = point - cell.vertex(0);
+      dealii::Tensor<1, dim> residual = to_deal_ii<dim>(point) - origin;
       dealii::Tensor<2, dim> jacobian;
       for (Index k = 1; k < corner_weights_.cols(); ++k) {
-        const dealii::Tensor<1, dim> edge = cell.vertex(k) - cell.vertex(0);
+        const dealii::Tensor<1, dim> edge = to_deal_ii<dim>(corners[k]) - origin;
         residual -= geometry_->shape_value(k, unit) * edge;
         jacobian += dealii::outer_product(edge, geometry_->shape_grad(k, unit));
       }

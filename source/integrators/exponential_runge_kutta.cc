@@ -159,7 +159,8 @@ void integrate_semilinear(const Task<Scalar> &task, const Nonlinearity<Scalar> &
     if (fixed ? !std::isfinite(trial.excess) : length < 1e-10 * task.final_end && trial.excess > 1)
       throw Failure(Status::tolerance_not_reached,
                     "no step from t = " + brief(begin, 6) +
-                        " meets the tolerance; the solution may blow up there");
+                        " meets the tolerance; the solution may blow up there, or rounding may not "
+                        "allow this tolerance");
     if (fixed || trial.excess <= 1) {
       trial.step.state(trial.step.end(), y);
       ledger.largest_norm = std::max(trial.reference_norm, task.norm(trial.step.end(), y));

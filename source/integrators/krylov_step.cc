@@ -10,6 +10,10 @@ KrylovStep<Scalar>::KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar
     : op_(op), plan_(plan) {
   const double unit = std::abs(plan.h);
   Forcing<Scalar> folded;
+  // A copy of the state, made only if loads have something to add to it.
+  std::optional<Vector<Scalar>> start;
+  if (!forcing.empty() && op.norm(y) > 0)
+    start = y;
   for (ForcingTerm<Scalar> term : forcing) {
     term.amplitude = term.amplitude.window(plan.begin, plan.end - plan.begin, unit);
     term.amplitude = term.amplitude.combined(unit, 0, term.amplitude);
@@ -18,12 +22,14 @@ KrylovStep<Scalar>::KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar
     if (term.folded && plan.space == Space::resolvent)
       folded.push_back(term);
     else
-      add_load(term);
+      add_load(term, start);
   }
+  const Eigen::Ref<const Vector<Scalar>> rest =
+      start ? Eigen::Ref<const Vector<Scalar>>(*start) : y;
   if (folded.empty())
-    add_part(y, Response{}, 0);
+    add_part(rest, Response{}, 0);
   else
-    fold(y, folded);
+    fold(rest, folded);
 }
 
 template <typename Scalar>
@@ -33,7 +39,8 @@ void KrylovStep<Scalar>::add_part(In<Scalar> w, const Response &response, double
 }
 
 template <typename Scalar>
-void KrylovStep<Scalar>::add_load(const ForcingTerm<Scalar> &term) {
+void KrylovStep<Scalar>::add_load(const ForcingTerm<Scalar> &term,
+                                  std::optional<Vector<Scalar>> &start) {
   const Load<Scalar> &load = *term.load;
   if (load.has_plain) {
     add_part(load.plain, {0, term.amplitude, false}, 0);
@@ -44,7 +51,17 @@ void KrylovStep<Scalar>::add_load(const ForcingTerm<Scalar> &term) {
   const bool filtered = plan_.space == Space::resolvent;
   const double error = filtered ? op_.solve(plan_.h, zero, load.weighted, plan_.accuracy, w)
                                 : op_.apply(zero, &load.weighted, plan_.accuracy, w);
-  add_part(w, {0, term.amplitude, filtered}, error);
+  const Response whole{0, term.amplitude, filtered};
+  if (!filtered || !start) {
+    add_part(w, whole, error);
+    return;
+  }
+  // By parts, the response to (I - Z) w p is w p, that to w (p - p'), and that to the start -w
+  // p(0). A state that the source has already shaped shares its roughness with w, which so cancels.
+  *start -= term.amplitude(0) * w;
+  add_part(w, {0, term.amplitude.combined(1, -1, term.amplitude.derivative()), false}, 0);
+  const double rounding = 4 * epsilon * parts_.back()->basis().start_norm();
+  polynomial_parts_.push_back({std::move(w), term.amplitude, error + rounding, whole});
 }
 
 /// With the monomials ξ of the forcing as further unknowns the system is homogeneous, with some
@@ -53,9 +70,9 @@ void KrylovStep<Scalar>::add_load(const ForcingTerm<Scalar> &term) {
 /// solution is then the response to the single load (I - Z) x_p with the amplitude P_p'.
 template <typename Scalar>
 void KrylovStep<Scalar>::fold(In<Scalar> y, const Forcing<Scalar> &terms) {
-  Index order = 0;
   for (const ForcingTerm<Scalar> &term : terms)
-    order = std::max(order, term.amplitude.order());
+    folded_order_ = std::max(folded_order_, term.amplitude.order());
+  const Index order = folded_order_;
   Vector<double> monomials = Vector<double>::Unit(order, 0);
   PiecewisePolynomial factor = PiecewisePolynomial::monomial(0);
   Vector<Scalar> x = y;

@@ -2,6 +2,8 @@
 
 #include "integrators/task.h"
 
+#include <optional>
+
 namespace resolvent {
 
 /// The solution from one state on, as a sum of Krylov approximations: one for the state, with the
@@ -23,7 +25,8 @@ public:
   KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar> y, const Forcing<Scalar> &forcing);
 
   const std::vector<std::unique_ptr<Approximation<Scalar>>> &parts() const { return parts_; }
-  bool is_folded() const { return !polynomial_parts_.empty(); }
+  /// The number of monomials that share the basis of the state.
+  Index folded_order() const { return folded_order_; }
   /// Times since the beginning, in units of |h|.
   Times local(const Times &times) const;
 
@@ -42,19 +45,20 @@ private:
   struct PolynomialPart {
     Vector<Scalar> vector;
     PiecewisePolynomial factor;
-    /// The error of the solve that followed this vector, and how it spreads.
+    /// The error of the solve that goes with this vector, and how it spreads.
     double solve_error;
     Response error_response;
   };
 
   void add_part(In<Scalar> w, const Response &response, double start_error);
-  void add_load(const ForcingTerm<Scalar> &term);
+  void add_load(const ForcingTerm<Scalar> &term, std::optional<Vector<Scalar>> &start);
   void fold(In<Scalar> y, const Forcing<Scalar> &terms);
 
   Operator<Scalar> &op_;
   Plan plan_;
   std::vector<std::unique_ptr<Approximation<Scalar>>> parts_;
   std::vector<PolynomialPart> polynomial_parts_;
+  Index folded_order_ = 0;
 };
 
 } // namespace resolvent

@@ -39,13 +39,13 @@ std::function<double(double)> observed_frequencies(const KrylovStep<Scalar> &ste
     const double length = step.local({step.end()})[0];
     const Matrix<Complex> states =
         part->coordinates({0.1 * length, 0.4 * length, length}).template cast<Complex>();
-    const Matrix<Complex> amplitudes = modes.adjoint() * states;
+    const Matrix<Complex> amplitudes = modes.adjoint() * (states * (1 / reference_norm));
     measures.emplace_back().add(frequencies, amplitudes.cwiseAbs().rowwise().maxCoeff());
   }
-  return [measures, reference_norm](double level) {
+  return [measures](double level) {
     double highest = 0;
     for (const SpectralMeasure &measure : measures)
-      highest = std::max(highest, measure.edge(level * reference_norm));
+      highest = std::max(highest, measure.edge(level));
     return highest;
   };
 }

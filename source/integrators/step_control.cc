@@ -16,6 +16,7 @@ struct StepControl<Scalar>::Attempt {
   double begin;
   double end;
   ShiftGoal goal;
+  bool correction;
   int shift_changes_left;
   int tightenings_left = 3;
   int retreats_left = 24;
@@ -44,7 +45,7 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
   const Options &options = task_.options;
   const double begin = allowance.begin;
   const bool automatic = options.shift == 0 && space_ == Space::resolvent && !correction;
-  Attempt attempt{begin, end, {}, automatic && options.dimension == 0 ? 3 : 0};
+  Attempt attempt{begin, end, {}, correction, automatic && options.dimension == 0 ? 3 : 0};
   if (!correction && begin + 1.01 * longest_step_ < end)
     attempt.end = begin + longest_step_;
   const double earliest = merged_times(task_.outputs, {}, begin, attempt.end).front() - begin;
@@ -214,8 +215,9 @@ bool StepControl<Scalar>::reduce_noise(const StepGrowth<Scalar> &growth,
     strictness_ /= std::min(20 * assessment.noise_ratio, 1e6);
     return true;
   }
-  if (step.is_folded() && attempt.end - attempt.begin > 3 * ledger_.h &&
-      assessment.noise_ratio < 1e6) {
+  // Folding amplifies rounding by a power of the step, and the allowance is linear in it.
+  if (step.folded_order() > 1 && !attempt.correction && assessment.noise_ratio < 1e6 &&
+      shortenings_left_-- > 0) {
     longest_step_ = (attempt.end - attempt.begin) / 3;
     attempt.end = attempt.begin + longest_step_;
     return true;

@@ -56,6 +56,7 @@ private:
   double strictness_ = 1;
   /// Falls when rounding forces folded steps to be shorter.
   double longest_step_ = infinity;
+  int shortenings_left_ = 3;
   Request request_ = Request::proceed;
 };
 

@@ -93,7 +93,7 @@ Index StepGrowth<Scalar>::batch_size(Index part) const {
   const double batch = std::min(std::sqrt(dense * n * n * (n + 200) / solve_cost * n / 10), n / 12);
   const double excess = truncation_.col(part).maxCoeff() / allowance_.at_end(step_.end());
   const bool far = excess > 100 && op_.structure() != Structure::self_adjoint;
-  return 1 + static_cast<Index>(far ? n / 6 : batch);
+  return 1 + static_cast<Index>(far ? n / 4 : batch);
 }
 
 template <typename Scalar>

@@ -3,6 +3,7 @@
 #include "krylov/failure.h"
 
 #include <optional>
+#include <tuple>
 
 namespace resolvent {
 namespace {
@@ -53,6 +54,20 @@ public:
     return pieces;
   }
 
+  double scale() const { return scale_; }
+
+  /// Two neighbouring times, between which the function leaves the continuation of the pieces.
+  std::pair<double, double> departure(const Pieces &pieces, double left, double right) const {
+    for (int halving = 0; halving < 60; ++halving) {
+      const double middle = (left + right) / 2;
+      Vector<double> gap = function_(middle);
+      for (Index i = 0; i < gap.size(); ++i)
+        gap[i] -= PiecewisePolynomial({pieces[i]})(middle);
+      (gap.cwiseAbs().maxCoeff() > time_fit_accuracy * scale_ ? right : left) = middle;
+    }
+    return {left, right};
+  }
+
 private:
   std::vector<double> derivatives_at_left(const Vector<double> &series, double width) const {
     // Terms at the level of rounding would only put noise into the derivatives.
@@ -79,66 +94,88 @@ private:
 
 struct Cover {
   std::vector<Pieces> pieces;
-  /// Where the pieces begin and end.
-  double first;
+  /// Where the pieces end.
   double last;
-  /// Beyond the irregular place that stopped them.
+  /// Just beyond the irregular place that stopped them.
   double end;
 };
 
-Cover cover(Fitter &fitter, double begin, double end, double resolution) {
-  Cover result{{}, begin, begin, end};
+/// Pieces as wide as they can be, until one would have to be narrower than `narrowest`.
+Cover cover(Fitter &fitter, double begin, double end, double narrowest) {
+  Cover result{{}, begin, end};
   double width = end - begin;
-  for (int skipped = 0; result.last < end;) {
+  for (int skipped = 0; result.last < end && count(result.pieces) < most_pieces;) {
     const double right = result.last + 1.01 * width >= end ? end : result.last + width;
     width = right - result.last;
     if (std::optional<Pieces> pieces = fitter.fit(result.last, right)) {
       result.pieces.push_back(*pieces);
       result.last = right;
       width *= 2;
-      if (count(result.pieces) == most_pieces)
-        return {result.pieces, result.first, right, right};
-    } else if (width > resolution) {
+    } else if (width > narrowest) {
       width /= 2;
-    } else if (right - begin > 64 * resolution && !result.pieces.empty()) {
-      return {result.pieces, result.first, result.last,
-              end - right < 64 * resolution ? end : right};
+    } else if (!result.pieces.empty()) {
+      std::tie(result.last, result.end) =
+          fitter.departure(result.pieces.back(), result.last, right);
+      return result;
     } else if (++skipped > 512) {
       throw Failure(Status::invalid_argument,
                     "it is not smooth on any interval after t = " + brief(begin, 6));
     } else {
       // What is irregular at the very beginning belongs to the time before.
-      result.pieces.clear();
-      result.first = result.last = right;
+      result.last = right;
     }
   }
+  result.end = result.last;
   return result;
+}
+
+/// Where the slope of a fit first jumps: at a kink too slight to have stopped it.
+double first_kink(const PiecewisePolynomial &fit, double least_slope) {
+  const PiecewisePolynomial slope = fit.derivative();
+  const Pieces &pieces = slope.pieces();
+  for (const PiecewisePolynomial::Piece &piece : pieces)
+    least_slope = std::max(least_slope, std::abs(slope(piece.begin)));
+  for (Index k = 1; k < count(pieces); ++k) {
+    const double time = pieces[k].begin;
+    if (std::abs(PiecewisePolynomial({pieces[k - 1]})(time) - slope(time)) > 1e-6 * least_slope)
+      return time;
+  }
+  return infinity;
 }
 
 } // namespace
 
 TimeFit fit_in_time(const std::function<Vector<double>(double)> &function, double begin, double end,
-                    double resolution) {
+                    double narrowest) {
   Fitter fitter(function, begin, end);
   if (fitter.components() == 0)
     return {{}, end};
-  Cover found = cover(fitter, begin, end, resolution);
-  const double reached = found.end;
+  Cover found = cover(fitter, begin, end, narrowest);
+  TimeFit fit{{}, end - found.end < 1e-3 * narrowest ? end : found.end};
   // The search closes in on an irregular place by ever shorter pieces. Fewer will do.
-  if ((found.first > begin || found.last < reached) && !found.pieces.empty()) {
-    const double margin = std::min(resolution, (found.last - found.first) / 4);
-    const Cover again = cover(fitter, found.first + margin, found.last - margin, resolution);
-    if (again.last == found.last - margin && !again.pieces.empty())
-      found = again;
+  if (found.pieces.size() > 1) {
+    const double first = found.pieces.front().front().begin;
+    const double last = found.last < found.end ? found.last - narrowest : found.last;
+    if ((first > begin || found.last < found.end) && first < last)
+      if (Cover again = cover(fitter, first, last, narrowest); again.last == last)
+        found = std::move(again);
   }
-  TimeFit fit{{}, reached};
+  double kink = infinity;
   for (Index i = 0; i < fitter.components(); ++i) {
     Pieces pieces;
     for (const Pieces &all : found.pieces)
       pieces.push_back(all[i]);
     if (pieces.empty())
       pieces.push_back({begin, {function(end)[i]}});
-    fit.components.emplace_back(pieces);
+    kink = std::min(
+        kink, first_kink(fit.components.emplace_back(pieces), fitter.scale() / (end - begin)));
+  }
+  fit.end = std::min(fit.end, kink);
+  for (PiecewisePolynomial &component : fit.components) {
+    Pieces pieces = component.pieces();
+    while (pieces.size() > 1 && pieces.back().begin >= fit.end)
+      pieces.pop_back();
+    component = PiecewisePolynomial(pieces);
   }
   return fit;
 }

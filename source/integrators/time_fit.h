@@ -16,8 +16,9 @@ struct TimeFit {
 constexpr double time_fit_accuracy = 1e-11;
 
 /// Fits a function from `begin` towards `end`, and stops just after its first jump or kink, so that
-/// the derivatives of the fit are those of the function. Such places are located to `resolution`.
+/// the derivatives of the fit are those of the function. What needs pieces below `narrowest` counts
+/// as a jump.
 TimeFit fit_in_time(const std::function<Vector<double>(double)> &function, double begin, double end,
-                    double resolution);
+                    double narrowest);
 
 } // namespace resolvent

@@ -123,7 +123,8 @@ void Basis<Scalar>::grow_projection(const Vector<Scalar> &column) {
     mismatch += std::abs(projection_(n - 1, n - 2) - subdiagonal_);
   projection_(n - 1, n - 1) = 0.5 * (projection_(n - 1, n - 1) + column[n - 1]);
   projection_.col(n - 1).head(n - 1) = column.head(n - 1);
-  if (mismatch > 1e-6 * (1 + projection_.cwiseAbs().maxCoeff()))
+  // A lone diagonal entry of a skew operator is all rounding, so there is nothing to compare with.
+  if (n > 1 && mismatch > 1e-6 * (1 + projection_.cwiseAbs().maxCoeff()))
     throw Failure(Status::not_dissipative,
                   std::string("the operator is not ") + (sign > 0 ? "self" : "skew") +
                       "-adjoint in the given inner product; check the symmetry of its matrices, "

@@ -55,6 +55,7 @@ void collect_cells(const RawMesh &raw, CoarseMesh &mesh) {
 }
 
 /// Recursive bisection along the longest side, so that any stretch of cells is a compact patch.
+/// The keys in checkpoints count on this order, and on that of the corners.
 void order_by_position(const std::vector<Point> &vertices, std::vector<Element> &cells) {
   std::vector<std::pair<Point, Element>> placed;
   placed.reserve(cells.size());

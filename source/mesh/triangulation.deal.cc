@@ -1,5 +1,7 @@
 #include "mesh/triangulation.h"
 
+#include "mesh/tetrahedra.h"
+
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>
@@ -115,6 +117,11 @@ template <int dim>
 std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const Communicator &communicator,
                                                                const CoarseMesh &mesh,
                                                                const Refinement &refinement) {
+  if (dim == 3 && mesh.has_simplices() && refinement.uniform > 0) {
+    Refinement rest = refinement;
+    --rest.uniform;
+    return make_triangulation<dim>(communicator, refine_tetrahedra(mesh), rest);
+  }
   auto triangulation = make_empty<dim>(communicator, mesh.has_simplices());
   create_coarse_cells(mesh, *triangulation);
   mark_boundaries(mesh, *triangulation);

@@ -3,6 +3,8 @@
 #include "krylov/huge_pages.h"
 #include "solvers/vector_kernels.h"
 
+#include <array>
+
 namespace resolvent {
 namespace {
 
@@ -24,29 +26,54 @@ RESOLVENT_VECTORIZED void apply_to_row(const FivePointStencil &stencil, const do
     result[last] = at(last, row[last - 1], 0);
 }
 
-/// Relaxes a whole row and keeps every second value, which vectorises where a stride would not.
-RESOLVENT_VECTORIZED void relax_row(int side, float of_b, float of_neighbours, int parity,
-                                    const float *b, float *x, float *scratch) {
-  const float *above = x - (side + 2);
-  const float *below = x + (side + 2);
+/// result = of_b·b + of_neighbours·(the four neighbours) + of_centre·x, at one parity of row i.
+template <bool with_centre>
+__attribute__((always_inline)) inline void
+combine(const FramedGrid &b, const FramedGrid &x, Index i, int parity, float of_b,
+        float of_neighbours, float of_centre, float *result) {
+  const float *source = b.row(i, parity);
+  const float *centre = x.row(i, parity);
+  const float *above = x.row(i - 1, parity);
+  const float *below = x.row(i + 1, parity);
+  const float *right = x.row(i, 1 - parity) + parity;
+  const Index last = (x.side() - parity) / 2;
 #pragma omp simd
-  for (int j = 1; j <= side; ++j)
-    scratch[j] = of_b * b[j] + of_neighbours * ((x[j - 1] + x[j + 1]) + (above[j] + below[j]));
-#pragma omp simd
-  for (int j = 1; j <= side; ++j) {
-    const float relaxed = scratch[j];
-    const float kept = x[j];
-    x[j] = (j & 1) == parity ? relaxed : kept;
+  for (Index k = 1 - parity; k <= last; ++k) {
+    const float sum =
+        of_b * source[k] + of_neighbours * ((right[k - 1] + right[k]) + (above[k] + below[k]));
+    result[k] = with_centre ? sum + of_centre * centre[k] : sum;
   }
 }
 
-RESOLVENT_VECTORIZED void residual_row(Index side, float centre, float neighbour, const float *b,
-                                       const float *x, float *result) {
-  const float *above = x - (side + 2);
-  const float *below = x + (side + 2);
+/// Between a row in the order of its columns, from column 1 on, and its two halves.
+template <typename From>
+__attribute__((always_inline)) inline void split_row(const From *line, From factor, Index i,
+                                                     FramedGrid &grid) {
+  float *even = grid.row(i, 0) + 1;
+  float *odd = grid.row(i, 1);
+  const Index pairs = grid.side() / 2;
 #pragma omp simd
-  for (Index j = 1; j <= side; ++j)
-    result[j] = b[j] - centre * x[j] + neighbour * ((x[j - 1] + x[j + 1]) + (above[j] + below[j]));
+  for (Index k = 0; k < pairs; ++k) {
+    odd[k] = static_cast<float>(factor * line[2 * k]);
+    even[k] = static_cast<float>(factor * line[2 * k + 1]);
+  }
+  if (grid.side() % 2 == 1)
+    odd[pairs] = static_cast<float>(factor * line[2 * pairs]);
+}
+
+template <typename To>
+__attribute__((always_inline)) inline void join_row(const FramedGrid &grid, Index i, To factor,
+                                                    To *line) {
+  const float *even = grid.row(i, 0) + 1;
+  const float *odd = grid.row(i, 1);
+  const Index pairs = grid.side() / 2;
+#pragma omp simd
+  for (Index k = 0; k < pairs; ++k) {
+    line[2 * k] = factor * odd[k];
+    line[2 * k + 1] = factor * even[k];
+  }
+  if (grid.side() % 2 == 1)
+    line[2 * pairs] = factor * odd[pairs];
 }
 
 } // namespace
@@ -79,61 +106,78 @@ LocalMatrix FivePointStencil::assembled() const {
   return matrix;
 }
 
-FramedGrid::FramedGrid(Index side) : side_(side), values_((side + 2) * (side + 2)) {
+FramedGrid::FramedGrid(Index side)
+    : side_(side), half_(side / 2 + 2), values_(2 * half_ * (side + 2)) {
   prefer_huge_pages(values_);
   values_.setZero();
 }
 
-void smooth(const FivePointStencil &stencil, const FramedGrid &b, int sweeps, int first_colour,
-            bool from_zero, FramedGrid &x) {
+RESOLVENT_VECTORIZED void FramedGrid::store(In<double> values, double factor) {
+  for (Index i = 0; i < side_; ++i)
+    split_row(values.data() + i * side_, factor, i + 1, *this);
+}
+
+RESOLVENT_VECTORIZED void FramedGrid::load(double factor, Out<double> values) const {
+  for (Index i = 0; i < side_; ++i)
+    join_row(*this, i + 1, factor, values.data() + i * side_);
+}
+
+RESOLVENT_VECTORIZED void smooth(const FivePointStencil &stencil, const FramedGrid &b, int sweeps,
+                                 int first_colour, bool from_zero, FramedGrid &x) {
   const auto side = static_cast<int>(stencil.side);
   const double centre = stencil.mass + 4 * stencil.stiffness;
-  std::vector<float> scratch(side + 2);
   for (int front = 0; front < side + 2 * sweeps; ++front) {
     if (from_zero && front < side)
-      std::fill_n(x.row(front + 1), side + 2, 0.0F);
+      x.clear_row(front + 1);
     for (int pass = 0; pass < 2 * sweeps; ++pass)
-      if (const int i = front - pass; i >= 1 && i <= side)
-        relax_row(side, static_cast<float>(1 / centre),
-                  static_cast<float>(stencil.stiffness / centre), (i + pass + first_colour) & 1,
-                  b.row(i), x.row(i), scratch.data());
+      if (const int i = front - pass, parity = (front + first_colour) % 2; i >= 1 && i <= side)
+        combine<false>(b, x, i, parity, static_cast<float>(1 / centre),
+                       static_cast<float>(stencil.stiffness / centre), 0, x.row(i, parity));
   }
 }
 
 RESOLVENT_VECTORIZED void restrict_residual(const FivePointStencil &stencil, const FramedGrid &b,
                                             const FramedGrid &x, FramedGrid &coarse) {
-  const Index side = stencil.side;
-  const auto residual = [&](Index i, std::vector<float> &row) {
-    residual_row(side, static_cast<float>(stencil.mass + 4 * stencil.stiffness),
-                 static_cast<float>(stencil.stiffness), b.row(i), x.row(i), row.data());
-  };
-  std::vector<float> above(side + 2);
-  std::vector<float> middle(side + 2);
-  std::vector<float> below(side + 2);
-  residual(1, below);
-  for (Index i = 1; i <= coarse.side(); ++i) {
-    above.swap(below);
-    residual(2 * i, middle);
-    residual(2 * i + 1, below);
-    for (Index j = 1; j <= side; ++j)
-      middle[j] += 0.5F * (above[j] + below[j]);
-    float *target = coarse.row(i);
-    for (Index j = 1; j <= coarse.side(); ++j)
-      target[j] = middle[2 * j] + 0.5F * (middle[2 * j - 1] + middle[2 * j + 1]);
+  const Index side = coarse.side();
+  std::vector<float> even(side + 2);
+  std::vector<float> odd(side + 2);
+  // Three rows of the residual, each restricted along itself.
+  std::array<std::vector<float>, 3> lines{even, even, even};
+  for (Index i = 1; i <= stencil.side; ++i) {
+    for (const int parity : {0, 1})
+      combine<true>(b, x, i, parity, 1, static_cast<float>(stencil.stiffness),
+                    static_cast<float>(-stencil.mass - 4 * stencil.stiffness),
+                    parity == 0 ? even.data() : odd.data());
+    float *newest = lines[i % 3].data();
+#pragma omp simd
+    for (Index k = 0; k < side; ++k)
+      newest[k] = even[k + 1] + 0.5F * (odd[k] + odd[k + 1]);
+    if (i == 1 || i % 2 == 0)
+      continue;
+    float *middle = lines[(i - 1) % 3].data();
+    const float *oldest = lines[(i - 2) % 3].data();
+#pragma omp simd
+    for (Index k = 0; k < side; ++k)
+      middle[k] += 0.5F * (oldest[k] + newest[k]);
+    split_row(middle, 1.0F, i / 2, coarse);
   }
 }
 
 RESOLVENT_VECTORIZED void add_interpolated(const FramedGrid &coarse, FramedGrid &x) {
-  std::vector<float> line(coarse.side() + 2);
+  const Index side = coarse.side();
+  std::array<std::vector<float>, 2> halves{std::vector<float>(side + 2),
+                                           std::vector<float>(side + 2)};
   for (Index i = 1; i <= x.side(); ++i) {
-    const float *above = coarse.row(i / 2);
-    const float *below = coarse.row((i + 1) / 2);
-    for (Index j = 1; j <= coarse.side(); ++j)
-      line[j] = 0.5F * (above[j] + below[j]);
-    float *target = x.row(i);
-    for (Index j = 0; j <= coarse.side(); ++j) {
-      target[2 * j] += line[j];
-      target[2 * j + 1] += 0.5F * (line[j] + line[j + 1]);
+    if (const Index next = (i + 1) / 2; i % 2 == 1)
+      join_row(coarse, next, 0.5F, halves[next % 2].data() + 1);
+    const float *above = halves[i / 2 % 2].data();
+    const float *below = halves[(i + 1) / 2 % 2].data();
+    float *even = x.row(i, 0);
+    float *odd = x.row(i, 1);
+#pragma omp simd
+    for (Index k = 0; k <= side; ++k) {
+      even[k] += above[k] + below[k];
+      odd[k] += 0.5F * ((above[k] + below[k]) + (above[k + 1] + below[k + 1]));
     }
   }
 }

@@ -14,17 +14,24 @@ struct FivePointStencil {
   LocalMatrix assembled() const;
 };
 
-/// Single-precision values on a square of points, inside a frame of zeros.
+/// Single-precision values on a square of points, inside a frame of zeros. A row holds its even
+/// columns and then its odd ones, so that the points of one colour lie side by side.
 class FramedGrid {
 public:
   explicit FramedGrid(Index side);
   Index side() const { return side_; }
-  /// Rows and columns 1 to side() are inside the frame.
-  float *row(Index i) { return values_.data() + i * (side_ + 2); }
-  const float *row(Index i) const { return values_.data() + i * (side_ + 2); }
+  /// Entry k is column 2k + parity. Rows and columns 1 to side() are inside the frame.
+  float *row(Index i, int parity) { return values_.data() + (2 * i + parity) * half_; }
+  const float *row(Index i, int parity) const { return values_.data() + (2 * i + parity) * half_; }
+  void clear_row(Index i) { values_.segment(2 * i * half_, 2 * half_).setZero(); }
+
+  /// Takes factor·values, given row by row without the frame.
+  void store(In<double> values, double factor);
+  void load(double factor, Out<double> values) const;
 
 private:
   Index side_;
+  Index half_;
   Vector<float> values_;
 };
 

@@ -1,6 +1,7 @@
 #include "solvers/five_point_pencil.h"
 
 #include "solvers/factorization.h"
+#include "solvers/vector_kernels.h"
 
 namespace resolvent {
 namespace {
@@ -32,14 +33,14 @@ public:
 
   void precondition(In<double> x, Out<double> y) override {
     // Scaled, any right-hand side fits the range of single precision.
-    const double scale = x.size() > 0 ? x.cwiseAbs().maxCoeff() : 0;
+    const double scale = std::sqrt(dot(x, x));
     if (scale < std::numeric_limits<double>::min()) {
       y.setZero();
       return;
     }
-    store(x, 1 / scale, levels_.front().b);
+    levels_.front().b.store(x, 1 / scale);
     cycle(0);
-    load(levels_.front().x, scale / centre_, y);
+    levels_.front().x.load(scale / centre_, y);
   }
 
 private:
@@ -49,29 +50,15 @@ private:
     FramedGrid x;
   };
 
-  static void store(In<double> x, double factor, FramedGrid &grid) {
-    const Index side = grid.side();
-    for (Index i = 0; i < side; ++i)
-      Vector<float>::Map(grid.row(i + 1) + 1, side) =
-          (factor * x.segment(i * side, side)).cast<float>();
-  }
-
-  static void load(const FramedGrid &grid, double factor, Out<double> y) {
-    const Index side = grid.side();
-    for (Index i = 0; i < side; ++i)
-      y.segment(i * side, side) =
-          factor * Vector<float>::Map(grid.row(i + 1) + 1, side).cast<double>();
-  }
-
   void cycle(std::size_t depth) {
     constexpr int sweeps = 2;
     Level &level = levels_[depth];
     const bool coarsest = depth + 1 == levels_.size();
     if (coarsest && coarse_solver_) {
       Vector<double> values(level.b.side() * level.b.side());
-      load(level.b, 1, values);
+      level.b.load(1, values);
       coarse_solver_->solve(values, values);
-      store(values, 1, level.x);
+      level.x.store(values, 1);
       return;
     }
     smooth(level.stencil, level.b, sweeps, 0, true, level.x);

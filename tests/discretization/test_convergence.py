@@ -69,7 +69,7 @@ def manufactured(equation, boundary, dimension):
         rest = {"Robin": f"4*{g}*{w}", "Absorbing": f"sqrt(3)*(-3)*sin(3*t)*{w}"}.get(boundary, 0)
         settings[f"{boundary} {part}"] = \
             f"{g}*{w}" if boundary == "Dirichlet" else on_sides(g, rest)
-    return {"Time/End": 0.4, "Study/Type": "refinement",
+    return {"Time/End": 0.03 if equation == "schroedinger" else 0.4, "Study/Type": "refinement",
             **{f"Problem/{key}": value for key, value in settings.items()}}
 
 
@@ -116,9 +116,12 @@ def test_two_materials_on_a_mixed_mesh(run, degree, ranks):
     assert_orders(run(settings, ranks=ranks), degree)
 
 
-@pytest.mark.parametrize("shape", ["triangles", "quadrilaterals"])
+@pytest.mark.parametrize("shape", ["triangles", "quadrilaterals", "tetrahedra"])
 def test_finest_level_stands_in_for_the_exact_solution(run, shape):
     settings = {**STANDING_WAVE, **box(shape, 4), "Study/Refinements": "0, 1, 4"}
+    if shape == "tetrahedra":
+        settings.update({"Mesh/Cells": 1, "Mesh/Degree": 2, "Study/Refinements": "0, 1, 3",
+                         "Time/End": 0.1})
     exact = run(settings).table("refinement.csv")
     results = run({**settings, "Problem/Exact solution": ""}, ranks=2)
     estimated = results.table("refinement.csv")

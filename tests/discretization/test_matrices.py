@@ -5,10 +5,10 @@ import pytest
 from scipy.io import mmread, mmwrite
 from scipy.linalg import eigh, expm
 
-from program import DATA, shared
+from program import ROOT, shared
 
 MATRICES = {"Problem/Discretization": "matrices", "Solver/Tolerance": 1e-7}
-CHAIN = {**MATRICES, "Matrices/Stiffness": DATA / "chain.mtx"}
+CHAIN = {**MATRICES, "Matrices/Stiffness": ROOT / "prm/chain.mtx"}
 
 
 def vector_file(path, values):
@@ -53,7 +53,7 @@ def test_triple_chain(run, ranks, method):
 
 
 def test_damping_and_a_load(run, tmp_path):
-    stiffness = mmread(DATA / "chain.mtx").toarray()
+    stiffness = mmread(ROOT / "prm/chain.mtx").toarray()
     damping, load = np.diag([0.5, 0, 0, 0.1]), np.array([0, 1.0, 0, 2])
     mmwrite(tmp_path / "d.mtx", damping)
     results = run({**CHAIN, "Matrices/Damping": "d.mtx", "Time/End": 7, "Output/Probes": 2,

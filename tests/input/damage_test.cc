@@ -19,7 +19,7 @@ INSTANTIATE_TEST_SUITE_P(AllFormats, Damage,
                                            std::pair(Format::mesh, "two_materials_22_binary.msh"),
                                            std::pair(Format::mesh, "two_materials_41.msh"),
                                            std::pair(Format::mesh, "two_materials_41_binary.msh"),
-                                           std::pair(Format::matrix, "chain.mtx"),
+                                           std::pair(Format::matrix, "../../prm/chain.mtx"),
                                            std::pair(Format::parameters, "rod.prm")));
 
 TEST_P(Damage, EveryTruncationIsReadOrRefused) {

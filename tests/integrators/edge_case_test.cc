@@ -94,12 +94,13 @@ TEST_P(EdgeCase, EndlessTimeEndsPromptly) {
   options.memory_limit = 60 * 8 * 40;
   const Result result = problem.propagator().exp(v, 1e12, options);
   EXPECT_LE(result.work.solves, 1000);
-  if (GetParam() == Structure::skew_adjoint)
+  // Rounding of the order of 1e-16 τ‖A‖ is harmless only where the bound knows that all decays.
+  if (GetParam() == Structure::self_adjoint)
+    EXPECT_TRUE(result && problem.norm(v.entries) < 1e-4) << result.message;
+  else
     EXPECT_TRUE(result.status == Status::work_limit ||
                 result.status == Status::tolerance_not_reached)
         << result.message;
-  else
-    EXPECT_TRUE(result && problem.norm(v.entries) < 1e-4) << result.message;
 }
 
 TEST_P(EdgeCase, ScaleOfTheDataDoesNotMatter) {

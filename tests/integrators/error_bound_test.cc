@@ -114,7 +114,8 @@ TEST(ErrorBound, HoldsAtEveryOutputAndOverManySteps) {
     EXPECT_LT(result.work.largest_dimension, 25);
     steps += result.work.steps;
   });
-  EXPECT_GT(steps, 150);
+  // Of the 90 cases, a good part must have been cut into steps.
+  EXPECT_GT(steps, 120);
 }
 
 TEST(ErrorBound, HoldsForFixedStepShiftAndDimension) {

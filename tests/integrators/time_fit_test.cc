@@ -7,7 +7,7 @@ namespace {
 
 TimeFit fit(double (*function)(double), double begin, double end) {
   return fit_in_time([&](double t) { return Vector<double>::Constant(1, function(t)); }, begin, end,
-                     1e-13);
+                     1e-7);
 }
 
 TEST(TimeFit, FollowsAFunctionAndItsDerivatives) {

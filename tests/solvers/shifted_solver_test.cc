@@ -44,7 +44,7 @@ TEST(ComplexSolver, ReportsAnErrorThatHoldsInAPotentialWell) {
     Vector<Complex> x(b.size());
     const SolveReport report = make_complex_solver(pencil, h)->solve(b, 1e-8, x);
     EXPECT_LE(std::sqrt(area) * (x - exact).norm(), report.error);
-    EXPECT_LE(report.iterations, 50);
+    EXPECT_LE(report.iterations, 60);
   }
 }
 

@@ -116,7 +116,7 @@ class Runner:
         process = subprocess.run(
             command(base, "--output", folder, *options(settings), *flags, ranks=ranks,
                     program=program),
-            **{"capture_output": True, "text": True, "timeout": 300, "cwd": self.scratch,
+            **{"capture_output": True, "text": True, "timeout": 120, "cwd": self.scratch,
                "stdin": subprocess.DEVNULL, **process_options})
         assert status is None or process.returncode == status, process.stdout + process.stderr
         return Results(folder, process)

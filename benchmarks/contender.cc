@@ -1,0 +1,189 @@
+// One timed run of one method on one problem; benchmarks/run drives it.
+//
+//     contender NAME SETTING REFERENCE FILE.prm [--set ...]
+//     contender bandwidth
+//
+// SETTING is a tolerance or a number of steps. The NAME `reference` writes the file REFERENCE,
+// which the others are measured against. `export` writes the matrix and the start for SciPy beside
+// it, and `import` measures what SciPy has put there.
+
+#include "app/command_line.h"
+#include "app/evolution.h"
+#include "app/machine.h"
+#include "app/reference.h"
+#include "app/runtime.h"
+#include "equations/make_operator.h"
+#include "integrators/classical.h"
+#include "krylov/stopwatch.h"
+#include "output/atomic_file.h"
+#include "peers.h"
+
+#include <nlohmann/json.hpp>
+
+#include <fstream>
+#include <iostream>
+
+namespace resolvent::benchmarks {
+namespace {
+
+template <typename T>
+void write_array(const std::string &path, const T *values, Index size) {
+  write_file(path, {reinterpret_cast<const char *>(values), size * sizeof(T)});
+}
+
+Vector<double> read_vector(const std::string &path, Index size) {
+  Vector<double> values(size);
+  if (!std::ifstream(path).read(reinterpret_cast<char *>(values.data()), size * 8))
+    throw InputError("cannot read " + path);
+  return values;
+}
+
+/// The lumped wave operator on (s·u, v). With s near its norm the two blocks are balanced, without
+/// which the peers that work in the Euclidean norm would take far longer.
+struct BalancedWave {
+  explicit BalancedWave(Pencil &pencil) : half(pencil.size()), generator(2 * half, 2 * half) {
+    const LocalMatrix stiffness = pencil.mass_diagonal().cwiseInverse().asDiagonal() *
+                                  dynamic_cast<SparsePencil &>(pencil).stiffness().local_rows();
+    scale = std::sqrt((stiffness.cwiseAbs() * Vector<double>::Ones(half)).maxCoeff());
+    std::vector<Eigen::Triplet<double>> entries;
+    for (Index i = 0; i < half; ++i) {
+      entries.emplace_back(i, half + i, scale);
+      for (LocalMatrix::InnerIterator entry(stiffness, i); entry; ++entry)
+        entries.emplace_back(half + i, entry.col(), -entry.value() / scale);
+    }
+    generator.setFromTriplets(entries.begin(), entries.end());
+  }
+
+  Index half;
+  LocalMatrix generator;
+  double scale;
+};
+
+class Contest {
+public:
+  Contest(const Inputs &inputs, std::string reference)
+      : inputs_(inputs), all_(inputs.parameters()), reference_(std::move(reference)),
+        space_(inputs.discretize(inputs.level())),
+        op_(make_operator<double>(all_.model.equation, space_->pencil())),
+        start_(initial_data(inputs, *space_, all_.model.constants)), y_(to_state<double>(start_)) {}
+
+  nlohmann::json run(const std::string &name, double setting) {
+    const Stopwatch watch;
+    if (name == "reference")
+      make_reference(setting);
+    else if (name == "slepc" || name == "export" || name == "import")
+      on_explicit_matrix(name, setting);
+    else if (name == "sundials")
+      result_["solves"] = run_sundials(space_->pencil(), all_.time.end, setting, y_);
+    else if (name == "steps" || name == "damped-steps")
+      step(std::lround(setting), name == "damped-steps");
+    else
+      adapt(setting);
+    result_["seconds"] = watch.seconds();
+    result_["memory"] = peak_memory(inputs_.communicator());
+    result_["dofs"] = space_->size().dofs;
+    result_["error"] =
+        op_->norm(y_ - read_vector(reference_, y_.size())) / op_->norm(to_state<double>(start_));
+    return result_;
+  }
+
+private:
+  void make_reference(double tolerance) {
+    if (space_->modes())
+      y_ = reference_solution(*space_, all_.model.equation, 0, all_.time.end, y_,
+                              inputs_.memory_limit());
+    else
+      adapt(tolerance);
+    write_array(reference_, y_.data(), y_.size());
+  }
+
+  void adapt(double tolerance) {
+    Strategy strategy(inputs_);
+    strategy.options.tolerance = tolerance;
+    Evolution<double> evolution(inputs_, *space_, all_.model.constants, strategy, start_);
+    evolution.advance(nobody_);
+    y_ = evolution.state();
+    result_ = {{"method", name_of(evolution.method().method)},
+               {"solves", evolution.op().counts().solves},
+               {"bound", evolution.ledger().relative_error()}};
+  }
+
+  /// Damping is Rannacher's start: four half steps of implicit Euler, with the same matrix.
+  void step(long steps, bool damped) {
+    Task<double> task(*op_, all_.time.end);
+    task.options = Strategy(inputs_).options;
+    // The errors of the solves do not all add up, so they may be rougher than a bound would allow.
+    task.solve_accuracy = all_.solver.tolerance / static_cast<double>(steps);
+    Ledger ledger;
+    if (damped) {
+      task.end = 2 * all_.time.end / static_cast<double>(steps);
+      integrate_classical(task, Method::implicit_euler, 4, y_, ledger, nobody_);
+      task.end = all_.time.end;
+    }
+    integrate_classical(task, all_.solver.method, damped ? steps - 2 : steps, y_, ledger, nobody_);
+    result_["solves"] = op_->counts().solves;
+  }
+
+  void on_explicit_matrix(const std::string &name, double tolerance) {
+    const BalancedWave wave(space_->pencil());
+    y_.head(wave.half) *= wave.scale;
+    if (name == "slepc") {
+      const double length = y_.norm();
+      y_ /= length;
+      result_["steps"] = run_slepc(wave.generator, all_.time.end, tolerance, y_);
+      y_ *= length;
+    } else if (name == "import") {
+      y_ = read_vector(reference_ + ".end", y_.size());
+    } else {
+      const LocalMatrix matrix = all_.time.end * wave.generator;
+      write_array(reference_ + ".offsets", matrix.outerIndexPtr(), matrix.rows() + 1);
+      write_array(reference_ + ".columns", matrix.innerIndexPtr(), matrix.nonZeros());
+      write_array(reference_ + ".values", matrix.valuePtr(), matrix.nonZeros());
+      write_array(reference_ + ".start", y_.data(), y_.size());
+    }
+    y_.head(wave.half) /= wave.scale;
+  }
+
+  const Inputs &inputs_;
+  const Parameters &all_;
+  std::string reference_;
+  std::unique_ptr<Discretization> space_;
+  std::unique_ptr<Operator<double>> op_;
+  Components start_;
+  Vector<double> y_;
+  Observer<double> nobody_;
+  nlohmann::json result_;
+};
+
+nlohmann::json compete(const Communicator &world, const std::vector<std::string> &arguments) {
+  if (arguments.at(0) == "bandwidth") {
+    const Bandwidths bandwidths = measure_bandwidths();
+    return {{"triad", bandwidths.triad}, {"smoother", bandwidths.smoother}};
+  }
+  const Stopwatch watch;
+  const std::string &reference = arguments.at(2);
+  const CommandLine command = parse_command_line({arguments.begin() + 3, arguments.end()});
+  std::vector<Assignment> assignments = read_parameter_file(command.file);
+  assignments.insert(assignments.end(), command.assignments.begin(), command.assignments.end());
+  std::vector<std::string> notes;
+  const Inputs inputs(world, make_parameters(command.file.string(), assignments, notes));
+  Contest contest(inputs, reference);
+  const double assembly = watch.seconds();
+  nlohmann::json result = contest.run(arguments[0], std::stod(arguments[1]));
+  result["assembly"] = assembly;
+  return result;
+}
+
+} // namespace
+} // namespace resolvent::benchmarks
+
+int main(int argc, char **argv) {
+  const resolvent::Runtime runtime(argv[0]);
+  try {
+    std::cout << resolvent::benchmarks::compete(runtime.world(), {argv + 1, argv + argc}) << '\n';
+    return 0;
+  } catch (const std::exception &error) {
+    std::cerr << error.what() << '\n';
+    return 1;
+  }
+}

@@ -1,0 +1,141 @@
+"""Timing the contenders of one workload at the same accuracy."""
+
+import json
+import math
+import subprocess
+import sys
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from workloads import ROOT, Contender, Settings, Workload
+
+Result = dict[str, Any]
+# A run that takes longer than this is not repeated.
+REPEATED_BELOW = 20
+
+
+def set_options(settings: Settings) -> list[str]:
+    return [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+
+
+def json_output(command: list[Any], limit: float | None = None) -> Result:
+    """An unstable method fails, and so has an infinite error."""
+    try:
+        process = subprocess.run([str(word) for word in command], capture_output=True, text=True,
+                                 timeout=limit)
+    except subprocess.TimeoutExpired:
+        return {"timeout": True}
+    if "unstable" in process.stderr:
+        return {"error": math.inf}
+    if process.returncode != 0:
+        raise RuntimeError(f"{command}: {process.stderr}")
+    result: Result = json.loads(process.stdout.splitlines()[-1])
+    return result
+
+
+@dataclass
+class Entry:
+    contender: Contender
+    setting: float
+    runs: list[Result] = field(default_factory=list)
+
+    def median(self, *keys: str) -> float:
+        return float(median(sum(run[key] for key in keys) for run in self.runs))
+
+
+class Contest:
+    def __init__(self, workload: Workload, scratch: Path, limit: float) -> None:
+        self.workload, self.scratch, self.limit = workload, scratch, limit
+
+    def call(self, kind: str, setting: float, contender: Contender) -> Result:
+        """The reference is made on first use, with a bound 30 times below the accuracy."""
+        mass = "lumped" if contender.lumped else "consistent"
+        reference = self.scratch / f"{self.workload.name}-{mass}"
+        if kind != "reference" and not reference.exists():
+            self.call("reference", self.workload.accuracy / 30, replace(contender, method="auto"))
+        settings = {**self.workload.settings, "Mesh/Mass matrix": mass,
+                    "Solver/Method": contender.method, "Solver/Tolerance": self.goal(contender)}
+        return json_output([ROOT / "build/contender", kind, setting, reference, self.workload.file,
+                            *set_options(settings)], None if kind == "reference" else self.limit)
+
+    def goal(self, contender: Contender) -> float:
+        return contender.accuracy or self.workload.accuracy
+
+    def run(self, contender: Contender, setting: float) -> Result:
+        if contender.kind == "scipy":
+            exported = self.call("export", 0, contender)
+            result = json_output([sys.executable, ROOT / "benchmarks/scipy_peer.py",
+                                  self.scratch / f"{self.workload.name}-lumped"], self.limit)
+            if "timeout" not in result:
+                result = {**exported, **result, "error": self.call("import", 0, contender)["error"]}
+        else:
+            result = self.call(contender.kind, setting, contender)
+        print(f"  {self.workload.name}, {contender.label}, {setting:g}: {result}", file=sys.stderr)
+        return result
+
+    def search(self, contender: Contender, setting: float) -> Entry:
+        """Ends within a few per cent of the cheapest setting, or at the time limit.
+
+        It works on the effort, which is the number of steps or the reciprocal of the tolerance.
+        """
+        stepped = "steps" in contender.kind
+        effort, enough, too_little = setting if stepped else 1 / setting, math.inf, 0.0
+        best = None
+        while True:
+            setting = math.ceil(effort) if stepped else float(f"{1 / effort:.2g}")
+            result = self.run(contender, setting)
+            if "timeout" in result:
+                return best or Entry(contender, setting, [result])
+            excess = (result["error"] or math.inf) / self.goal(contender)
+            if excess <= 1:
+                best, enough = Entry(contender, setting, [result]), effort
+            else:
+                too_little = effort
+            close = 1.04 if stepped else 2
+            if best and (not contender.order or enough < close * too_little
+                         or close**(-2 * contender.order) < excess <= 1):
+                return best
+            effort *= 1.01 * min(excess**(1 / (contender.order or 1)), 2 if stepped else 10)
+            if not too_little * close**0.5 < effort < enough / close**0.5 \
+                    or (best and math.isinf(excess)):
+                effort = math.sqrt(too_little * enough) if best else close * too_little
+
+    def enter(self, contender: Contender) -> Entry:
+        setting = contender.first_setting or self.goal(contender)
+        if "steps" in contender.kind and self.workload.rehearsal:
+            small = replace(self.workload, name=self.workload.name + "-small",
+                            settings={**self.workload.settings, **self.workload.rehearsal})
+            setting = Contest(small, self.scratch, self.limit).search(contender, setting).setting
+        return self.search(contender, setting)
+
+    def table(self, repeats: int) -> str:
+        entries = [self.enter(contender) for contender in self.workload.contenders]
+        for _ in range(repeats - 1):
+            for entry in entries:
+                if entry.runs[0].get("seconds", math.inf) < REPEATED_BELOW:
+                    entry.runs.append(self.run(entry.contender, entry.setting))
+        ours = entries[0]
+        lines = [f"### {self.workload.name}: {self.workload.title}, {ours.runs[0]['dofs']:,} "
+                 f"nodes, error {self.workload.accuracy:g}", "",
+                 "| contender | setting | error | solves | runs | seconds | ratio "
+                 "| after assembly | ratio | MB |", "|---" + "|--:" * 9 + "|"]
+        return "\n".join(lines + [self.row(entry, ours) for entry in entries])
+
+    def row(self, entry: Entry, ours: Entry) -> str:
+        first, kind = entry.runs[0], entry.contender.kind
+        label = entry.contender.label
+        if entry.contender.method == "auto" and "method" in first:
+            label += f" (chose {first['method']})"
+        setting = "" if kind == "scipy" else f"{entry.setting:g}" + " steps" * ("steps" in kind)
+        whole = ours.median("assembly", "seconds")
+        if "timeout" in first:
+            cells = ["time limit", "", "1", f"> {self.limit:g}", f"> {self.limit / whole:.1f}",
+                     "", "", ""]
+        else:
+            total, alone = entry.median("assembly", "seconds"), entry.median("seconds")
+            cells = [f"{first['error']:.1e}", str(first.get("solves") or ""), str(len(entry.runs)),
+                     f"{total:.2f}", f"{total / whole:.2f}", f"{alone:.2f}",
+                     f"{alone / ours.median('seconds'):.2f}", f"{entry.median('memory') / 1e6:.0f}"]
+        return "| " + " | ".join([label, setting, *cells]) + " |"

@@ -1,0 +1,68 @@
+"""The problems of the benchmark, and who runs each."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+Settings = dict[str, object]
+
+
+@dataclass
+class Contender:
+    label: str
+    # What the program `contender` calls it, or scipy.
+    kind: str
+    method: str = "auto"
+    lumped: bool = False
+    # If its order is given, the cheapest setting that meets the accuracy is searched for, from
+    # this number of steps or this tolerance. Otherwise the tolerance is the accuracy.
+    first_setting: float = 0
+    order: float = 0
+    accuracy: float = 0
+
+
+@dataclass
+class Workload:
+    name: str
+    title: str
+    file: Path
+    settings: Settings
+    accuracy: float
+    contenders: list[Contender]
+    # A smaller mesh on which the search for a number of steps may begin.
+    rehearsal: Settings = field(default_factory=dict)
+
+
+OURS = Contender("Resolvent, auto", "adaptive")
+CRANK_NICOLSON = Contender("Crank-Nicolson", "steps", "crank-nicolson", first_setting=200, order=2)
+LEAPFROG = Contender("leapfrog, lumped", "steps", "leapfrog", True, first_setting=200, order=2)
+HEAT = [OURS,
+        Contender("Crank-Nicolson, damped start", "damped-steps", "crank-nicolson",
+                  first_setting=100, order=2),
+        Contender("SUNDIALS IDA", "sundials", first_setting=1e-5, order=1)]
+
+
+def workloads(graded_mesh: Path, full: bool) -> list[Workload]:
+    slit_wave, here = ROOT / "prm/slit_wave.prm", ROOT / "benchmarks"
+    graded: Settings = {"Mesh/File": graded_mesh, "Mesh/Refinements": 0}
+    cube: Settings = {"Mesh/Upper corner": "1, 1, 1", "Mesh/Cells": 5}
+    return [
+        Workload("A", "wave on the graded mesh", slit_wave, {**graded, "Time/End": 0.5}, 1e-4,
+                 [OURS, CRANK_NICOLSON, LEAPFROG,
+                  Contender("SLEPc MFN, lumped", "slepc", lumped=True, first_setting=1e-4),
+                  Contender("SciPy expm_multiply, lumped", "scipy", lumped=True)]),
+        Workload("B", "wave on the uniform mesh", slit_wave,
+                 {"Mesh/Refinements": 6 if full else 4}, 1e-3,
+                 [OURS, Contender("Resolvent, chebyshev", "adaptive", "chebyshev"), CRANK_NICOLSON,
+                  Contender("Resolvent, auto, lumped", "adaptive", lumped=True),
+                  Contender("Resolvent, resolvent, lumped", "adaptive", "resolvent", True),
+                  LEAPFROG], {"Mesh/Refinements": 4}),
+        Workload("C2", "heat on the graded mesh", here / "slit_heat.prm", graded, 1e-6, HEAT),
+        Workload("C3", "heat in a cube", here / "box_heat.prm",
+                 {**cube, "Mesh/Refinements": 4 if full else 2}, 1e-6, HEAT,
+                 {"Mesh/Refinements": 2}),
+        Workload("D", "the wave of Figure 3", ROOT / "prm/paper/square_wave.inc",
+                 {"Mesh/Refinements": 7 if full else 4}, 2.1e-5,
+                 [OURS, Contender("implicit Euler, to 1e-2", "steps", "implicit euler",
+                                  first_setting=500, order=1, accuracy=1e-2)],
+                 {"Mesh/Refinements": 3})]
