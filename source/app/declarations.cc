@@ -176,7 +176,7 @@ void declare_study(Table &table, Parameters::Study &study) {
             "Values for the constant q, the smoothness of the data (krylov, work).");
   table.add("Shifts", study.shifts, "", Table::list_of(table.number(1e-6, 1e9, true)),
             "If empty, Solver/Shift. In a work study a number gives a curve against dimension, and "
-            "auto one against tolerance.");
+            "auto one against Tolerances, if there are any.");
   table.add("Methods", study.methods, "resolvent",
             Table::list_of(Table::choice<Method>(method_names)),
             "The methods to compare (krylov, work).");

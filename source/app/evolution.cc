@@ -38,6 +38,9 @@ Components initial_data(const Inputs &inputs, Discretization &space, const Const
   const double norm = initial.norm();
   if (!std::isfinite(norm))
     formulas[0].fail("the norm of the initial state overflows; scale the data down");
+  if (wave && norm == 0 && space.pencil().well_depth() > 0 && initial.energy() < 0)
+    all.model.reaction.fail("it makes the energy negative, so the wave would grow without bound; "
+                            "write a negative part as a Nonlinearity");
   if (all.data.normalize && norm == 0)
     all.setting("Problem/Normalize")
         .fail("the initial state has norm 0; check that it is not zero at all nodes");

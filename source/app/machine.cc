@@ -1,5 +1,7 @@
 #include "app/machine.h"
 
+#include "krylov/types.h"
+
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -44,6 +46,11 @@ double memory_per_rank(const Communicator &communicator) {
       bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) -
                                   (resource == RLIMIT_AS ? page * mapped_pages : 0));
   return communicator.min(bytes);
+}
+
+void reserve_blas_workspace() {
+  const Matrix<Complex> square = Matrix<Complex>::Zero(128, 128);
+  (square * square).eval();
 }
 
 double peak_memory(const Communicator &communicator) {

@@ -8,6 +8,9 @@ namespace resolvent {
 /// The same on all ranks. Collective.
 double memory_per_rank(const Communicator &communicator);
 
+/// OpenBLAS gets its workspace on first use, and tries for ever if memory has run out by then.
+void reserve_blas_workspace();
+
 /// The most bytes that any rank has held so far. Collective.
 double peak_memory(const Communicator &communicator);
 

@@ -1,6 +1,7 @@
 #include "app/command_line.h"
 #include "app/consistency.h"
 #include "app/failure_report.h"
+#include "app/machine.h"
 #include "app/run.h"
 #include "app/runtime.h"
 #include "app/signals.h"
@@ -60,6 +61,7 @@ int main(int argc, char **argv) {
   const Stopwatch since_start;
   prepare_signals();
   const Runtime runtime(argv[0]);
+  reserve_blas_workspace();
   const FailureReport report(runtime.world());
   std::string source;
   try {

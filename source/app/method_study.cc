@@ -96,7 +96,7 @@ public:
       }
       for (const double shift :
            method == Method::resolvent && homogeneous_ ? shifts() : std::vector<double>{0})
-        if (shift > 0)
+        if (shift > 0 || (tolerances.empty() && method == Method::resolvent && homogeneous_))
           dimension_curve(method, shift, 0);
         else
           for (const double tolerance : tolerances)

@@ -194,8 +194,8 @@ private:
   std::uint64_t
   ancestor_key(typename dealii::Triangulation<dim>::cell_iterator cell,
                const std::unordered_map<std::uint64_t, std::size_t> &coarse_cells) const {
-    // Tetrahedra are refined before deal.II sees them, with the children of a cell in a row.
-    if (cell->reference_cell() == dealii::ReferenceCells::Tetrahedron)
+    // A mesh that was subdivided before deal.II saw it has the children of a cell in a row.
+    if (triangulation_->n_global_levels() == 1)
       return key_of(
           dealii::CellId(cell->id().get_coarse_cell_id() / (size().cells / coarse_cells.size()),
                          std::vector<std::uint8_t>()));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "equations/floating_means.h"
 #include "equations/pencil_operator.h"
 
 namespace resolvent {
@@ -7,7 +8,8 @@ namespace resolvent {
 /// M u' + K u = 0, with B = M and B A = -K.
 class HeatOperator : public PencilOperator<double> {
 public:
-  using PencilOperator::PencilOperator;
+  /// Collective.
+  explicit HeatOperator(Pencil &pencil) : PencilOperator(pencil), means_(pencil) {}
 
   Structure structure() const override {
     return pencil().is_symmetric() ? Structure::self_adjoint : Structure::dissipative;
@@ -20,11 +22,18 @@ public:
                Out<double> result) override;
   double guess_frequency(In<double> x, double level) override;
 
+  // With its mean kept out of the basis, an insulated body keeps its heat to rounding.
+  Index null_dimension() const override { return means_.count(); }
+  Vector<double> remove_null_part(Out<double> x) override { return means_.remove(x); }
+  void add_null_part(In<double> amounts, Out<double> x) override { means_.add(amounts, x); }
+  Vector<double> drift(In<double> /*x*/) override { return Vector<double>::Zero(means_.count()); }
+
 private:
   std::unique_ptr<ShiftedSolver<double>> set_up(double h) override {
     return make_solver(pencil(), {1, h});
   }
 
+  FloatingMeans means_;
   Vector<double> force_;
 };
 

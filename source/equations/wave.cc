@@ -5,19 +5,10 @@
 namespace resolvent {
 
 WaveOperator::WaveOperator(Pencil &pencil)
-    : PencilOperator(pencil), half_(pencil.size()), force_(half_) {
+    : PencilOperator(pencil), half_(pencil.size()), means_(pencil), force_(half_) {
   if (!pencil.is_symmetric())
     throw Failure(Status::invalid_argument,
                   "the stiffness matrix of a wave equation must be symmetric");
-  floating_ = pencil.floating_parts();
-  if (floating_.count == 0)
-    return;
-  shares_.resize(half_);
-  pencil.apply_mass(Vector<double>::Ones(half_), shares_);
-  const Vector<double> masses = means(Vector<double>::Ones(half_));
-  for (Index i = 0; i < half_; ++i)
-    if (floating_.group[i] >= 0)
-      shares_[i] /= masses[floating_.group[i]];
 }
 
 void WaveOperator::weigh(In<double> x, Out<double> result) {
@@ -74,29 +65,6 @@ void WaveOperator::kick(In<double> u, const Vector<double> *weighted_load, doubl
   Vector<double> deceleration(half_);
   solve_mass(force_, accuracy, deceleration);
   v -= step * deceleration;
-}
-
-Vector<double> WaveOperator::means(In<double> field) const {
-  Vector<double> sums = Vector<double>::Zero(floating_.count);
-  for (Index i = 0; i < count(floating_.group); ++i)
-    if (floating_.group[i] >= 0)
-      sums[floating_.group[i]] += shares_[i] * field[i];
-  communicator().sum(sums.data(), sums.size());
-  return sums;
-}
-
-Vector<double> WaveOperator::remove_null_part(Out<double> x) {
-  if (floating_.count == 0)
-    return {};
-  Vector<double> amounts = means(x.head(half_));
-  add_null_part(-amounts, x);
-  return amounts;
-}
-
-void WaveOperator::add_null_part(In<double> amounts, Out<double> x) {
-  for (Index i = 0; i < count(floating_.group); ++i)
-    if (floating_.group[i] >= 0)
-      x[i] += amounts[floating_.group[i]];
 }
 
 double WaveOperator::guess_frequency(In<double> x, double level) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "equations/floating_means.h"
 #include "equations/pencil_operator.h"
 #include "integrators/second_order_system.h"
 
@@ -24,10 +25,12 @@ public:
   void kick(In<double> u, const Vector<double> *weighted_load, double step, double accuracy,
             Out<double> v) override;
 
-  Index null_dimension() const override { return floating_.count; }
-  Vector<double> remove_null_part(Out<double> x) override;
-  void add_null_part(In<double> amounts, Out<double> x) override;
-  Vector<double> drift(In<double> x) override { return means(x.tail(half_)); }
+  Index null_dimension() const override { return means_.count(); }
+  Vector<double> remove_null_part(Out<double> x) override { return means_.remove(x.head(half_)); }
+  void add_null_part(In<double> amounts, Out<double> x) override {
+    means_.add(amounts, x.head(half_));
+  }
+  Vector<double> drift(In<double> x) override { return means_.of(x.tail(half_)); }
 
   double guess_frequency(In<double> x, double level) override;
   Costs costs() const override;
@@ -36,13 +39,9 @@ private:
   std::unique_ptr<ShiftedSolver<double>> set_up(double h) override {
     return make_solver(pencil(), {1, h * h, pencil().has_damping() ? h : 0});
   }
-  /// The mean over each floating part.
-  Vector<double> means(In<double> field) const;
 
   Index half_;
-  FloatingParts floating_;
-  /// Each unknown's share of the mass of its floating part.
-  Vector<double> shares_;
+  FloatingMeans means_;
   Vector<double> force_;
 };
 

@@ -127,6 +127,28 @@ ChebyshevSeries<Scalar>::apply(double time, In<Scalar> y, double tolerance,
   return sum(time, y, terms, std::clamp(0.5 * tolerance / gain, 1e-15, 1e-3), poll);
 }
 
+namespace {
+
+/// Gives the result what the exact solution keeps of y: its norm, or its means. The series alone
+/// keeps them only to the tolerance. Returns how much that may add to the error.
+template <typename Scalar>
+double restore_invariants(Operator<Scalar> &op, Vector<Scalar> y, Vector<Scalar> &result) {
+  const Vector<Scalar> before = op.remove_null_part(y);
+  const Vector<Scalar> after = op.remove_null_part(result);
+  if (op.structure() == Structure::self_adjoint) {
+    op.add_null_part(before, result);
+    return 0;
+  }
+  const double wanted = op.norm(y);
+  const double found = op.norm(result);
+  if (found > 0)
+    result *= wanted / found;
+  op.add_null_part(after, result);
+  return std::abs(wanted - found);
+}
+
+} // namespace
+
 template <typename Scalar>
 void integrate_chebyshev(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger,
                          Observer<Scalar> &observer) {
@@ -147,10 +169,10 @@ void integrate_chebyshev(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &le
         planned_share * task.options.tolerance * ledger.largest_norm - ledger.carried_error;
     const double share = std::max((end - begin) / (task.final_end - begin), 1e-6);
     const double norm = task.op.norm(y);
-    auto next =
-        series.apply(end - begin, y, norm > 0 ? left * share / norm : 1e-12, [&](double part) {
-          check_request(observer.poll(begin + part * (end - begin)));
-        });
+    auto next = series.apply(
+        end - begin, y, norm > 0 ? 0.5 * left * share / norm : 1e-12,
+        [&](double part) { check_request(observer.poll(begin + part * (end - begin))); });
+    next.error += restore_invariants(task.op, y, next.value);
     y.swap(next.value);
     ledger.book(end, next.error, next.error);
     observer.step_done(LinearSegment<Scalar>(begin, next.value, end, y, next.error), ledger);

@@ -34,8 +34,14 @@ MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, do
   }
   const Costs costs = op.costs();
   const double orthogonalisation = 4 * sizeof(Scalar) * std::min(solves, 200.0) / 2;
-  const bool series =
-      terms * costs.apply < costs.setup + solves * (costs.solve + orthogonalisation);
+  const auto size = static_cast<double>(op.communicator().total(op.size()));
+  const double small_matrices = 200 * std::pow(std::min(solves, 240.0), 2);
+  const double of_solves =
+      size * costs.setup + solves * (size * (costs.solve + orthogonalisation) + small_matrices);
+  // That is about a twentieth of a second, within which the model knows nothing.
+  if (of_solves < 1e9)
+    return {Method::resolvent, "the problem is small"};
+  const bool series = terms * size * costs.apply < of_solves;
   const std::string reason = "τ‖A‖ is about " + brief(radius, 2) + ", so about " +
                              brief(std::round(terms), 6) + " Chebyshev terms cost " +
                              (series ? "less" : "more") + " than about " +

@@ -145,6 +145,10 @@ std::optional<Assessment> StepControl<Scalar>::converge(StepGrowth<Scalar> &grow
   bool piloted = false;
   while (true) {
     const bool grown = growth.grow(accuracy(attempt), work_dimension_, memory, after_solve);
+    // From here on an oscillation takes about γ solves, which may be far too many.
+    if (!grown && growth.dimension() >= attempt.goal.dimension_limit &&
+        space_ == Space::resolvent && attempt.goal.structure == Structure::skew_adjoint)
+      check_work(0.1 * attempt.goal.span / ledger_.h, task_.options);
     Assessment assessment;
     if (growth.looks_converged() || !grown)
       assessment = growth.assess(attempt.end);

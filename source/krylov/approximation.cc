@@ -5,7 +5,11 @@ namespace resolvent {
 template <typename Scalar>
 Approximation<Scalar>::Approximation(Operator<Scalar> &op, Space space, double h, In<Scalar> w,
                                      Response response, double start_error)
-    : op_(op), basis_(op, space, h, w), response_(std::move(response)), start_error_(start_error) {}
+    : op_(op), basis_(op, space, h, w), response_(std::move(response)), start_error_(start_error) {
+  // Taking a large mean out and putting it back rounds the rest.
+  if (op.null_dimension() > 0 && op.structure() == Structure::self_adjoint)
+    start_error_ += 2 * epsilon * op.norm(w);
+}
 
 template <typename Scalar>
 void Approximation<Scalar>::project(double earliest, double horizon) {

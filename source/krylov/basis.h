@@ -39,7 +39,7 @@ public:
   const Vector<double> &column_errors() const { return column_errors_; }
   const ColumnStore<Scalar> &vectors() const { return vectors_; }
 
-  /// The part of the start vector that B does not see.
+  /// What Operator::remove_null_part took from the start vector.
   const Vector<Scalar> &start_null_part() const { return start_null_part_; }
   /// h times Operator::drift of each column of V.
   const Matrix<Scalar> &drifts() const { return drifts_; }

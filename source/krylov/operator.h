@@ -57,8 +57,9 @@ public:
     throw Failure(Status::invalid_argument, "this operator supports the resolvent method only");
   }
 
-  /// States N a that B does not see: the constant displacements of a free membrane. A basis is
-  /// kept free of them, and their amounts follow from a' = drift(y).
+  /// States N a with A N = 0 that are orthogonal to all that is left without them, such as the
+  /// constant displacements of a free membrane, which B does not even see. A basis is kept free of
+  /// them, and their amounts follow from a' = drift(y).
   virtual Index null_dimension() const { return 0; }
   /// Removes N a from x and returns a.
   virtual Vector<Scalar> remove_null_part(Out<Scalar> /*x*/) { return {}; }

@@ -1,6 +1,6 @@
 #include "mesh/triangulation.h"
 
-#include "mesh/tetrahedra.h"
+#include "mesh/subdivision.h"
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
@@ -117,10 +117,10 @@ template <int dim>
 std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const Communicator &communicator,
                                                                const CoarseMesh &mesh,
                                                                const Refinement &refinement) {
-  if (dim == 3 && mesh.has_simplices() && refinement.uniform > 0) {
+  if (refinement.uniform > 0 && needs_subdivision(mesh)) {
     Refinement rest = refinement;
     --rest.uniform;
-    return make_triangulation<dim>(communicator, refine_tetrahedra(mesh), rest);
+    return make_triangulation<dim>(communicator, subdivide(mesh), rest);
   }
   auto triangulation = make_empty<dim>(communicator, mesh.has_simplices());
   create_coarse_cells(mesh, *triangulation);

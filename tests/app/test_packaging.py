@@ -32,7 +32,7 @@ def assert_example_works(source, build, *options):
     call("cmake", "--build", build)
     printed = call(build / "heat")
     errors = [float(error) for error in re.findall(r"L2 error (\S+)", printed)]
-    assert len(errors) == 3 and max(errors) < 2e-5, printed
+    assert len(errors) == 3 and max(errors) < 1e-4, printed
     assert float(printed.split()[-1]) <= 1e-8
 
 

@@ -34,12 +34,12 @@ def test_figure_2_on_the_small_grids(run):
 
 
 def test_figure_3_on_a_small_grid(run):
-    rows = run({"Study/Refinements": 3, "Study/Q values": 4},
+    rows = run({"Study/Refinements": 3, "Study/Q values": 4, "Study/Tolerances": "1e-2, 1e-3"},
                PAPER / "figure3.prm").table("errors.csv")
     fixed = [row for row in rows if row["shift"] == "1"]
     automatic = [row for row in rows if row["tolerance"]]
     euler = [row for row in rows if row["method"] == "implicit euler"]
-    assert (len(fixed), len(euler)) == (59, 6)
+    assert (len(fixed), len(euler)) == (59, 5)
     assert float(euler[0]["error"]) == pytest.approx(1.056976, rel=2e-3)
     for row in automatic:
         assert float(row["error"]) <= float(row["bound"])

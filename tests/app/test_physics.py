@@ -81,7 +81,7 @@ def test_rough_heat_takes_few_solves_on_every_mesh(run, refinements):
     print(results["dofs"], results["solves"])
     assert results["solves"] <= 30 and results["error_bound"] <= 1e-8
     total = results.columns("history.csv")["integral"]
-    assert total[-1] == pytest.approx(total[0], abs=1e-8)
+    assert total[-1] == pytest.approx(total[0], abs=1e-11)
 
 
 @pytest.mark.parametrize("potential", ["0", "300*(x-0.5)", "-2000*exp(-50*((x-0.5)^2+(y-0.5)^2))"])
@@ -160,8 +160,8 @@ def test_semilinear_method_has_stiff_order_four_on_a_fine_mesh(run):
                 "Problem/Nonlinearity": f"1/(1+u^2) + {exact} + 2*exp(t) - 1/(1+({exact})^2)",
                 "Problem/Initial value": exact, "Problem/Exact solution": exact,
                 "Mesh/Upper corner": 1, "Mesh/Cells": 1000, "Mesh/Degree": 2,
-                "Solver/Tolerance": 1e-8}
-    errors = [run({**settings, "Solver/Step": step})["l2_error"] for step in (0.5, 0.25, 0.125)]
+                "Solver/Tolerance": 1e-10}
+    errors = [run({**settings, "Solver/Step": 1 / steps})["l2_error"] for steps in (8, 16, 32)]
     print(errors, np.log2(np.divide(errors[:-1], errors[1:])))
     assert np.log2(errors[1] / errors[2]) > 3.5
 
@@ -199,3 +199,4 @@ def test_auto_takes_the_cheaper_method(run):
     results = run(rough)
     assert results["method"] == "chebyshev" and "terms" in results["method_reason"]
     assert results["error_bound"] <= 1e-4
+    assert results["norm_final"] == pytest.approx(results["norm_initial"], rel=1e-12)

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from program import DATA, QUADRILATERALS, ROOT, SLIT_WAVE, command, largest_difference
+from program import DATA, ROOT, SLIT_WAVE, command, largest_difference
 
 ROD = DATA / "rod.prm"
 MIXED = {"Mesh/File": DATA / "two_materials_41.msh"}
@@ -37,7 +37,8 @@ def test_mistakes_on_any_number_of_ranks(run, settings, words, ranks):
     ({"Time/End": -1}, "Time/End"),
     ({"Mesh/Refinements": 1.5}, "whole number"),
     ({"Problem/Density": "1 + t"}, "unknown name 't'"),
-    ({"Problem/Source": "sinn(x)"}, "did you mean 'sin"),
+    ({"Problem/Source": "sqr(x)"}, "did you mean 'sqrt'"),
+    ({"Problem/Reaction": -1, "Problem/Initial value": 1}, "energy negative"),
     ({"Problem/Equation": "heat", "Problem/Initial velocity": 1}, "only the wave equation"),
     ({"Problem/Normalize": "true"}, "norm 0"),
     ({"Problem/Dirichlet value": 1}, "no effect"),
@@ -78,7 +79,7 @@ def test_missing_parameter_file_and_unwritable_folder(run, tmp_path, ranks):
 @pytest.mark.parametrize("settings, status", [
     ({"Solver/Tolerance": 1e-20}, "tolerance_not_reached"),
     ({"Solver/Dimension": 3}, "tolerance_not_reached"),
-    ({"Problem/Reaction": -50}, "not_dissipative"),
+    ({"Problem/Reaction": -1}, "not_dissipative"),
     ({"Time/End": 1e9, "Time/Output interval": 0}, "work_limit"),
     ({"Solver/Method": "leapfrog", "Solver/Step": 0.1}, "not_finite")])
 def test_a_failed_computation_is_no_success(run, settings, status):
@@ -98,8 +99,8 @@ def cap_memory():
     ({"Study/Type": "refinement", "Study/Refinements": "0, 20"}, {}, "Study/Refinements"),
     ({"Mesh/File": "m"}, {"m": "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n1000000000000\n"},
      "m:5: the header claims 1000000000000 nodes"),
-    ({"Mesh/File": "m"}, {"m": QUADRILATERALS.read_text().replace(
-        "$Nodes\n48 153", "$Nodes\n48 1000000000000")}, "claims 1000000000000 nodes"),
+    ({"Mesh/File": "m"}, {"m": "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n0 1000000000000 1 1\n"},
+     "claims 1000000000000 nodes"),
     ({"Problem/Discretization": "matrices", "Matrices/Stiffness": "m"},
      {"m": "%%MatrixMarket matrix coordinate real general\n1000000000 1000000000 1\n1 1 1\n"}, "GB"),
 ])

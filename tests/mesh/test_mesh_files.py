@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from program import DATA, QUADRILATERALS, ROOT, largest_difference, shared
+from program import DATA, QUADRILATERALS, ROOT, largest_difference, read_snapshot, shared
 
 BUMP = {"Problem/Initial value": "exp(-(x-0.2)^2 - 2*y^2 - z^2)", "Time/End": 0.2,
         "Output/Final state": "true", "Solver/Tolerance": 1e-8}
@@ -21,7 +21,7 @@ def test_public_meshes(run, name, equation, kept):
     both = [run(settings, ranks=ranks) for ranks in (1, 2)]
     for results in both:
         history = results.columns("history.csv")[kept]
-        assert history[-1] == pytest.approx(history[0], rel=3e-8)
+        assert history[-1] == pytest.approx(history[0], rel=1e-10)
     assert largest_difference(*both) < 1e-5
     assert ("straightened" in both[1].process.stderr) == (name == "quadratic_tri")
 
@@ -54,6 +54,21 @@ def test_all_of_gmshs_ways_to_save_give_one_result(run, tmp_path):
                  gmsh(geometry, tmp_path / "second.msh", "-order", "2"),
                  gmsh(geometry, tmp_path / "all.msh", "-save_all", "-save_parametric")]:
         assert largest_difference(clean, run({**settings, "Mesh/File": path})) < 1e-7, path
+
+
+def test_an_unstructured_mixed_mesh_can_be_refined(run, tmp_path):
+    (tmp_path / "disk.geo").write_text(
+        'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Recombine Surface{1};'
+        "Mesh.RecombinationAlgorithm = 0;\n")
+    exact = "x^2 + x*y - 2*y^2 - 2*t"
+    results = run({"Mesh/File": gmsh(tmp_path / "disk.geo", tmp_path / "disk.msh"),
+                   "Mesh/Degree": 2, "Mesh/Refinements": 2, "Problem/Equation": "heat",
+                   "Problem/Dirichlet boundaries": "all", "Problem/Dirichlet value": exact,
+                   "Problem/Initial value": exact, "Problem/Exact solution": exact,
+                   "Solver/Tolerance": 1e-9}, ranks=2)
+    assert results["h1_error"] < 1e-7
+    grid = read_snapshot(results.index()[0][1])
+    assert len({grid.GetCellType(k) for k in range(grid.GetNumberOfCells())}) == 2
 
 
 def test_hexahedra_from_gmsh(run, tmp_path):

@@ -214,6 +214,9 @@ def test_a_failure_on_one_rank_ends_all(tmp_path):
     with open(f"/proc/{victim}/statm") as sizes:
         limit = int(sizes.read().split()[0]) * resource.getpagesize() + (40 << 20)
     resource.prlimit(victim, resource.RLIMIT_AS, (limit, limit))
-    errors = process.communicate(timeout=120)[1]
+    try:
+        errors = process.communicate(timeout=60)[1]
+    finally:
+        process.terminate()
     assert process.returncode == 1 and errors.count("resolvent: error") == 1, errors
     assert "memory" in errors

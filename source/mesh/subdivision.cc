@@ -1,4 +1,4 @@
-#include "mesh/tetrahedra.h"
+#include "mesh/subdivision.h"
 
 #include "mesh/cell_geometry.h"
 
@@ -27,7 +27,8 @@ private:
   std::unordered_map<std::uint64_t, int> numbers_;
 };
 
-void cut(const Element &cell, Midpoints &middle, CoarseMesh &fine) {
+/// Along the shortest of the three inner diagonals.
+void cut_tetrahedron(const Element &cell, Midpoints &middle, CoarseMesh &fine) {
   const auto add = [&](int a, int b, int c, int d) {
     Element &child = fine.cells.emplace_back(Element{Shape::tetrahedron, {a, b, c, d}, cell.group});
     if (orientation_of(child, fine.vertices) < 0)
@@ -56,26 +57,52 @@ void cut(const Element &cell, Midpoints &middle, CoarseMesh &fine) {
       add(ends[shortest][0], ends[shortest][1], a, b);
 }
 
+void cut_polygon(const Element &cell, Midpoints &middle, CoarseMesh &fine) {
+  const int corners = corners_of(cell.shape);
+  const std::array<int, 8> &v = cell.corners;
+  const auto after = [&](int k) { return middle(v[k % corners], v[(k + 1) % corners]); };
+  if (cell.shape == Shape::triangle) {
+    for (int k = 0; k < corners; ++k)
+      fine.cells.push_back({cell.shape, {v[k], after(k), after(k + 2)}, cell.group});
+    fine.cells.push_back({cell.shape, {after(0), after(1), after(2)}, cell.group});
+    return;
+  }
+  const auto centre = static_cast<int>(fine.vertices.size());
+  fine.vertices.push_back(centre_of(cell, fine.vertices));
+  for (int k = 0; k < corners; ++k)
+    fine.cells.push_back({cell.shape, {v[k], after(k), centre, after(k + 3)}, cell.group});
+}
+
+std::vector<FaceKey> cut_face(const FaceKey &face, Midpoints &middle) {
+  const auto [padding, a, b, c] = face;
+  const int bc = middle(b, c);
+  if (a == padding)
+    return {{padding, padding, b, bc}, {padding, padding, c, bc}};
+  const int ab = middle(a, b);
+  const int ca = middle(c, a);
+  return {{padding, a, ab, ca}, {padding, b, ab, bc}, {padding, c, bc, ca}, {padding, ab, bc, ca}};
+}
+
 } // namespace
 
-CoarseMesh refine_tetrahedra(const CoarseMesh &mesh) {
+bool needs_subdivision(const CoarseMesh &mesh) {
+  return mesh.has_simplices() &&
+         std::any_of(mesh.cells.begin(), mesh.cells.end(),
+                     [](const Element &cell) { return cell.shape != Shape::triangle; });
+}
+
+CoarseMesh subdivide(const CoarseMesh &mesh) {
   CoarseMesh fine = mesh;
   fine.cells.clear();
   fine.boundary_faces.clear();
   Midpoints middle(fine.vertices);
   for (const Element &cell : mesh.cells)
-    cut(cell, middle, fine);
-  for (const auto &[face, region] : mesh.boundary_faces) {
-    const auto [padding, a, b, c] = face;
-    const int ab = middle(a, b);
-    const int bc = middle(b, c);
-    const int ca = middle(c, a);
-    for (FaceKey key : {FaceKey{padding, a, ab, ca}, FaceKey{padding, b, ab, bc},
-                        FaceKey{padding, c, bc, ca}, FaceKey{padding, ab, bc, ca}}) {
+    (mesh.dimension == 3 ? cut_tetrahedron : cut_polygon)(cell, middle, fine);
+  for (const auto &[face, region] : mesh.boundary_faces)
+    for (FaceKey key : cut_face(face, middle)) {
       std::sort(key.begin(), key.end());
       fine.boundary_faces[key] = region;
     }
-  }
   return fine;
 }
 
