@@ -155,6 +155,7 @@ Task<Scalar> Evolution<Scalar>::task() const {
   task.final_end = end_;
   task.options = strategy_.options;
   task.solve_accuracy = strategy_.solve_accuracy;
+  task.affordable_rate = method_.affordable_rate;
   task.outputs = strategy_.outputs;
   task.samples = strategy_.samples;
   for (const Window::Source &source : window_.sources)
@@ -181,6 +182,10 @@ void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
           ledger_, observer);
     else
       integrate(task(), method_.method, y_, ledger_, observer);
+    if (ledger_.time < window_.end)
+      method_ = {Method::chebyshev,
+                 "the resolvent method needed more solves than expected, and handed over at t = " +
+                     brief(ledger_.time)};
     const double of_data =
         sources_.accuracy() * ledger_.largest_norm * (ledger_.time - begin) / (end_ - start);
     ledger_.carried_error += of_data;

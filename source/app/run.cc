@@ -93,6 +93,7 @@ private:
     console.say(describe(all_, space_->size(), job_.communicator().size()));
     console.say("method " + name_of(evolution_.method().method) + ": " +
                 evolution_.method().reason);
+    announced_method_ = name_of(evolution_.method().method);
     setup_seconds_ = job_.seconds();
     // The index must stop listing later snapshots before they go.
     if (job_.checkpoint() != nullptr)
@@ -212,6 +213,9 @@ private:
     const auto number = [&](const char *name, int digits = 3) {
       return brief(summary[name].get<double>(), digits);
     };
+    if (summary["method"] != announced_method_)
+      console.say("method " + name_of(evolution_.method().method) + ": " +
+                  evolution_.method().reason);
     console.say("reached t = " + number("time", 6) + " in " + number("steps", 12) + " steps and " +
                 number("solves", 12) + " solves; norm " + number("norm_initial", 9) + " -> " +
                 number("norm_final", 9));
@@ -242,6 +246,7 @@ private:
   std::vector<std::uint64_t> keys_;
   Evolution<Scalar> evolution_;
   std::optional<Recorder<Scalar>> recorder_;
+  std::string announced_method_;
   double saved_time_;
   bool save_after_step_ = false;
   Stopwatch since_save_;

@@ -38,15 +38,18 @@ MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, do
   const double small_matrices = 200 * std::pow(std::min(solves, 240.0), 2);
   const double of_solves =
       size * costs.setup + solves * (size * (costs.solve + orthogonalisation) + small_matrices);
+  const double of_series = terms * size * costs.apply;
+  const double in_long_steps = size * (costs.solve + 480 * sizeof(Scalar)) + 200 * 240 * 240;
+  const double rate = of_series / in_long_steps / span;
   // That is about a twentieth of a second, within which the model knows nothing.
   if (of_solves < 1e9)
-    return {Method::resolvent, "the problem is small"};
-  const bool series = terms * size * costs.apply < of_solves;
+    return {Method::resolvent, "the problem is small", rate};
+  const bool series = of_series < of_solves;
   const std::string reason = "τ‖A‖ is about " + brief(radius, 2) + ", so about " +
                              brief(std::round(terms), 6) + " Chebyshev terms cost " +
                              (series ? "less" : "more") + " than about " +
                              brief(std::round(solves), 6) + " solves";
-  return {series ? Method::chebyshev : Method::resolvent, reason};
+  return {series ? Method::chebyshev : Method::resolvent, reason, rate};
 }
 
 template <typename Scalar>

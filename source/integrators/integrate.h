@@ -8,6 +8,8 @@ namespace resolvent {
 struct MethodChoice {
   Method method;
   std::string reason;
+  /// Above so many solves for a unit of time, the Chebyshev series is cheaper after all.
+  double affordable_rate = infinity;
 };
 
 /// The cheaper of the two methods that have an error bound, by a cost model. Collective.

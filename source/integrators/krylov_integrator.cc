@@ -42,6 +42,8 @@ void integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, 
     if (ledger.time < end && task.op.structure() == Structure::skew_adjoint) {
       const auto solves = static_cast<double>(task.op.counts().solves - solves_at_start);
       check_work(0.1 * solves * (task.final_end - start) / (ledger.time - start), options);
+      if (solves > task.affordable_rate * (ledger.time - start))
+        return;
     }
     // Without forcing the reference norm cannot rise, so a missed tolerance stays missed.
     if (options.dimension == 0 && task.forcing.empty() && !task.solution_norm)

@@ -41,7 +41,7 @@ StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, Ledger &
 template <typename Scalar>
 typename StepControl<Scalar>::Outcome
 StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double end,
-                          const Allowance &allowance, bool correction) {
+                          Allowance allowance, bool correction) {
   const Options &options = task_.options;
   const double begin = allowance.begin;
   const bool automatic = options.shift == 0 && space_ == Space::resolvent && !correction;
@@ -54,6 +54,10 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
   attempt.goal = {task_.op.structure(),         is_complex<Scalar>,
                   attempt.end - begin,          earliest,
                   std::max(tolerance, epsilon), std::min(memory_dimension_, work_dimension_)};
+  for (const ForcingTerm<Scalar> &term : forcing)
+    if (term.amplitude.pieces().size() > 1)
+      attempt.goal.signal_frequency = std::max(
+          attempt.goal.signal_frequency, typical_frequency(term.amplitude, begin, attempt.end));
   if (!correction)
     prepare_shift(y, attempt);
 
@@ -68,6 +72,7 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
     const std::optional<Assessment> assessment = converge(growth, *step, attempt);
     ledger_.largest_dimension =
         std::max(ledger_.largest_dimension, static_cast<int>(growth.largest_dimension()));
+    allowance = growth.allowance();
     if (!assessment)
       continue;
     if (assessment->end < attempt.end) {
@@ -75,7 +80,7 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
       revise_shift(growth, *step, attempt, 2);
       step->shorten(assessment->end);
     }
-    return {std::move(step), *assessment, growth.allowance().reference_norm};
+    return {std::move(step), *assessment, allowance.reference_norm};
   }
 }
 
@@ -193,8 +198,7 @@ template <typename Scalar>
 bool StepControl<Scalar>::revise_shift(const StepGrowth<Scalar> &growth,
                                        const KrylovStep<Scalar> &step, Attempt &attempt,
                                        double slack) {
-  if (attempt.shift_changes_left == 0 || attempt.goal.structure == Structure::self_adjoint ||
-      growth.allowance().reference_norm == 0)
+  if (attempt.shift_changes_left == 0 || attempt.goal.structure == Structure::self_adjoint)
     return false;
   const double shift =
       attempt.goal.best(observed_frequencies(step, ledger_.h, growth.allowance().reference_norm));

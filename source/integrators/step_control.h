@@ -26,7 +26,7 @@ public:
 
   /// A step from y at allowance.begin towards `end`. A `correction` is a small addition to the
   /// step before it: it keeps that step's shift, and its own norm means nothing. Collective.
-  Outcome take(In<Scalar> y, const Forcing<Scalar> &forcing, double end, const Allowance &allowance,
+  Outcome take(In<Scalar> y, const Forcing<Scalar> &forcing, double end, Allowance allowance,
                bool correction = false);
   /// Throws if the observer has asked to stop.
   void honour_stop() const { check_request(request_); }

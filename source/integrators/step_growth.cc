@@ -1,5 +1,7 @@
 #include "integrators/step_growth.h"
 
+#include <set>
+
 namespace resolvent {
 
 double Allowance::at_end(double end) const {
@@ -13,7 +15,7 @@ template <typename Scalar>
 StepGrowth<Scalar>::StepGrowth(Operator<Scalar> &op, KrylovStep<Scalar> &step,
                                const Allowance &allowance, const Times &outputs,
                                std::function<double(double, In<Scalar>)> norm)
-    : op_(op), step_(step), allowance_(allowance), earlier_norm_(allowance.reference_norm),
+    : op_(op), step_(step), allowance_(allowance),
       outputs_(merged_times(outputs, {}, allowance.begin, step.end())), norm_(std::move(norm)),
       total_size_(static_cast<double>(op.communicator().total(op.size()))),
       watched_(thinned(outputs_, 4)), truncation_(count(watched_), count(step.parts())) {
@@ -62,19 +64,20 @@ void StepGrowth<Scalar>::update_reference_norm() {
   Times times;
   for (int k = 1; k <= candidates; ++k)
     times.push_back(allowance_.begin + (step_.end() - allowance_.begin) * k / candidates);
-  Vector<double> sizes = Vector<double>::Zero(candidates);
+  const Vector<double> errors = step_.truncation(times);
+  Vector<double> promise = -errors;
   for (const auto &part : step_.parts())
-    sizes += part->coordinates(step_.local(times)).colwise().norm().transpose();
+    if (part->basis().dimension() > 0)
+      promise += part->coordinates(step_.local(times)).colwise().stableNorm().transpose();
   Index peak = 0;
-  sizes.maxCoeff(&peak);
-  const Times probed = merged_times({times[peak]}, {}, allowance_.begin, step_.end());
-  const Vector<double> errors = step_.truncation(probed);
-  allowance_.reference_norm = earlier_norm_;
+  promise.maxCoeff(&peak);
   Vector<Scalar> y(op_.size());
-  for (Index k = 0; k < count(probed); ++k) {
-    step_.state(probed[k], y);
-    allowance_.reference_norm =
-        std::max(allowance_.reference_norm, norm_(probed[k], y) - errors[k]);
+  for (const Index k : std::set<Index>{peak, candidates - 1}) {
+    step_.state(times[k], y);
+    // The margin covers the inexactness, which is too dear to evaluate here.
+    const double norm = norm_(times[k], y);
+    if (errors[k] < 0.5 * norm)
+      allowance_.reference_norm = std::max(allowance_.reference_norm, norm - errors[k]);
   }
 }
 

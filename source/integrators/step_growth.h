@@ -64,7 +64,6 @@ private:
   Operator<Scalar> &op_;
   KrylovStep<Scalar> &step_;
   Allowance allowance_;
-  double earlier_norm_;
   Times outputs_;
   std::function<double(double, In<Scalar>)> norm_;
   double total_size_;

@@ -84,6 +84,8 @@ struct Task {
   Options options;
   /// The relative accuracy of every solve. 0: what the tolerance needs.
   double solve_accuracy = 0;
+  /// Krylov steps return early if they need more solves than this for a unit of time.
+  double affordable_rate = infinity;
 
   double norm(double time, In<Scalar> y) const {
     return solution_norm ? solution_norm(time, y) : op.norm(y);

@@ -21,6 +21,7 @@ public:
                 double start_error = 0);
 
   const Basis<Scalar> &basis() const { return basis_; }
+  const Response &response() const { return response_; }
   /// Collective.
   void extend(double accuracy) { basis_.extend(accuracy); }
   void project(double earliest, double horizon);
