@@ -46,6 +46,7 @@ def draw(figure: Figure, column: list[Axes], snapshot: Snapshot) -> None:
         draw_solid(column[0], snapshot)
         axes.set_title(f"cut at z = {sum(snapshot.bounds[4:]) / 2:.3g}", fontsize="medium")
     axes.set_facecolor("0.6")
+    axes.locator_params(nbins=6)
     image = axes.imshow(snapshot.image(420), origin="lower", extent=snapshot.bounds[:4],
                         **colours(snapshot))
     figure.colorbar(image, ax=axes, shrink=0.8)

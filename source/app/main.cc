@@ -36,6 +36,8 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
     return;
   }
 
+  if (assignments.empty())
+    console.note(command.file.string() + " sets nothing, so the solution will be zero");
   check_consistency(parameters);
   const Inputs inputs(world, parameters);
   for (const std::string &note : inputs.notes())

@@ -82,7 +82,7 @@ Matrix<Scalar> ProjectedSolution<Scalar>::at(const Times &times) const {
   if (form_.is_diagonal()) {
     const Matrix<Complex> modes =
         q.row(0).adjoint().asDiagonal() * response_.values(form_.eigenvalues(), times);
-    const Matrix<Complex> solution = q * modes;
+    Matrix<Complex> solution = q * modes;
     if constexpr (is_complex<Scalar>)
       return solution;
     else

@@ -99,10 +99,12 @@ def cap_memory():
     ({"Study/Type": "refinement", "Study/Refinements": "0, 20"}, {}, "Study/Refinements"),
     ({"Mesh/File": "m"}, {"m": "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n1000000000000\n"},
      "m:5: the header claims 1000000000000 nodes"),
-    ({"Mesh/File": "m"}, {"m": "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n0 1000000000000 1 1\n"},
+    ({"Mesh/File": "m"},
+     {"m": "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n0 1000000000000 1 1\n"},
      "claims 1000000000000 nodes"),
     ({"Problem/Discretization": "matrices", "Matrices/Stiffness": "m"},
-     {"m": "%%MatrixMarket matrix coordinate real general\n1000000000 1000000000 1\n1 1 1\n"}, "GB"),
+     {"m": "%%MatrixMarket matrix coordinate real general\n1000000000 1000000000 1\n1 1 1\n"},
+     "GB"),
 ])
 def test_sizes_are_refused_before_they_are_allocated(run, tmp_path, settings, files, words):
     for name, text in files.items():

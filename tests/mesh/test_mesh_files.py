@@ -131,6 +131,7 @@ def test_opening_a_mesh_runs_no_script(run, tmp_path):
 
 @pytest.mark.parametrize("name", ["slit_trapezoid", "slit_quadrilaterals"])
 def test_shipped_geometries_have_the_area_of_the_slit_trapezoid(run, tmp_path, name):
-    for path in (ROOT / f"meshes/{name}.msh", gmsh(ROOT / f"meshes/{name}.geo", tmp_path / "m.msh")):
+    shipped = ROOT / f"meshes/{name}.msh"
+    for path in (shipped, gmsh(shipped.with_suffix(".geo"), tmp_path / "new.msh")):
         results = run({"Mesh/File": path, "Problem/Equation": "heat", "Problem/Initial value": 1})
         assert results["norm_final"]**2 == pytest.approx(48 - 1.6)

@@ -69,7 +69,7 @@ Vector<Scalar> DenseProblem<Scalar>::combination(double tau,
   }
   bordered *= tau;
   const Matrix<Complex> exponential = bordered.exp();
-  const Vector<Complex> end = exponential.topRows(n) * start;
+  Vector<Complex> end = exponential.topRows(n) * start;
   if constexpr (is_complex<Scalar>)
     return end;
   else
