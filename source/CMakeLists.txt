@@ -3,6 +3,8 @@ file(GLOB core_sources CONFIGURE_DEPENDS krylov/*.cc integrators/*.cc solvers/*.
 add_library(resolvent_library SHARED ${core_sources})
 add_library(resolvent::resolvent ALIAS resolvent_library)
 resolvent_configure(resolvent_library)
+# See krylov/padded_gemv.cc.
+target_compile_definitions(resolvent_library PRIVATE zgemv_=resolvent_padded_zgemv)
 set_target_properties(resolvent_library PROPERTIES
   OUTPUT_NAME resolvent EXPORT_NAME resolvent
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

@@ -93,10 +93,10 @@ Index StepGrowth<Scalar>::batch_size(Index part) const {
   const auto n = static_cast<double>(step_.parts()[part]->basis().dimension());
   const double dense = op_.structure() == Structure::dissipative ? 600 : 100;
   const double solve_cost = op_.costs().solve * total_size_ / op_.communicator().size();
-  const double batch = std::min(std::sqrt(dense * n * n * (n + 200) / solve_cost * n / 10), n / 12);
+  const double batch = std::sqrt(dense * n * n * (n + 200) / solve_cost * n / 10);
   const double excess = truncation_.col(part).maxCoeff() / allowance_.at_end(step_.end());
   const bool far = excess > 100 && op_.structure() != Structure::self_adjoint;
-  return 1 + static_cast<Index>(far ? n / 4 : batch);
+  return 1 + static_cast<Index>(far ? std::min(2 * batch, n / 6) : std::min(batch, n / 16));
 }
 
 template <typename Scalar>

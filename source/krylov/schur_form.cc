@@ -12,9 +12,22 @@ void check(int info) {
     throw Failure(Status::solver_failed, "LAPACK found no eigenvalues of the projected matrix");
 }
 
+/// LAPACK hands rows to zgemv, which in OpenBLAS 0.3.21 reads one entry beyond them.
+class SpareColumn {
+public:
+  explicit SpareColumn(Matrix<Complex> &matrix) : matrix_(matrix) {
+    matrix.conservativeResize(Eigen::NoChange, matrix.rows() + 1);
+  }
+  ~SpareColumn() { matrix_.conservativeResize(Eigen::NoChange, matrix_.rows()); }
+
+private:
+  Matrix<Complex> &matrix_;
+};
+
 Vector<double> solve_hermitian(char job, Matrix<Complex> &matrix) {
   const auto n = static_cast<int>(matrix.rows());
   Vector<double> values(n);
+  const SpareColumn padding(matrix);
   if (n > 0)
     check(LAPACKE_zheevd(LAPACK_COL_MAJOR, job, 'L', n, matrix.data(), n, values.data()));
   return values;
@@ -44,6 +57,7 @@ SchurForm::SchurForm(const Matrix<Complex> &matrix, Structure structure) {
     vectors_.resize(n, n);
     eigenvalues_.resize(n);
     int selected = 0;
+    const SpareColumn padding(triangle_);
     check(LAPACKE_zgees(LAPACK_COL_MAJOR, 'V', 'N', nullptr, n, triangle_.data(), n, &selected,
                         eigenvalues_.data(), vectors_.data(), n));
   }
