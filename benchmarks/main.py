@@ -16,7 +16,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help="of A, B, C2, C3, D, scaling, bandwidth; or all")
     parser.add_argument("--limit", type=float, default=300, help="seconds for one run")
     parser.add_argument("--repeats", type=int, default=3)
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     full = arguments.size == "full"
 
     def wanted(part: str) -> bool:

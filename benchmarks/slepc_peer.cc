@@ -14,7 +14,7 @@ long run_slepc(const LocalMatrix &generator, double time, double tolerance, Vect
   Mat matrix = nullptr;
   MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, size, size, offsets.data(), columns.data(),
                             values.data(), &matrix);
-  const Vector<double> start = y;
+  Vector<double> start = y;
   Vec input = nullptr;
   Vec output = nullptr;
   VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, start.data(), &input);
@@ -24,25 +24,30 @@ long run_slepc(const LocalMatrix &generator, double time, double tolerance, Vect
   FN function = nullptr;
   MFNCreate(PETSC_COMM_SELF, &solver);
   MFNSetOperator(solver, matrix);
-  // The default type restarts, and its dense problem grows with every restart.
-  MFNSetType(solver, MFNEXPOKIT);
-  MFNSetDimensions(solver, 20);
-  MFNSetTolerances(solver, tolerance, 10000000);
+  // Over the whole time the default type's dense problem grows without end and the Expokit type
+  // overflows, so the time is cut into pieces of a few restarts.
+  PetscReal norm = 0;
+  MatNorm(matrix, NORM_INFINITY, &norm);
+  const double pieces = std::ceil(time * norm / 100);
+  MFNSetDimensions(solver, 10);
+  MFNSetTolerances(solver, tolerance / pieces, 1000);
   MFNGetFN(solver, &function);
   FNSetType(function, FNEXP);
-  FNSetScale(function, time, 1);
+  FNSetScale(function, time / pieces, 1);
   // PETSC_OPTIONS can try other settings.
   MFNSetFromOptions(solver);
-  const PetscErrorCode error = MFNSolve(solver, input, output);
-  PetscInt steps = 0;
-  MFNGetIterationNumber(solver, &steps);
+  PetscErrorCode error = 0;
+  for (long piece = 0; piece < std::lround(pieces) && error == 0; ++piece) {
+    error = MFNSolve(solver, input, output);
+    VecCopy(output, input);
+  }
   MFNDestroy(&solver);
   VecDestroy(&input);
   VecDestroy(&output);
   MatDestroy(&matrix);
   if (error != 0)
     throw Failure(Status::solver_failed, "SLEPc has failed");
-  return steps;
+  return std::lround(pieces);
 }
 
 } // namespace resolvent::benchmarks
