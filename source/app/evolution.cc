@@ -60,6 +60,14 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
                                                                                "as requested"},
       ledger_(ledger) {
   const Parameters &all = inputs.parameters();
+  // A resumed run may take half of what is left of the tolerance, if that is more than was planned.
+  const double tolerance = strategy_.options.tolerance;
+  const double used = ledger.carried_error > 0 ? ledger.carried_error / ledger.largest_norm : 0;
+  if (used > tolerance && ledger.time < end_)
+    all.setting("Solver/Tolerance")
+        .fail("the checkpoint has an error bound of " + brief(used) +
+              " already; set more than that, or start again without --resume");
+  planned_tolerance_ = std::max(planned_share * tolerance, (used + 0.99 * tolerance) / 2);
   for (const Setting &part : all.data.nonlinearity)
     nonlinearity_.emplace_back(part, constants, Expression::Arguments::solution, space.materials());
   if (nonlinearity_[0].is_zero() && nonlinearity_[1].is_zero())
@@ -154,6 +162,7 @@ Task<Scalar> Evolution<Scalar>::task() const {
   Task<Scalar> task(*op_, window_.end);
   task.final_end = end_;
   task.options = strategy_.options;
+  task.options.tolerance = planned_tolerance_ / planned_share;
   task.solve_accuracy = strategy_.solve_accuracy;
   task.affordable_rate = method_.affordable_rate;
   task.outputs = strategy_.outputs;

@@ -58,6 +58,7 @@ private:
   Equation equation_;
   double end_;
   Strategy strategy_;
+  double planned_tolerance_;
   std::unique_ptr<Operator<Scalar>> op_;
   Sources sources_;
   std::vector<Field> nonlinearity_;

@@ -6,6 +6,12 @@
 #include "integrators/spectral_radius.h"
 
 namespace resolvent {
+namespace {
+
+/// The dimension at which a Krylov step is cut short.
+constexpr double longest_basis = 240;
+
+} // namespace
 
 template <typename Scalar>
 MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, double begin) {
@@ -32,14 +38,18 @@ MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, do
     solves +=
         (is_complex<Scalar> ? 0.6 : 1.2) * span * op.guess_frequency(y, options.tolerance / 2);
   }
-  const Costs costs = op.costs();
-  const double orthogonalisation = 4 * sizeof(Scalar) * std::min(solves, 200.0) / 2;
   const auto size = static_cast<double>(op.communicator().total(op.size()));
-  const double small_matrices = 200 * std::pow(std::min(solves, 240.0), 2);
+  // A basis that fills the whole space is exact for all times.
+  if (size <= longest_basis)
+    solves = std::min(solves, size);
+  const Costs costs = op.costs();
+  const double orthogonalisation = 4 * sizeof(Scalar) * std::min(solves, longest_basis) / 2;
+  const double small_matrices = 200 * std::pow(std::min(solves, longest_basis), 2);
   const double of_solves =
       size * costs.setup + solves * (size * (costs.solve + orthogonalisation) + small_matrices);
   const double of_series = terms * size * costs.apply;
-  const double in_long_steps = size * (costs.solve + 480 * sizeof(Scalar)) + 200 * 240 * 240;
+  const double in_long_steps = size * (costs.solve + 2 * longest_basis * sizeof(Scalar)) +
+                               200 * longest_basis * longest_basis;
   const double rate = of_series / in_long_steps / span;
   // That is about a twentieth of a second, within which the model knows nothing.
   if (of_solves < 1e9)

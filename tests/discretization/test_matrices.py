@@ -52,6 +52,14 @@ def test_triple_chain(run, ranks, method):
                         np.block([[stiffness, zero], [zero, mass]]))
 
 
+def test_a_small_system_goes_any_distance(run):
+    results = run({**CHAIN, "Problem/Initial value": "x", "Time/End": 1e7,
+                   "Solver/Tolerance": 1e-4})
+    squares, modes = eigh(mmread(ROOT / "prm/chain.mtx").toarray())
+    exact = modes @ (np.cos(1e7 * np.sqrt(squares)) * (modes.T @ np.arange(1, 5)))
+    assert mmread(results.folder / "final_state.mtx")[:, 0] == pytest.approx(exact, abs=1e-4)
+
+
 def test_damping_and_a_load(run, tmp_path):
     stiffness = mmread(ROOT / "prm/chain.mtx").toarray()
     damping, load = np.diag([0.5, 0, 0, 0.1]), np.array([0, 1.0, 0, 2])

@@ -120,6 +120,7 @@ def test_a_changed_problem_is_refused_by_name(run, tmp_path):
 
     assert "Problem/Reaction was '1' and is now '2'" in message({"Problem/Reaction": 2})
     assert "already at t = 3" in message({"Time/End": 2})
+    assert "error bound of" in message({"Time/End": 4, "Solver/Tolerance": 1e-16})
     (tmp_path / "mesh.msh").write_text(QUADRILATERALS.read_text().replace(" 3.4 ", " 3.5 "))
     assert "Mesh/File" in message({})
     assert Results(folder)["status"] == "success"
