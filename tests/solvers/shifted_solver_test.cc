@@ -57,6 +57,7 @@ TEST(FloatingParts, AreTheComponentsThatNothingHolds) {
   for (int i = 0; i < 6; ++i)
     blocks.stiffness.coeffRef(i, i ^ 1) = -1;
   blocks.stiffness.coeffRef(3, 3) += 1e-6;
+  blocks.stiffness.makeCompressed();
   const FloatingParts parts =
       SparsePencil(Distribution({}, blocks.rows), blocks, {}).floating_parts();
   EXPECT_EQ(parts.count, 2);
