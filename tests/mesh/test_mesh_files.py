@@ -26,14 +26,20 @@ def test_public_meshes(run, name, equation, kept):
     assert ("straightened" in both[1].process.stderr) == (name == "quadratic_tri")
 
 
+def assert_holds_exactly(run, exact, settings, ranks=1):
+    """`exact` solves the heat equation and lies in the space of the elements."""
+    results = run({"Problem/Equation": "heat", "Problem/Dirichlet boundaries": "all",
+                   "Problem/Dirichlet value": exact, "Problem/Initial value": exact,
+                   "Problem/Exact solution": exact, "Solver/Tolerance": 1e-9, **settings},
+                  ranks=ranks)
+    assert results["h1_error"] < 1e-7
+    return results
+
+
 @pytest.mark.parametrize("name", ["box", "mixedtriquad", "annulus"])
 def test_public_meshes_hold_a_quadratic_when_refined(run, name):
-    exact = "x^2 + x*y - 2*y^2 + y*z + 3*x - 2*t"
-    results = run({"Mesh/File": shared(f"meshes/public/{name}.msh"), "Mesh/Refinements": 1,
-                   "Mesh/Degree": 2, "Problem/Equation": "heat", "Solver/Tolerance": 1e-9,
-                   "Problem/Dirichlet boundaries": "all", "Problem/Dirichlet value": exact,
-                   "Problem/Initial value": exact, "Problem/Exact solution": exact})
-    assert results["h1_error"] < 1e-7
+    assert_holds_exactly(run, "x^2 + x*y - 2*y^2 + y*z + 3*x - 2*t", {
+        "Mesh/File": shared(f"meshes/public/{name}.msh"), "Mesh/Refinements": 1, "Mesh/Degree": 2})
 
 
 def gmsh(geometry, path, *flags):
@@ -60,13 +66,9 @@ def test_an_unstructured_mixed_mesh_can_be_refined(run, tmp_path):
     (tmp_path / "disk.geo").write_text(
         'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Recombine Surface{1};'
         "Mesh.RecombinationAlgorithm = 0;\n")
-    exact = "x^2 + x*y - 2*y^2 - 2*t"
-    results = run({"Mesh/File": gmsh(tmp_path / "disk.geo", tmp_path / "disk.msh"),
-                   "Mesh/Degree": 2, "Mesh/Refinements": 2, "Problem/Equation": "heat",
-                   "Problem/Dirichlet boundaries": "all", "Problem/Dirichlet value": exact,
-                   "Problem/Initial value": exact, "Problem/Exact solution": exact,
-                   "Solver/Tolerance": 1e-9}, ranks=2)
-    assert results["h1_error"] < 1e-7
+    results = assert_holds_exactly(run, "x^2 + x*y - 2*y^2 - 2*t", {
+        "Mesh/File": gmsh(tmp_path / "disk.geo", tmp_path / "disk.msh"), "Mesh/Degree": 2,
+        "Mesh/Refinements": 2}, ranks=2)
     grid = read_snapshot(results.index()[0][1])
     assert len({grid.GetCellType(k) for k in range(grid.GetNumberOfCells())}) == 2
 
@@ -75,12 +77,9 @@ def test_hexahedra_from_gmsh(run, tmp_path):
     (tmp_path / "cube.geo").write_text(
         'SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1};'
         "Mesh.MeshSizeMin = 2; Mesh.SubdivisionAlgorithm = 2;\n")
-    exact = "x^2 + x*y - 2*y^2 + y*z - 2*t"
-    results = run({"Mesh/File": gmsh(tmp_path / "cube.geo", tmp_path / "cube.msh"),
-                   "Mesh/Degree": 3, "Problem/Equation": "heat", "Solver/Tolerance": 1e-9,
-                   "Problem/Dirichlet boundaries": 0, "Problem/Dirichlet value": exact,
-                   "Problem/Initial value": exact, "Problem/Exact solution": exact}, ranks=2)
-    assert results["h1_error"] < 1e-7
+    assert_holds_exactly(run, "x^2 + x*y - 2*y^2 + y*z - 2*t", {
+        "Mesh/File": gmsh(tmp_path / "cube.geo", tmp_path / "cube.msh"), "Mesh/Degree": 3,
+        "Problem/Dirichlet boundaries": 0}, ranks=2)
 
 
 UCD = """6 3 0 0 0
