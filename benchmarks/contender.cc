@@ -105,6 +105,7 @@ private:
     y_ = evolution.state();
     result_ = {{"method", name_of(evolution.method().method)},
                {"solves", evolution.op().counts().solves},
+               {"iterations", evolution.op().counts().iterations},
                {"bound", evolution.ledger().relative_error()}};
   }
 
@@ -121,7 +122,7 @@ private:
       task.end = all_.time.end;
     }
     integrate_classical(task, all_.solver.method, damped ? steps - 2 : steps, y_, ledger, nobody_);
-    result_["solves"] = op_->counts().solves;
+    result_ = {{"solves", op_->counts().solves}, {"iterations", op_->counts().iterations}};
   }
 
   void on_explicit_matrix(const std::string &name, double tolerance) {

@@ -9,6 +9,7 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(LAPACK REQUIRED)
+find_package(TBB REQUIRED)
 
 # resolvent_find(<name> <header> <library>...) defines the target resolvent_<name>. It also looks
 # where deal.II found its own dependencies.

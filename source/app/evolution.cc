@@ -67,7 +67,7 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
     all.setting("Solver/Tolerance")
         .fail("the checkpoint has an error bound of " + brief(used) +
               " already; set more than that, or start again without --resume");
-  planned_tolerance_ = std::max(planned_share * tolerance, (used + 0.99 * tolerance) / 2);
+  planned_share_ = std::max(default_share, (used / tolerance + 0.99) / 2);
   for (const Setting &part : all.data.nonlinearity)
     nonlinearity_.emplace_back(part, constants, Expression::Arguments::solution, space.materials());
   if (nonlinearity_[0].is_zero() && nonlinearity_[1].is_zero())
@@ -162,9 +162,10 @@ Task<Scalar> Evolution<Scalar>::task() const {
   Task<Scalar> task(*op_, window_.end);
   task.final_end = end_;
   task.options = strategy_.options;
-  task.options.tolerance = planned_tolerance_ / planned_share;
+  task.planned_share = planned_share_;
   task.solve_accuracy = strategy_.solve_accuracy;
   task.affordable_rate = method_.affordable_rate;
+  task.start_frequencies = method_.frequencies;
   task.outputs = strategy_.outputs;
   task.samples = strategy_.samples;
   for (const Window::Source &source : window_.sources)
@@ -189,9 +190,7 @@ void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
       integrate_semilinear<Scalar>(
           task(), [this](double time, In<Scalar> y) { return nonlinear_load(time, y); }, y_,
           ledger_, observer);
-    else
-      integrate(task(), method_.method, y_, ledger_, observer);
-    if (ledger_.time < window_.end)
+    else if (integrate(task(), method_.method, y_, ledger_, observer) == Ending::too_dear)
       method_ = {Method::chebyshev,
                  "the resolvent method needed more solves than expected, and handed over at t = " +
                      brief(ledger_.time)};

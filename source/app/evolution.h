@@ -58,7 +58,7 @@ private:
   Equation equation_;
   double end_;
   Strategy strategy_;
-  double planned_tolerance_;
+  double planned_share_;
   std::unique_ptr<Operator<Scalar>> op_;
   Sources sources_;
   std::vector<Field> nonlinearity_;

@@ -39,6 +39,7 @@ public:
   /// This rank's part of the vector in a file of the section Matrices, if the key names one.
   std::optional<Vector<double>> matrix_vector(const Setting &path) const;
 
+  int threads() const { return threads_; }
   /// Bytes for a basis or a factorisation.
   double memory_limit() const { return parameters_.model.solver.memory_limit; }
   /// The level that the section Mesh describes.
@@ -60,6 +61,7 @@ private:
   Communicator communicator_;
   Parameters parameters_;
   double available_memory_;
+  int threads_;
   Box box_;
   CoarseMesh mesh_;
   MatrixSet matrices_;

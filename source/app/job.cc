@@ -103,6 +103,7 @@ void Job::write_summary(const std::string &status, const Json &results) const {
                {"study", parameters().setting("Study/Type").text}};
   summary.update(results);
   summary["ranks"] = communicator().size();
+  summary["threads"] = inputs_.threads();
   summary["peak_memory"] = std::lround(peak_memory(communicator()));
   summary["seconds"] = seconds();
   folder_.write("summary.json", dump(summary, 2) + "\n");

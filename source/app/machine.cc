@@ -2,6 +2,7 @@
 
 #include "krylov/types.h"
 
+#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -46,6 +47,17 @@ double memory_per_rank(const Communicator &communicator) {
       bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) -
                                   (resource == RLIMIT_AS ? page * mapped_pages : 0));
   return communicator.min(bytes);
+}
+
+int default_threads(const Communicator &communicator) {
+  // The stack and the heap of a thread would take their share of a limit on addresses.
+  for (const int resource : {RLIMIT_AS, RLIMIT_DATA})
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+      return 1;
+  cpu_set_t cores;
+  if (communicator.size() > 1 || sched_getaffinity(0, sizeof(cores), &cores) != 0)
+    return 1;
+  return std::min(CPU_COUNT(&cores), 8);
 }
 
 void reserve_blas_workspace() {

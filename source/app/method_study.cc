@@ -6,6 +6,7 @@
 #include "integrators/chebyshev.h"
 #include "integrators/classical.h"
 #include "integrators/shift.h"
+#include "krylov/arnoldi_approximation.h"
 
 namespace resolvent {
 namespace {
@@ -192,7 +193,7 @@ private:
     const ShiftGoal goal{
         meter_->structure(), is_complex<Scalar>, time_, time_, all_.solver.tolerance, 2000};
     const double best =
-        time_ * goal.best([&](double level) { return meter_->guess_frequency(start_, level); });
+        time_ * goal.best([&] { return meter_->guess_frequencies(start_); });
     // A basis much smaller than the shift has not yet begun to converge.
     return *to_number(brief(std::min(best, 0.7 * all_.study.dimension)));
   }
@@ -202,11 +203,11 @@ private:
     const double gamma = !resolvent ? 1 : shift > 0 ? shift : automatic_shift();
     const Stopwatch setup;
     const std::unique_ptr<Operator<Scalar>> op = new_operator();
-    Approximation<Scalar> krylov(*op, resolvent ? Space::resolvent : Space::polynomial,
+    ArnoldiApproximation<Scalar> krylov(*op, resolvent ? Space::resolvent : Space::polynomial,
                                  time_ / gamma, start_, Response::phi(j));
     double seconds = setup.seconds();
     curve([&](long n, Vector<Scalar> &y) -> std::optional<Sample> {
-      if (krylov.basis().exhausted())
+      if (krylov.exhausted())
         return std::nullopt;
       const Stopwatch watch;
       krylov.extend(solve_accuracy());

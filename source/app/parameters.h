@@ -72,6 +72,7 @@ struct Parameters {
     double linear_tolerance{};
     double memory_limit{};
     double most_solves{};
+    int threads{};
   } solver;
 
   struct Study {

@@ -13,9 +13,10 @@ struct NodalMatrices {
   double well_depth = 0;
 };
 
-/// Robin boundaries add to K and absorbing ones to D. Nothing communicates.
-NodalMatrices assemble(const ElementSpace &space, const Coefficients &coefficients,
-                       const BoundaryConditions &conditions);
+/// Robin boundaries add to K and absorbing ones to D. The result is an argument, because Eigen
+/// cannot move sparse matrices. Nothing communicates.
+void assemble(const ElementSpace &space, const Coefficients &coefficients,
+                       const BoundaryConditions &conditions, NodalMatrices &matrices);
 
 /// Keeps the values that ElementSpace hands to a visitor, for repeated integration.
 Quadrature record_quadrature(Index nodes,

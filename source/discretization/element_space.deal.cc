@@ -3,13 +3,13 @@
 #include "discretization/reference_element.h"
 #include "mesh/triangulation.h"
 
-#include <deal.II/base/multithread_info.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/lac/affine_constraints.h>
 
 #include <unordered_map>
+#include <utility>
 
 namespace resolvent {
 namespace {
@@ -47,6 +47,8 @@ public:
         cells_.push_back(cell);
         if (cell->reference_cell() != elements_.front().fe().reference_cell())
           cell->set_active_fe_index(1);
+      } else if (cell->is_ghost()) {
+        ghost_cells_.push_back(cell);
       }
     dofs_.distribute_dofs(collection);
     dealii::DoFTools::extract_locally_relevant_dofs(dofs_, relevant_);
@@ -63,7 +65,7 @@ public:
   }
   const NodeLayout &layout() const override { return layout_; }
 
-  void for_each_cell(int extra_order, bool gradients, const Visitor &visit) const override {
+  void for_each_cell(int extra_order, bool gradients, const Visitor &visit, const std::vector<bool> &selection) const override {
     std::vector<std::unique_ptr<dealii::FEValues<dim>>> evaluators;
     for (const ReferenceElement<dim> &element : elements_)
       evaluators.push_back(std::make_unique<dealii::FEValues<dim>>(
@@ -71,11 +73,21 @@ public:
           gradients ? basic_flags | dealii::update_gradients : basic_flags));
     CellValues view;
     for (Index k = 0; k < count(cells_); ++k) {
+      if (!selection.empty() && !selection[k])
+        continue;
       dealii::FEValues<dim> &evaluator = *evaluators[cells_[k]->active_fe_index()];
       evaluator.reinit(typename dealii::Triangulation<dim>::cell_iterator(cells_[k]));
       fill(k, evaluator, gradients, view);
       visit(view);
     }
+  }
+
+  std::vector<ReferenceValues> reference_values() const override {
+    std::vector<ReferenceValues> all;
+    all.reserve(elements_.size());
+    for (const ReferenceElement<dim> &element : elements_)
+      all.push_back(element.values());
+    return all;
   }
 
   void for_each_face(const std::vector<bool> &regions, const Visitor &visit) const override {
@@ -106,8 +118,12 @@ public:
 
   std::vector<std::uint64_t> node_keys() const override {
     std::vector<std::uint64_t> keys(layout_.points.size(), 0);
+    const Cell *last_cell = nullptr;
+    std::uint64_t cell_key = 0;
     for_each_known_node([&](const Cell &cell, unsigned int i, int node) {
-      keys[node] = std::max(keys[node], mixed(key_of(cell->id()), i));
+      if (std::exchange(last_cell, &cell) != &cell)
+        cell_key = key_of(cell->id());
+      keys[node] = std::max(keys[node], mixed(cell_key, i));
     });
     return keys;
   }
@@ -222,6 +238,7 @@ private:
       for (const Number number : numbers)
         layout_.cell_nodes.push_back(node_for(number));
       layout_.cell_offsets.push_back(count(layout_.cell_nodes));
+      layout_.cell_materials.push_back(cell->material_id());
     }
   }
 
@@ -240,12 +257,10 @@ private:
   template <typename NodeVisitor>
   void for_each_known_node(const NodeVisitor &visit) const {
     for (Index k = 0; k < count(cells_); ++k)
-      for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i)
-        visit(cells_[k], i, nodes_of(k)[i]);
+      for (long i = layout_.cell_offsets[k]; i < layout_.cell_offsets[k + 1]; ++i)
+        visit(cells_[k], i - layout_.cell_offsets[k], layout_.cell_nodes[i]);
     std::vector<Number> numbers;
-    for (const Cell &cell : dofs_.active_cell_iterators()) {
-      if (!cell->is_ghost())
-        continue;
+    for (const Cell &cell : ghost_cells_) {
       numbers.resize(cell->get_fe().n_dofs_per_cell());
       cell->get_dof_indices(numbers);
       for (unsigned int i = 0; i < numbers.size(); ++i)
@@ -301,6 +316,7 @@ private:
   dealii::DoFHandler<dim> dofs_;
   int degree_;
   std::vector<Cell> cells_;
+  std::vector<Cell> ghost_cells_;
   dealii::IndexSet relevant_;
   /// By position in relevant_, or -1.
   std::vector<int> node_of_;
@@ -312,8 +328,6 @@ private:
 std::unique_ptr<ElementSpace> make_element_space(const Communicator &communicator,
                                                  const CoarseMesh &mesh,
                                                  const Refinement &refinement, int degree) {
-  // Parallelism comes from MPI; deal.II's threads would only compete with the other ranks.
-  dealii::MultithreadInfo::set_thread_limit(1);
   if (mesh.dimension == 1)
     return std::make_unique<DealElementSpace<1>>(communicator, mesh, refinement, degree);
   if (mesh.dimension == 2)

@@ -16,6 +16,7 @@ struct NodeLayout {
   /// The nodes of cell k are cell_nodes[cell_offsets[k]] to before cell_nodes[cell_offsets[k + 1]].
   std::vector<int> cell_nodes;
   std::vector<long> cell_offsets{0};
+  std::vector<int> cell_materials;
 };
 
 /// The basis functions of a cell at the quadrature points of that cell or of one of its faces.
@@ -32,6 +33,13 @@ struct CellValues {
   Matrix<double> gradients;
 };
 
+/// The basis functions and their gradients on a reference cell, whose first nodes are its corners:
+/// the origin and the unit points of a simplex, or those of the unit cube with x running fastest.
+struct ReferenceValues {
+  bool simplex;
+  CellValues cell;
+};
+
 /// Lagrange elements on a distributed mesh. This hides deal.II and its `dim`.
 class ElementSpace {
 public:
@@ -42,7 +50,11 @@ public:
   virtual Discretization::Size size() const = 0;
   virtual const NodeLayout &layout() const = 0;
   /// The rule integrates the mass matrix of an affine cell exactly, and `extra_order` orders more.
-  virtual void for_each_cell(int extra_order, bool gradients, const Visitor &visit) const = 0;
+  /// `selection` is empty for all cells.
+  virtual void for_each_cell(int extra_order, bool gradients, const Visitor &visit,
+                             const std::vector<bool> &selection) const = 0;
+  /// For each shape of cell in the mesh.
+  virtual std::vector<ReferenceValues> reference_values() const = 0;
   virtual void for_each_face(const std::vector<bool> &regions, const Visitor &visit) const = 0;
   /// For each node, one more than the highest of the regions that this rank's faces put it on.
   virtual Vector<double> boundary_marks(const std::vector<bool> &regions) const = 0;

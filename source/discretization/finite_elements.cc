@@ -19,18 +19,18 @@ public:
     if (communicator.total(map_.unknowns().size()) == 0)
       model.dirichlet_boundaries.fail("every node is prescribed; refine the mesh");
     NodalMatrices nodal;
-    collectively(communicator, [&] { nodal = assemble(*space_, coefficients_, conditions_); });
+    collectively(communicator, [&] { assemble(*space_, coefficients_, conditions_, nodal); });
     keep_boundary_columns(nodal, model.lumped_mass);
 
     PencilBlocks blocks;
     blocks.rows = blocks.columns = map_.used_numbers();
-    const Vector<double> ones = Vector<double>::Ones(nodal.mass.rows());
-    blocks.mass =
-        model.lumped_mass ? map_.condense_lumped(nodal.mass * ones) : map_.condense(nodal.mass);
-    blocks.stiffness = map_.condense(nodal.stiffness);
-    blocks.damping = map_.condense(nodal.damping);
+    if (model.lumped_mass)
+      blocks.mass = map_.condense_lumped(nodal.mass * Vector<double>::Ones(nodal.mass.rows()));
+    else
+      map_.condense(nodal.mass, blocks.mass);
+    map_.condense(nodal.stiffness, blocks.stiffness);
+    map_.condense(nodal.damping, blocks.damping);
     const double well_depth = communicator.max(nodal.well_depth);
-    nodal = {};
     SolverChoice choice = model.solver;
     choice.dimension = mesh.dimension;
     pencil_ = std::make_unique<SparsePencil>(map_.unknowns(), blocks, choice, well_depth);
@@ -69,7 +69,7 @@ public:
 
   Quadrature volume() const override {
     return record_quadrature(node_count(),
-                             [&](auto &visit) { space_->for_each_cell(1, false, visit); });
+                             [&](auto &visit) { space_->for_each_cell(1, false, visit, {}); });
   }
   Quadrature surface(const std::vector<bool> &regions) const override {
     return record_quadrature(node_count(),
@@ -92,7 +92,7 @@ public:
     std::array<double, 4> sums{};
     collectively(communicator_, [&] {
       space_->for_each_cell(exact ? 4 : 0, true,
-                            [&](const CellValues &cell) { add_errors(cell, nodal, exact, sums); });
+                            [&](const CellValues &cell) { add_errors(cell, nodal, exact, sums); }, {});
     });
     communicator_.sum(sums.data(), sums.size());
     return {sums[0], sums[1], sums[2], sums[3]};

@@ -74,6 +74,9 @@ public:
   }
 
   double well_depth() override { return well_depth_; }
+  double guess_largest_eigenvalue() override {
+    return communicator_.max(size() > 0 ? diagonal_.cwiseAbs().maxCoeff() / density_ : 0);
+  }
   Costs costs() const override { return uniform_ ? Costs{60, 20, 80} : Costs{4000, 20, 400}; }
   std::string solver_name() const override { return uniform_ ? "direct" : "spectral"; }
 

@@ -43,6 +43,13 @@ double Coefficients::damping(const Point &point, int region) const {
   return with_sign(damping_, point, region, true);
 }
 
+bool Coefficients::are_constant_in(int region) const {
+  for (const Field *field : {&density_, &diffusion_, &reaction_, &damping_})
+    if (const Expression *formula = field->expression(region); formula && formula->depends_on_space())
+      return false;
+  return true;
+}
+
 void Coefficients::require_uniform(const std::string &discretization) const {
   for (const Field *field : {&density_, &diffusion_})
     if (!field->is_uniform())

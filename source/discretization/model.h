@@ -35,6 +35,7 @@ public:
 
   const Field &reaction() const { return reaction_; }
   bool has_damping() const { return !damping_.is_zero(); }
+  bool are_constant_in(int region) const;
   /// Refuses damping, and a density or diffusion that varies, on behalf of `discretization`.
   void require_uniform(const std::string &discretization) const;
 

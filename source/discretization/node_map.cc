@@ -38,7 +38,7 @@ NodeMap::Roles NodeMap::find_roles(const Communicator &communicator, const NodeL
     for (int node = 0; node < layout.points.size(); ++node)
       if (layout.owned[node])
         owned.push_back(layout.global_numbers[node]);
-    const Exchange exchange({communicator, owned}, {communicator, layout.global_numbers});
+    const Exchange exchange({communicator, owned}, layout.global_numbers);
     agreed = exchange.to_copies(exchange.max_to_owners(marks));
   }
   std::vector<bool> hanging(layout.points.size(), false);
@@ -64,7 +64,7 @@ NodeMap::NodeMap(const Communicator &communicator, const NodeLayout &layout,
                  const Vector<double> &marks)
     : roles_(find_roles(communicator, layout, marks)),
       unknowns_(communicator, numbers_of(layout, roles_.owned)),
-      used_(communicator, numbers_of(layout, roles_.used)), exchange_(unknowns_, used_),
+      used_(numbers_of(layout, roles_.used)), exchange_(unknowns_, used_),
       expansion_(expansion_from(layout, roles_.used)) {}
 
 DirichletNodes NodeMap::dirichlet_nodes(const NodeLayout &layout) const {
@@ -84,12 +84,28 @@ Vector<double> NodeMap::to_load(In<double> nodal) const {
   return exchange_.sum_to_owners(expansion_.transpose() * nodal);
 }
 
-LocalMatrix NodeMap::condense(const LocalMatrix &nodal) const {
-  if (expansion_.rows() == expansion_.cols())
-    return nodal;
-  const LocalMatrix transposed = expansion_.transpose();
-  const LocalMatrix half = nodal * expansion_;
-  return transposed * half;
+void NodeMap::condense(LocalMatrix &nodal, LocalMatrix &condensed) const {
+  if (expansion_.rows() == expansion_.cols()) {
+    condensed.swap(nodal);
+    return;
+  }
+  if (expansion_.nonZeros() > expansion_.cols()) {
+    const LocalMatrix transposed = expansion_.transpose();
+    const LocalMatrix half = nodal * expansion_;
+    condensed = transposed * half;
+  } else {
+    // Without hanging nodes, the products would only drop rows and columns.
+    condensed.resize(expansion_.cols(), expansion_.cols());
+    condensed.reserve(nodal.nonZeros());
+    for (Index row = 0; row < condensed.rows(); ++row) {
+      condensed.startVec(row);
+      for (LocalMatrix::InnerIterator entry(nodal, roles_.used[row]); entry; ++entry)
+        if (const LocalMatrix::InnerIterator kept(expansion_, entry.col()); kept)
+          condensed.insertBack(row, kept.col()) = entry.value();
+    }
+    condensed.finalize();
+  }
+  LocalMatrix().swap(nodal);
 }
 
 LocalMatrix NodeMap::condense_lumped(In<double> diagonal) const {

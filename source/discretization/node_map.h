@@ -15,7 +15,7 @@ public:
   /// The node of each unknown that this rank owns.
   const std::vector<int> &unknown_nodes() const { return roles_.owned; }
   /// The global numbers of the unknowns that this rank's nodes depend on.
-  std::vector<int> used_numbers() const { return used_.numbers(); }
+  const std::vector<int> &used_numbers() const { return used_; }
   /// Without matrices.
   DirichletNodes dirichlet_nodes(const NodeLayout &layout) const;
 
@@ -23,8 +23,8 @@ public:
   Vector<double> to_nodes(In<double> unknowns) const;
   /// Collective.
   Vector<double> to_load(In<double> nodal) const;
-  /// A matrix on the nodes as one on the used unknowns.
-  LocalMatrix condense(const LocalMatrix &nodal) const;
+  /// Turns a matrix on the nodes into one on the used unknowns, which may take its storage.
+  void condense(LocalMatrix &nodal, LocalMatrix &condensed) const;
   /// The same for a diagonal matrix, which stays diagonal.
   LocalMatrix condense_lumped(In<double> diagonal) const;
 
@@ -41,7 +41,7 @@ private:
 
   Roles roles_;
   Distribution unknowns_;
-  Distribution used_;
+  std::vector<int> used_;
   Exchange exchange_;
   /// From the used unknowns to the nodes.
   LocalMatrix expansion_;

@@ -1,31 +1,32 @@
 #include "equations/floating_means.h"
 
+#include "krylov/vector_kernels.h"
+
 namespace resolvent {
 
 FloatingMeans::FloatingMeans(Pencil &pencil) : communicator_(pencil.communicator()) {
-  if (pencil.is_symmetric())
-    parts_ = pencil.floating_parts();
-  if (count() == 0)
+  const FloatingParts parts = pencil.is_symmetric() ? pencil.floating_parts() : FloatingParts{};
+  count_ = parts.count;
+  if (count_ == 0)
     return;
+  for (Index i = 0; i < pencil.size(); ++i) {
+    if (parts.group[i] >= 0 && i > 0 && parts.group[i] == parts.group[i - 1])
+      ++stretches_.back().length;
+    else if (parts.group[i] >= 0)
+      stretches_.push_back({parts.group[i], i, 1});
+  }
   const Vector<double> ones = Vector<double>::Ones(pencil.size());
   shares_.resize(pencil.size());
   pencil.apply_mass(ones, shares_);
   const Vector<double> masses = of(ones);
-  for (Index i = 0; i < shares_.size(); ++i)
-    if (parts_.group[i] >= 0)
-      shares_[i] /= masses[parts_.group[i]];
+  for (const auto &[part, first, length] : stretches_)
+    shares_.segment(first, length) /= masses[part];
 }
 
 Vector<double> FloatingMeans::of(In<double> field) const {
-  Vector<double> sums = Vector<double>::Zero(count());
-  for (Index i = 0; i < shares_.size();) {
-    const int group = parts_.group[i];
-    double sum = 0;
-    for (; i < shares_.size() && parts_.group[i] == group; ++i)
-      sum += shares_[i] * field[i];
-    if (group >= 0)
-      sums[group] += sum;
-  }
+  Vector<double> sums = Vector<double>::Zero(count_);
+  for (const auto &[part, first, length] : stretches_)
+    sums[part] += dot(&shares_[first], field.data() + first, length);
   communicator_.sum(sums.data(), sums.size());
   return sums;
 }
@@ -40,9 +41,8 @@ Vector<double> FloatingMeans::remove(Out<double> field) const {
 }
 
 void FloatingMeans::add(In<double> means, Out<double> field) const {
-  for (Index i = 0; i < shares_.size(); ++i)
-    if (parts_.group[i] >= 0)
-      field[i] += means[parts_.group[i]];
+  for (const auto &[part, first, length] : stretches_)
+    field.segment(first, length).array() += means[part];
 }
 
 } // namespace resolvent

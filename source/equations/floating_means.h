@@ -10,7 +10,7 @@ public:
   /// Finds no parts unless K is symmetric.
   explicit FloatingMeans(Pencil &pencil);
 
-  Index count() const { return parts_.count; }
+  Index count() const { return count_; }
   /// Weighted by M.
   Vector<double> of(In<double> field) const;
   /// Subtracts the means and returns them.
@@ -18,8 +18,16 @@ public:
   void add(In<double> means, Out<double> field) const;
 
 private:
+  /// Consecutive unknowns of one part.
+  struct Stretch {
+    Index part;
+    Index first;
+    Index length;
+  };
+
   Communicator communicator_;
-  FloatingParts parts_;
+  Index count_ = 0;
+  std::vector<Stretch> stretches_;
   /// Each unknown's share of the mass of its part.
   Vector<double> shares_;
 };

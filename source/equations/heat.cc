@@ -3,8 +3,9 @@
 namespace resolvent {
 
 void HeatOperator::apply_weighted(In<double> x, In<double> /*weighted*/, Out<double> result) {
-  pencil().apply_stiffness(x, result);
-  result = -result;
+  pencil().stream_stiffness(x, RowSink<double>([&](Index first, In<double> rows) {
+    result.segment(first, rows.size()) = -rows;
+  }));
 }
 
 double HeatOperator::solve(double h, In<double> /*x*/, In<double> weighted, double accuracy,
@@ -20,15 +21,6 @@ double HeatOperator::apply(In<double> x, const Vector<double> *weighted_load, do
   if (weighted_load != nullptr)
     force_ += *weighted_load;
   return solve_mass(force_, accuracy, result);
-}
-
-double HeatOperator::guess_frequency(In<double> x, double level) {
-  if (!pencil().is_symmetric())
-    return 0;
-  const Spectrum spectrum = rough_spectrum(x);
-  SpectralMeasure measure;
-  measure.add(spectrum.eigenvalues, spectrum.amplitudes);
-  return measure.edge(level * spectrum.amplitudes.norm());
 }
 
 } // namespace resolvent

@@ -20,7 +20,6 @@ public:
                Out<double> result) override;
   double apply(In<double> x, const Vector<double> *weighted_load, double accuracy,
                Out<double> result) override;
-  double guess_frequency(In<double> x, double level) override;
 
   // With its mean kept out of the basis, an insulated body keeps its heat to rounding.
   Index null_dimension() const override { return means_.count(); }

@@ -2,6 +2,7 @@
 
 #include "krylov/schur_form.h"
 #include "krylov/stopwatch.h"
+#include "krylov/vector_kernels.h"
 
 namespace resolvent {
 
@@ -32,7 +33,7 @@ const Vector<double> &PencilOperator<Scalar>::inverse_mass() {
 template <typename Scalar>
 double PencilOperator<Scalar>::solve_mass(In<double> b, double accuracy, Out<double> x) {
   if (pencil_.has_diagonal_mass()) {
-    x = inverse_mass().cwiseProduct(b);
+    assign(x, inverse_mass().cwiseProduct(b));
     return 0;
   }
   const Stopwatch watch;
@@ -47,17 +48,19 @@ template <typename Scalar>
 typename PencilOperator<Scalar>::Spectrum PencilOperator<Scalar>::rough_spectrum(In<double> x) {
   constexpr Index most_steps = 12;
   const Communicator &ranks = communicator();
-  const Vector<double> diagonal = pencil_.mass_diagonal();
+  const Vector<double> &inverse = inverse_mass();
   Vector<double> current = x;
-  Vector<double> previous = Vector<double>::Zero(x.size());
-  Vector<double> next(x.size());
-  const auto length = [&](const Vector<double> &y) {
-    return std::sqrt(ranks.sum(y.cwiseAbs2().dot(diagonal)));
+  Vector<double> other(x.size());
+  const auto weighted_dot = [&](In<double> a, In<double> b) {
+    return ranks.sum(sum_over_blocks(a.size(), vector_block, [&](Index first, Index length) {
+      const auto rows = Eigen::seqN(first, length);
+      return a(rows).cwiseQuotient(inverse(rows)).dot(b(rows));
+    }));
   };
   // Scaled like this, the diagonal gives x the norm that M gives it.
-  pencil_.apply_mass(x, next);
-  const double norm = std::sqrt(std::abs(ranks.sum(x.dot(next))));
-  double coupling = length(current);
+  pencil_.apply_mass(x, other);
+  const double norm = std::sqrt(std::abs(ranks.sum(dot(x, other))));
+  double coupling = std::sqrt(weighted_dot(x, x));
   const double scale = std::pow(coupling / norm, 2);
 
   Matrix<Complex> tridiagonal = Matrix<Complex>::Zero(most_steps + 1, most_steps + 1);
@@ -65,15 +68,18 @@ typename PencilOperator<Scalar>::Spectrum PencilOperator<Scalar>::rough_spectrum
   for (; n < most_steps && coupling > 0 && std::isfinite(coupling * scale); ++n) {
     if (n > 0 && coupling < 1e-10 * tridiagonal.cwiseAbs().maxCoeff())
       break;
-    current *= 1 / coupling;
-    pencil_.apply_stiffness(current, next);
-    const double rayleigh = ranks.sum(current.dot(next));
-    next = next.cwiseQuotient(diagonal) - rayleigh * current - coupling * previous;
-    coupling = length(next);
+    assign(current, current * (1 / coupling));
+    const double of_previous = n > 0 ? coupling : 0;
+    pencil_.stream_stiffness(current, RowSink<double>([&](Index first, In<double> image) {
+      const auto rows = Eigen::seqN(first, image.size());
+      other(rows) = inverse(rows).cwiseProduct(image) - of_previous * other(rows);
+    }));
+    const double rayleigh = weighted_dot(current, other);
+    assign(other, other - rayleigh * current);
+    coupling = std::sqrt(weighted_dot(other, other));
     tridiagonal(n, n) = rayleigh;
     tridiagonal(n + 1, n) = coupling;
-    previous.swap(current);
-    current.swap(next);
+    current.swap(other);
   }
   if (n == 0)
     return {};

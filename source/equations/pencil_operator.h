@@ -14,6 +14,7 @@ public:
 
   const Communicator &communicator() const override { return pencil_.communicator(); }
   Index size() const override { return pencil_.size(); }
+  double guess_radius() override { return pencil_.guess_largest_eigenvalue(); }
   Costs costs() const override { return pencil_.costs(); }
 
 protected:
@@ -22,7 +23,7 @@ protected:
   double solve_shifted(double h, In<Scalar> b, double accuracy, Out<Scalar> x);
   /// x = M⁻¹ b. Returns a bound on the error in the norm of M.
   double solve_mass(In<double> b, double accuracy, Out<double> x);
-  /// The reciprocals of a diagonal mass matrix.
+  /// The reciprocals of the diagonal of M.
   const Vector<double> &inverse_mass();
 
   /// Ritz values of M⁻¹K and the norms of x's components there, from a few Lanczos steps with a

@@ -9,13 +9,14 @@ SchroedingerOperator::SchroedingerOperator(Pencil &pencil) : PencilOperator(penc
 }
 
 void SchroedingerOperator::weigh(In<Complex> x, Out<Complex> result) {
-  apply_to_parts([&](auto &a, auto &b) { pencil().apply_mass(a, b); }, x, result);
+  pencil().apply_mass_to_pair(x, result);
 }
 
 void SchroedingerOperator::apply_weighted(In<Complex> x, In<Complex> /*weighted*/,
                                           Out<Complex> result) {
-  apply_to_parts([&](auto &a, auto &b) { pencil().apply_stiffness(a, b); }, x, result);
-  result *= Complex(0, -1);
+  pencil().stream_stiffness(x, RowSink<Complex>([&](Index first, In<Complex> rows) {
+    result.segment(first, rows.size()) = Complex(0, -1) * rows;
+  }));
 }
 
 double SchroedingerOperator::solve(double h, In<Complex> /*x*/, In<Complex> weighted,
@@ -36,17 +37,13 @@ double SchroedingerOperator::apply(In<Complex> x, const Vector<Complex> *weighte
   return error;
 }
 
-double SchroedingerOperator::guess_frequency(In<Complex> x, double level) {
-  double highest = 0;
+FrequencyEdge SchroedingerOperator::guess_frequencies(In<Complex> x) {
   const Spectrum real = rough_spectrum(x.real());
   const Spectrum imaginary = rough_spectrum(x.imag());
-  const double norm = std::hypot(real.amplitudes.norm(), imaginary.amplitudes.norm());
-  for (const Spectrum *part : {&real, &imaginary}) {
-    SpectralMeasure measure;
-    measure.add(part->eigenvalues, part->amplitudes);
-    highest = std::max(highest, measure.edge(level * norm));
-  }
-  return highest;
+  std::vector<SpectralMeasure> parts(2);
+  parts[0].add(real.eigenvalues, real.amplitudes);
+  parts[1].add(imaginary.eigenvalues, imaginary.amplitudes);
+  return highest_edge(std::move(parts), std::hypot(real.amplitudes.norm(), imaginary.amplitudes.norm()));
 }
 
 Costs SchroedingerOperator::costs() const {

@@ -16,7 +16,7 @@ public:
                Out<Complex> result) override;
   double apply(In<Complex> x, const Vector<Complex> *weighted_load, double accuracy,
                Out<Complex> result) override;
-  double guess_frequency(In<Complex> x, double level) override;
+  FrequencyEdge guess_frequencies(In<Complex> x) override;
   Costs costs() const override;
 
 private:

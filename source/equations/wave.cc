@@ -1,6 +1,7 @@
 #include "equations/wave.h"
 
-#include <utility>
+#include "krylov/common_field.h"
+#include "krylov/threads.h"
 
 namespace resolvent {
 
@@ -18,7 +19,7 @@ void WaveOperator::weigh(In<double> x, Out<double> result) {
 
 void WaveOperator::apply_weighted(In<double> x, In<double> weighted, Out<double> result) {
   pencil().apply_stiffness(x.tail(half_), result.head(half_));
-  result.tail(half_) = -weighted.head(half_);
+  assign(result.tail(half_), -weighted.head(half_));
   if (pencil().has_damping()) {
     pencil().apply_damping(x.tail(half_), force_);
     result.tail(half_) -= force_;
@@ -29,9 +30,9 @@ double WaveOperator::solve(double h, In<double> x, In<double> weighted, double a
                            Out<double> result) {
   // For x = (f, g): (M + hD + h²K) v = M g - h K f and u = f + h v. The norm that the solver
   // measures its error in is then at least the energy norm of the error in (u, v).
-  force_ = weighted.tail(half_) - h * weighted.head(half_);
+  assign(force_, weighted.tail(half_) - h * weighted.head(half_));
   const double error = solve_shifted(h, force_, accuracy, result.tail(half_));
-  result.head(half_) = x.head(half_) + h * result.tail(half_);
+  assign(result.head(half_), x.head(half_) + h * result.tail(half_));
   return error;
 }
 
@@ -55,30 +56,45 @@ double WaveOperator::apply(In<double> x, const Vector<double> *weighted_load, do
 
 void WaveOperator::kick(In<double> u, const Vector<double> *weighted_load, double step,
                         double accuracy, Out<double> v) {
+  if (const Vector<double> *inverse = inverse_of_diagonal_mass()) {
+    pencil().stream_stiffness(u, RowSink<double>([&](Index first, In<double> forces) {
+      const auto rows = Eigen::seqN(first, forces.size());
+      v(rows) -= step * (*inverse)(rows).cwiseProduct(forces);
+    }));
+    if (weighted_load != nullptr)
+      assign(v, v + step * inverse->cwiseProduct(weighted_load->tail(half_)));
+    return;
+  }
   pencil().apply_stiffness(u, force_);
   if (weighted_load != nullptr)
     force_ -= weighted_load->tail(half_);
-  if (pencil().has_diagonal_mass()) {
-    v -= step * inverse_mass().cwiseProduct(force_);
-    return;
-  }
   Vector<double> deceleration(half_);
   solve_mass(force_, accuracy, deceleration);
   v -= step * deceleration;
 }
 
-double WaveOperator::guess_frequency(In<double> x, double level) {
-  Spectrum of_u = rough_spectrum(x.head(half_));
-  const Spectrum of_v = rough_spectrum(x.tail(half_));
-  of_u.amplitudes.array() *= of_u.eigenvalues.cwiseAbs().cwiseSqrt().array();
-  const double norm = std::hypot(of_u.amplitudes.norm(), of_v.amplitudes.norm());
-  double highest = 0;
-  for (const Spectrum *part : {&std::as_const(of_u), &of_v}) {
-    SpectralMeasure measure;
-    measure.add(part->eigenvalues.cwiseAbs().cwiseSqrt(), part->amplitudes);
-    highest = std::max(highest, measure.edge(level * norm));
+FrequencyEdge WaveOperator::guess_frequencies(In<double> x) {
+  Spectrum of_u;
+  Spectrum of_v;
+  if (const std::optional<CommonField> common = find_common_field(communicator(), x)) {
+    of_u = of_v = rough_spectrum(common->field);
+    of_u.amplitudes *= std::abs(common->in_u);
+    of_v.amplitudes *= std::abs(common->in_v);
+  } else {
+    of_u = rough_spectrum(x.head(half_));
+    of_v = rough_spectrum(x.tail(half_));
   }
-  return highest;
+  const Vector<double> frequencies = of_u.eigenvalues.cwiseAbs().cwiseSqrt();
+  of_u.amplitudes.array() *= frequencies.array();
+  std::vector<SpectralMeasure> parts(2);
+  parts[0].add(frequencies, of_u.amplitudes);
+  parts[1].add(of_v.eigenvalues.cwiseAbs().cwiseSqrt(), of_v.amplitudes);
+  return highest_edge(std::move(parts), std::hypot(of_u.amplitudes.norm(), of_v.amplitudes.norm()));
+}
+
+double WaveOperator::highest_frequency_in(In<double> field) {
+  const Vector<double> squares = rough_spectrum(field).eigenvalues;
+  return squares.size() > 0 ? std::sqrt(squares.cwiseAbs().maxCoeff()) : 0;
 }
 
 Costs WaveOperator::costs() const {

@@ -2,7 +2,6 @@
 
 #include "equations/floating_means.h"
 #include "equations/pencil_operator.h"
-#include "integrators/second_order_system.h"
 
 namespace resolvent {
 
@@ -12,6 +11,7 @@ public:
   /// Collective.
   explicit WaveOperator(Pencil &pencil);
 
+  const Communicator &communicator() const override { return pencil().communicator(); }
   Index size() const override { return 2 * half_; }
   Structure structure() const override {
     return pencil().has_damping() ? Structure::dissipative : Structure::skew_adjoint;
@@ -22,8 +22,6 @@ public:
                Out<double> result) override;
   double apply(In<double> x, const Vector<double> *weighted_load, double accuracy,
                Out<double> result) override;
-  void kick(In<double> u, const Vector<double> *weighted_load, double step, double accuracy,
-            Out<double> v) override;
 
   Index null_dimension() const override { return means_.count(); }
   Vector<double> remove_null_part(Out<double> x) override { return means_.remove(x.head(half_)); }
@@ -32,8 +30,31 @@ public:
   }
   Vector<double> drift(In<double> x) override { return means_.of(x.tail(half_)); }
 
-  double guess_frequency(In<double> x, double level) override;
+  FrequencyEdge guess_frequencies(In<double> x) override;
+  double guess_radius() override { return std::sqrt(pencil().guess_largest_eigenvalue()); }
   Costs costs() const override;
+
+  SecondOrderSystem *as_second_order() override { return pencil().has_damping() ? nullptr : this; }
+  void kick(In<double> u, const Vector<double> *weighted_load, double step, double accuracy,
+            Out<double> v) override;
+  void apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) override {
+    pencil().apply_matrices(x, of_mass, of_stiffness);
+  }
+  double solve_field(double h, In<double> b, double accuracy, Out<double> x) override {
+    return solve_shifted(h, b, accuracy, x);
+  }
+  const Vector<double> *inverse_of_diagonal_mass() override {
+    return pencil().has_diagonal_mass() ? &inverse_mass() : nullptr;
+  }
+  double highest_frequency_in(In<double> field) override;
+  void stream_stiffness(In<double> x, const RowSink<double> &sink) override {
+    pencil().stream_stiffness(x, sink);
+  }
+  void stream_stiffness(In<Complex> x, const RowSink<Complex> &sink) override {
+    pencil().stream_stiffness(x, sink);
+  }
+  Vector<double> remove_means(Out<double> field) override { return means_.remove(field); }
+  void add_means(In<double> means, Out<double> field) override { means_.add(means, field); }
 
 private:
   std::unique_ptr<ShiftedSolver<double>> set_up(double h) override {

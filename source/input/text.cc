@@ -66,6 +66,14 @@ std::string from_bytes(std::string_view bytes) {
   return text;
 }
 
+bool is_ascii(std::string_view bytes) {
+  unsigned char bits = 0;
+#pragma omp simd reduction(| : bits)
+  for (std::size_t i = 0; i < bytes.size(); ++i)
+    bits |= static_cast<unsigned char>(bytes[i]);
+  return bits < 0x80;
+}
+
 bool is_space(char c) {
   return c == ' ' || (c >= '\t' && c <= '\r');
 }
@@ -131,9 +139,9 @@ std::string decode_text(std::string_view bytes) {
   else if (start == "\xFE\xFF" || (has_pair && start[0] == 0 && start[1] != 0))
     text = from_utf16(bytes, false);
   else
-    text = from_bytes(bytes);
-  std::size_t kept = 0;
-  for (std::size_t i = 0; i < text.size(); ++i)
+    text = is_ascii(bytes) ? std::string(bytes) : from_bytes(bytes);
+  std::size_t kept = std::min(text.find('\r'), text.size());
+  for (std::size_t i = kept; i < text.size(); ++i)
     if (text[i] != '\r' || text[i + 1] != '\n')
       text[kept++] = text[i] == '\r' ? '\n' : text[i];
   // Old editors end a file with Ctrl-Z.

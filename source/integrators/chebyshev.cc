@@ -1,5 +1,6 @@
 #include "integrators/chebyshev.h"
 
+#include "integrators/chebyshev_terms.h"
 #include "integrators/linear_segment.h"
 #include "integrators/spectral_radius.h"
 
@@ -82,34 +83,15 @@ ChebyshevSeries<Scalar>::sum(double time, In<Scalar> y, Index terms, double accu
   for (int attempt = 0; attempt < 8; ++attempt) {
     std::vector<double> values = coefficients(time);
     values.resize(std::max(count(values), terms), 0.0);
-    Vector<Scalar> previous = Vector<Scalar>::Zero(y.size());
-    Vector<Scalar> current = y;
-    Vector<Scalar> image(y.size());
-    Sum result{values[0] * y, 0};
-    double squared_defects = 0;
-    for (Index k = 1; k < terms; ++k) {
-      const double defect = op_.apply(current, nullptr, accuracy, image) + epsilon * radius_ * norm;
-      squared_defects += defect * defect;
-      // T_k(I + 2A/ρ) y, or i^k T_k(A/(iρ)) y, which is real if A is.
-      const double factor = k == 1 ? 1 : 2;
-      const double of_image = factor * (skew_ ? 1 : 2) / radius_;
-      for (Index first = 0; first < y.size(); first += 1024) {
-        const auto rows = Eigen::seqN(first, std::min<Index>(1024, y.size() - first));
-        if (skew_)
-          previous(rows) += of_image * image(rows);
-        else
-          previous(rows) = of_image * image(rows) + factor * current(rows) - previous(rows);
-        result.value(rows) += values[k] * previous(rows);
-      }
-      previous.swap(current);
-      if (poll && k % 8 == 0)
-        poll(static_cast<double>(k) / static_cast<double>(terms));
-    }
-    // The defects enter the differential equation with coefficients whose squares sum to 2 or less.
-    result.error = tail(values, terms) * norm + time * std::sqrt(2 * squared_defects);
+    const double dropped = tail(values, terms);
+    values.resize(terms);
+    const ChebyshevSum<Scalar> found = sum_chebyshev_terms(op_, radius_, values, y, accuracy, poll);
     // The polynomials stay below 1 unless the data has an eigenvalue beyond the estimate.
-    if (op_.norm(current) <= 1.01 * norm + 1e-13 * op_.communicator().max(radius_ * y.norm()))
-      return result;
+    if (op_.norm(found.last_term) <= 1.01 * norm + 1e-13 * op_.communicator().max(radius_ * y.norm())) {
+      // The defects enter the differential equation with coefficients whose squares sum to 2 or less.
+      const double defects = found.defects + epsilon * radius_ * norm * std::sqrt(terms - 1);
+      return {found.value, dropped * norm + time * std::sqrt(2) * defects};
+    }
     radius_ *= 1.25;
     terms += terms / 4 + 1;
   }
@@ -166,7 +148,7 @@ void integrate_chebyshev(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &le
     const double end =
         step_end(begin, longest, *std::upper_bound(stops.begin(), stops.end(), begin));
     const double left =
-        planned_share * task.options.tolerance * ledger.largest_norm - ledger.carried_error;
+        task.planned_tolerance() * ledger.largest_norm - ledger.carried_error;
     const double share = std::max((end - begin) / (task.final_end - begin), 1e-6);
     const double norm = task.op.norm(y);
     auto next = series.apply(

@@ -1,8 +1,8 @@
 #include "integrators/classical.h"
 
 #include "integrators/linear_segment.h"
-#include "integrators/second_order_system.h"
 #include "integrators/spectral_radius.h"
+#include "krylov/threads.h"
 
 namespace resolvent {
 namespace {
@@ -30,7 +30,7 @@ public:
       } else {
         // Crank-Nicolson is half a step of implicit Euler, extrapolated.
         implicit_step(begin, step_ / 2, y);
-        y = 2.0 * next_ - y;
+        assign(y, 2.0 * next_ - y);
       }
     }
   }
@@ -53,15 +53,15 @@ private:
   }
 
   void leapfrog(double time, long steps, Vector<Scalar> &y) {
-    auto *system = dynamic_cast<SecondOrderSystem *>(&op_);
-    if (system == nullptr || op_.structure() != Structure::skew_adjoint)
+    SecondOrderSystem *system = op_.as_second_order();
+    if (system == nullptr)
       throw Failure(Status::invalid_argument, "leapfrog needs a wave equation without damping");
     if constexpr (!is_complex<Scalar>) {
       Out<double> u = y.head(y.size() / 2);
       Out<double> v = y.tail(y.size() / 2);
       system->kick(u, load(time), step_ / 2, accuracy_, v);
       for (long k = 1; k <= steps; ++k) {
-        u += step_ * v;
+        assign(u, u + step_ * v);
         system->kick(u, load(time + static_cast<double>(k) * step_), k < steps ? step_ : step_ / 2,
                      accuracy_, v);
       }
@@ -171,7 +171,7 @@ StepCount count_steps(const Task<Scalar> &task, Method method, const Vector<Scal
     // Half an order is given away, since rough data converges more slowly than smooth data.
     const double error =
         task.op.norm(fine - coarse) / (std::pow(steps / coarse_steps, order - 0.5) - 1);
-    const double left = planned_share * task.options.tolerance * norm - ledger.carried_error;
+    const double left = task.planned_tolerance() * norm - ledger.carried_error;
     const double allowed = left * span / (task.final_end - ledger.time);
     if (error <= allowed)
       return {std::lround(steps), error};

@@ -116,7 +116,7 @@ private:
   /// A part of this step's share of what is left of the tolerance. Very short steps, such as rough
   /// data needs at first, get more than their length's worth.
   Allowance allowance(const Trial &trial, double end, double part) const {
-    const double tolerance = planned_share * task_.options.tolerance;
+    const double tolerance = task_.planned_tolerance();
     const double norm = trial.reference_norm;
     const bool fixed = task_.options.step > 0;
     const double used = norm > 0 && !fixed ? ledger_.carried_error / norm : 0;

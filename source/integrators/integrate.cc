@@ -3,15 +3,8 @@
 #include "integrators/chebyshev.h"
 #include "integrators/classical.h"
 #include "integrators/krylov_integrator.h"
-#include "integrators/spectral_radius.h"
 
 namespace resolvent {
-namespace {
-
-/// The dimension at which a Krylov step is cut short.
-constexpr double longest_basis = 240;
-
-} // namespace
 
 template <typename Scalar>
 MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, double begin) {
@@ -25,26 +18,27 @@ MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, do
     return {Method::resolvent, "the problem is damped"};
 
   const double span = task.end - begin;
-  const double radius = op.guess_frequency(rough_vector(op), 1e-9) * span;
+  const double radius = op.guess_radius() * span;
   const auto stops =
       static_cast<double>(merged_times(task.outputs, task.samples, begin, task.end).size());
   const double logarithm = std::max(-std::log(options.tolerance / stops), 1.0);
+  FrequencyEdge frequencies;
   double terms = 25;
   double solves = 3 + logarithm;
   if (op.structure() == Structure::self_adjoint) {
     terms += stops * (2 + std::sqrt(radius / stops * logarithm));
   } else {
     terms += radius + stops * (2 + std::cbrt(radius / stops * logarithm * logarithm));
-    solves +=
-        (is_complex<Scalar> ? 0.6 : 1.2) * span * op.guess_frequency(y, options.tolerance / 2);
+    frequencies = op.guess_frequencies(y);
+    solves += (is_complex<Scalar> ? 0.6 : 1.2) * span * frequencies(options.tolerance / 2);
   }
   const auto size = static_cast<double>(op.communicator().total(op.size()));
   // A basis that fills the whole space is exact for all times.
   if (size <= longest_basis)
     solves = std::min(solves, size);
   const Costs costs = op.costs();
-  const double orthogonalisation = 4 * sizeof(Scalar) * std::min(solves, longest_basis) / 2;
-  const double small_matrices = 200 * std::pow(std::min(solves, longest_basis), 2);
+  const double orthogonalisation = 4 * sizeof(Scalar) * std::min<double>(solves, longest_basis) / 2;
+  const double small_matrices = 200 * std::pow(std::min<double>(solves, longest_basis), 2);
   const double of_solves =
       size * costs.setup + solves * (size * (costs.solve + orthogonalisation) + small_matrices);
   const double of_series = terms * size * costs.apply;
@@ -53,23 +47,23 @@ MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, do
   const double rate = of_series / in_long_steps / span;
   // That is about a twentieth of a second, within which the model knows nothing.
   if (of_solves < 1e9)
-    return {Method::resolvent, "the problem is small", rate};
+    return {Method::resolvent, "the problem is small", rate, frequencies};
   const bool series = of_series < of_solves;
   const std::string reason = "τ‖A‖ is about " + brief(radius, 2) + ", so about " +
                              brief(std::round(terms), 6) + " Chebyshev terms cost " +
                              (series ? "less" : "more") + " than about " +
                              brief(std::round(solves), 6) + " solves";
-  return {series ? Method::chebyshev : Method::resolvent, reason, rate};
+  return {series ? Method::chebyshev : Method::resolvent, reason, rate, frequencies};
 }
 
 template <typename Scalar>
-void integrate(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Ledger &ledger,
+Ending integrate(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Ledger &ledger,
                Observer<Scalar> &observer) {
   if (method == Method::chebyshev) {
     integrate_chebyshev(task, y, ledger, observer);
   } else if (!is_classical(method)) {
     const Space space = method == Method::resolvent ? Space::resolvent : Space::polynomial;
-    integrate_krylov(task, space, y, ledger, observer);
+    return integrate_krylov(task, space, y, ledger, observer);
   } else if (task.options.step > 0) {
     const double steps = std::ceil((task.end - ledger.time) / task.options.step - 1e-6);
     check_work(steps, task.options);
@@ -80,13 +74,14 @@ void integrate(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Ledge
     ledger.carried_error += found.error;
     ledger.largest_error = std::max(ledger.largest_error, ledger.carried_error);
   }
+  return Ending::done;
 }
 
 template MethodChoice choose_method(const Task<double> &, const Vector<double> &, double);
 template MethodChoice choose_method(const Task<Complex> &, const Vector<Complex> &, double);
-template void integrate(const Task<double> &, Method, Vector<double> &, Ledger &,
+template Ending integrate(const Task<double> &, Method, Vector<double> &, Ledger &,
                         Observer<double> &);
-template void integrate(const Task<Complex> &, Method, Vector<Complex> &, Ledger &,
+template Ending integrate(const Task<Complex> &, Method, Vector<Complex> &, Ledger &,
                         Observer<Complex> &);
 
 } // namespace resolvent

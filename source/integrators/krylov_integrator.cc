@@ -11,7 +11,7 @@ constexpr double widest_range = 1e4;
 } // namespace
 
 template <typename Scalar>
-void integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, Ledger &ledger,
+Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, Ledger &ledger,
                       Observer<Scalar> &observer) {
   const Options &options = task.options;
   open_ledger(task, y, ledger);
@@ -28,7 +28,7 @@ void integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, 
       if (earliest > 1e-12 * begin && begin + widest_range * earliest < end)
         end = begin + 0.1 * widest_range * earliest;
     }
-    const Allowance allowance{planned_share * options.tolerance, ledger.carried_error,
+    const Allowance allowance{task.planned_tolerance(), ledger.carried_error,
                               ledger.largest_norm, begin, task.final_end};
     const auto outcome = control.take(y, task.forcing, end, allowance);
     const Assessment &assessment = outcome.assessment;
@@ -43,17 +43,18 @@ void integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, 
       const auto solves = static_cast<double>(task.op.counts().solves - solves_at_start);
       check_work(0.1 * solves * (task.final_end - start) / (ledger.time - start), options);
       if (solves > task.affordable_rate * (ledger.time - start))
-        return;
+        return Ending::too_dear;
     }
     // Without forcing the reference norm cannot rise, so a missed tolerance stays missed.
     if (options.dimension == 0 && task.forcing.empty() && !task.solution_norm)
       check_tolerance(ledger, options);
   }
+  return Ending::done;
 }
 
-template void integrate_krylov(const Task<double> &, Space, Vector<double> &, Ledger &,
+template Ending integrate_krylov(const Task<double> &, Space, Vector<double> &, Ledger &,
                                Observer<double> &);
-template void integrate_krylov(const Task<Complex> &, Space, Vector<Complex> &, Ledger &,
+template Ending integrate_krylov(const Task<Complex> &, Space, Vector<Complex> &, Ledger &,
                                Observer<Complex> &);
 
 } // namespace resolvent

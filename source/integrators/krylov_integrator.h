@@ -1,13 +1,14 @@
 #pragma once
 
 #include "integrators/task.h"
+#include "krylov/basis.h"
 
 namespace resolvent {
 
 /// Advances y by Krylov steps under an error bound. If it throws, y is the state at the ledger's
 /// time. Collective.
 template <typename Scalar>
-void integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, Ledger &ledger,
+Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, Ledger &ledger,
                       Observer<Scalar> &observer);
 
 } // namespace resolvent

@@ -1,5 +1,8 @@
 #include "integrators/krylov_step.h"
 
+#include "krylov/arnoldi_approximation.h"
+#include "krylov/field_approximation.h"
+
 #include <numeric>
 
 namespace resolvent {
@@ -34,8 +37,15 @@ KrylovStep<Scalar>::KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar
 
 template <typename Scalar>
 void KrylovStep<Scalar>::add_part(In<Scalar> w, const Response &response, double start_error) {
+  if constexpr (!is_complex<Scalar>)
+    if (plan_.on_fields)
+      if (std::optional<CommonField> common = find_common_field(op_.communicator(), w)) {
+        parts_.push_back(std::make_unique<FieldApproximation>(*op_.as_second_order(), plan_.h, std::move(*common), response, start_error));
+        has_field_basis_ = true;
+        return;
+      }
   parts_.push_back(
-      std::make_unique<Approximation<Scalar>>(op_, plan_.space, plan_.h, w, response, start_error));
+      std::make_unique<ArnoldiApproximation<Scalar>>(op_, plan_.space, plan_.h, w, response, start_error));
 }
 
 template <typename Scalar>
@@ -60,7 +70,7 @@ void KrylovStep<Scalar>::add_load(const ForcingTerm<Scalar> &term,
   // p(0). A state that the source has already shaped shares its roughness with w, which so cancels.
   *start -= term.amplitude(0) * w;
   add_part(w, {0, term.amplitude.combined(1, -1, term.amplitude.derivative()), false}, 0);
-  const double rounding = 4 * epsilon * parts_.back()->basis().start_norm();
+  const double rounding = 4 * epsilon * parts_.back()->start_norm();
   polynomial_parts_.push_back({std::move(w), term.amplitude, error + rounding, whole});
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "integrators/task.h"
+#include "krylov/basis.h"
 
 #include <optional>
 
@@ -19,12 +20,15 @@ public:
     double end;
     /// For the solves that start the bases of loads.
     double accuracy;
+    /// A wave's vectors get bases of fields where they allow it.
+    bool on_fields;
   };
 
   /// Starts the bases at dimension 0. Collective.
   KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar> y, const Forcing<Scalar> &forcing);
 
   const std::vector<std::unique_ptr<Approximation<Scalar>>> &parts() const { return parts_; }
+  bool has_field_basis() const { return has_field_basis_; }
   /// The number of monomials that share the basis of the state.
   Index folded_order() const { return folded_order_; }
   /// Times since the beginning, in units of |h|.
@@ -59,6 +63,7 @@ private:
   std::vector<std::unique_ptr<Approximation<Scalar>>> parts_;
   std::vector<PolynomialPart> polynomial_parts_;
   Index folded_order_ = 0;
+  bool has_field_basis_ = false;
 };
 
 } // namespace resolvent

@@ -1,7 +1,5 @@
 #include "integrators/shift.h"
 
-#include "krylov/spectral_measure.h"
-
 namespace resolvent {
 
 double ShiftGoal::for_decay() const {
@@ -12,12 +10,13 @@ double ShiftGoal::for_decay() const {
   return 1.4 * digits * std::pow(range, 0.42) / span;
 }
 
-double ShiftGoal::best(const std::function<double(double)> &frequency_at_level) const {
+double ShiftGoal::best(const std::function<FrequencyEdge()> &analyse_data) const {
   if (structure == Structure::self_adjoint)
     return for_decay();
   // Following a frequency ω for a time τ takes about τ (σ + ω²/σ) / 2 dimensions, which is least
   // for σ = ω; measured, the best is a little higher. What lies above ω is lost twice in each step.
-  const double factor = one_sided ? 1 : 1.6;
+  const double factor = one_sided || on_fields ? 1 : 1.6;
+  const FrequencyEdge frequency_at_level = analyse_data();
   double frequency = frequency_at_level(tolerance / 2);
   const double steps = frequency * span / static_cast<double>(dimension_limit);
   if (steps > 1)
@@ -40,7 +39,7 @@ double typical_frequency(const PiecewisePolynomial &signal, double begin, double
 }
 
 template <typename Scalar>
-std::function<double(double)> observed_frequencies(const KrylovStep<Scalar> &step, double h,
+FrequencyEdge observed_frequencies(const KrylovStep<Scalar> &step, double h,
                                                    double reference_norm) {
   const double length = step.local({step.end()})[0];
   // What is damped within the first part of the step need not be followed.
@@ -48,43 +47,29 @@ std::function<double(double)> observed_frequencies(const KrylovStep<Scalar> &ste
   // From rest, no norm is certain before the bases have converged.
   if (reference_norm == 0)
     for (const auto &part : step.parts())
-      if (part->basis().dimension() > 0)
-        reference_norm = std::max(reference_norm, part->coordinates(times).cwiseAbs().maxCoeff());
+      reference_norm = std::max(reference_norm, part->norms(times).maxCoeff());
 
   std::vector<SpectralMeasure> measures;
   for (const auto &part : step.parts()) {
-    const Matrix<Complex> projection = part->basis().projection().template cast<Complex>();
-    if (projection.size() == 0 || reference_norm == 0)
+    if (part->dimension() == 0 || reference_norm == 0)
       continue;
-    Matrix<Complex> modes = Complex(0, -0.5) * (projection - projection.adjoint());
-    const Vector<double> frequencies = diagonalize_hermitian(modes);
+    const Oscillations seen = part->oscillations(times);
     const Response &response = part->response();
-    Vector<double> amplitudes;
+    Vector<double> amplitudes = seen.later;
     if (response.forcing.pieces().size() > 1) {
       // Modes above the signal's band only follow it, unless it starts with a jump.
-      const double jump =
-          std::abs(response.forcing(0)) * part->basis().start_norm() / reference_norm;
-      amplitudes = jump * modes.row(0).cwiseAbs().transpose();
+      amplitudes = std::abs(response.forcing(0)) * seen.at_start;
       if (!response.filtered)
-        amplitudes.array() /= 1 + frequencies.array().abs();
-    } else {
-      const Matrix<Complex> states =
-          part->coordinates(times).template cast<Complex>() * (1 / reference_norm);
-      amplitudes = (modes.adjoint() * states).cwiseAbs().rowwise().maxCoeff();
+        amplitudes.array() /= 1 + seen.frequencies.array().abs();
     }
-    measures.emplace_back().add(frequencies / std::abs(h), amplitudes);
+    measures.emplace_back().add(seen.frequencies / std::abs(h), amplitudes / reference_norm);
   }
-  return [measures](double level) {
-    double highest = 0;
-    for (const SpectralMeasure &measure : measures)
-      highest = std::max(highest, measure.edge(level));
-    return highest;
-  };
+  return highest_edge(std::move(measures), 1);
 }
 
-template std::function<double(double)> observed_frequencies(const KrylovStep<double> &, double,
+template FrequencyEdge observed_frequencies(const KrylovStep<double> &, double,
                                                             double);
-template std::function<double(double)> observed_frequencies(const KrylovStep<Complex> &, double,
+template FrequencyEdge observed_frequencies(const KrylovStep<Complex> &, double,
                                                             double);
 
 } // namespace resolvent

@@ -17,11 +17,13 @@ struct ShiftGoal {
   Index dimension_limit;
   /// The highest typical frequency of a source's signal.
   double signal_frequency = 0;
+  /// The bases are those of fields, not of states.
+  bool on_fields = false;
 
   /// The best shift if nothing oscillates.
   double for_decay() const;
-  /// The best shift, given the frequency above which the data has a given part of its norm.
-  double best(const std::function<double(double)> &frequency_at_level) const;
+  /// The best shift. `analyse_data` is called only if the frequencies matter.
+  double best(const std::function<FrequencyEdge()> &analyse_data) const;
 };
 
 /// The root mean square of a signal's frequencies between two times.
@@ -30,7 +32,7 @@ double typical_frequency(const PiecewisePolynomial &signal, double begin, double
 /// The frequency above which the solution, as the step's bases see it, has the part `level` of its
 /// norm. What a signal excites after its start is left out.
 template <typename Scalar>
-std::function<double(double)> observed_frequencies(const KrylovStep<Scalar> &step, double h,
+FrequencyEdge observed_frequencies(const KrylovStep<Scalar> &step, double h,
                                                    double reference_norm);
 
 } // namespace resolvent

@@ -1,5 +1,7 @@
 #include "integrators/step_control.h"
 
+#include "krylov/common_field.h"
+
 namespace resolvent {
 namespace {
 
@@ -35,7 +37,10 @@ StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, Ledger &
     throw Failure(Status::work_limit, "the memory limit leaves room for only " +
                                           std::to_string(static_cast<long>(vectors)) +
                                           " basis vectors; raise it or use more ranks");
-  work_dimension_ = space == Space::polynomial ? 60 : general ? 160 : 240;
+  work_dimension_ = space == Space::polynomial ? 60 : general ? 160 : longest_basis;
+  // A fixed dimension asks for the paper's space.
+  on_fields_ = space == Space::resolvent && task.op.as_second_order() != nullptr &&
+               task.options.dimension == 0;
 }
 
 template <typename Scalar>
@@ -58,6 +63,9 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
     if (term.amplitude.pieces().size() > 1)
       attempt.goal.signal_frequency = std::max(
           attempt.goal.signal_frequency, typical_frequency(term.amplitude, begin, attempt.end));
+  if constexpr (!is_complex<Scalar>)
+    attempt.goal.on_fields = on_fields_ && forcing.empty() && ledger_.h == 0 &&
+                             find_common_field(task_.op.communicator(), y).has_value();
   if (!correction)
     prepare_shift(y, attempt);
 
@@ -66,7 +74,7 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
     solution_norm = [this](double time, In<Scalar> state) { return task_.norm(time, state); };
   while (true) {
     const typename KrylovStep<Scalar>::Plan plan{space_, task_.direction * ledger_.h, begin,
-                                                 attempt.end, accuracy(attempt)};
+                                                 attempt.end, accuracy(attempt), on_fields_};
     auto step = std::make_unique<KrylovStep<Scalar>>(task_.op, plan, y, forcing);
     StepGrowth<Scalar> growth(task_.op, *step, allowance, task_.outputs, solution_norm);
     const std::optional<Assessment> assessment = converge(growth, *step, attempt);
@@ -77,6 +85,7 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
       continue;
     if (assessment->end < attempt.end) {
       // The next step's shift comes for free.
+      attempt.goal.on_fields = false;
       revise_shift(growth, *step, attempt, 2);
       step->shorten(assessment->end);
     }
@@ -93,7 +102,9 @@ void StepControl<Scalar>::prepare_shift(In<Scalar> y, Attempt &attempt) {
   } else if (options.shift > 0) {
     ledger_.h = (options.step > 0 ? options.step : task_.final_end) / options.shift;
   } else if (ledger_.h == 0) {
-    ledger_.h = 1 / goal.best([&](double level) { return task_.op.guess_frequency(y, level); });
+    ledger_.h = 1 / goal.best([&] {
+      return task_.start_frequencies ? task_.start_frequencies : task_.op.guess_frequencies(y);
+    });
   } else {
     // A new preconditioner must earn its cost, so the old shift stays unless it is far off.
     const double ratio = ledger_.h * goal.for_decay();
@@ -201,7 +212,7 @@ bool StepControl<Scalar>::revise_shift(const StepGrowth<Scalar> &growth,
   if (attempt.shift_changes_left == 0 || attempt.goal.structure == Structure::self_adjoint)
     return false;
   const double shift =
-      attempt.goal.best(observed_frequencies(step, ledger_.h, growth.allowance().reference_norm));
+      attempt.goal.best([&] { return observed_frequencies(step, ledger_.h, growth.allowance().reference_norm); });
   const double ratio = shift * ledger_.h;
   if (ratio < slack && ratio > 1 / slack)
     return false;
@@ -221,6 +232,11 @@ bool StepControl<Scalar>::reduce_noise(const StepGrowth<Scalar> &growth,
                            growth.solve_error() < std::max(1e-2, 1e3 * asked);
   if (can_tighten && attempt.tightenings_left-- > 0) {
     strictness_ /= std::min(20 * assessment.noise_ratio, 1e6);
+    return true;
+  }
+  // Near rounding, a basis of states is the more accurate.
+  if (step.has_field_basis()) {
+    on_fields_ = false;
     return true;
   }
   // Folding amplifies rounding by a power of the step, and the allowance is linear in it.

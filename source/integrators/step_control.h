@@ -50,8 +50,9 @@ private:
   Observer<Scalar> &observer_;
   /// For all bases of a step together, from the memory limit.
   Index memory_dimension_;
-  /// For one basis: beyond it, orthogonalisation costs more than a new step.
+  /// For one basis.
   Index work_dimension_;
+  bool on_fields_;
   /// Scales the accuracy of the solves; it falls whenever they prove too rough.
   double strictness_ = 1;
   /// Falls when rounding forces folded steps to be shorter.

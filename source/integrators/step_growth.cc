@@ -27,7 +27,7 @@ template <typename Scalar>
 Index StepGrowth<Scalar>::dimension() const {
   Index sum = 0;
   for (const auto &part : step_.parts())
-    sum += part->basis().dimension();
+    sum += part->dimension();
   return sum;
 }
 
@@ -35,7 +35,7 @@ template <typename Scalar>
 Index StepGrowth<Scalar>::largest_dimension() const {
   Index largest = 0;
   for (const auto &part : step_.parts())
-    largest = std::max(largest, part->basis().dimension());
+    largest = std::max(largest, part->dimension());
   return largest;
 }
 
@@ -43,8 +43,7 @@ template <typename Scalar>
 double StepGrowth<Scalar>::solve_error() const {
   double largest = 0;
   for (const auto &part : step_.parts())
-    if (part->basis().dimension() > 0)
-      largest = std::max(largest, part->basis().column_errors().maxCoeff());
+    largest = std::max(largest, part->solve_error());
   return largest;
 }
 
@@ -67,8 +66,7 @@ void StepGrowth<Scalar>::update_reference_norm() {
   const Vector<double> errors = step_.truncation(times);
   Vector<double> promise = -errors;
   for (const auto &part : step_.parts())
-    if (part->basis().dimension() > 0)
-      promise += part->coordinates(step_.local(times)).colwise().stableNorm().transpose();
+    promise += part->norms(step_.local(times));
   Index peak = 0;
   promise.maxCoeff(&peak);
   Vector<Scalar> y(op_.size());
@@ -90,7 +88,7 @@ double StepGrowth<Scalar>::allowed(double time, double end) const {
 /// their cost, and further while the error is far from its goal.
 template <typename Scalar>
 Index StepGrowth<Scalar>::batch_size(Index part) const {
-  const auto n = static_cast<double>(step_.parts()[part]->basis().dimension());
+  const auto n = static_cast<double>(step_.parts()[part]->dimension());
   const double dense = op_.structure() == Structure::dissipative ? 600 : 100;
   const double solve_cost = op_.costs().solve * total_size_ / op_.communicator().size();
   const double batch = std::sqrt(dense * n * n * (n + 200) / solve_cost * n / 10);
@@ -105,7 +103,7 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
   Index worst = -1;
   double worst_excess = -1;
   for (Index part = 0; part < truncation_.cols(); ++part) {
-    if (step_.parts()[part]->basis().exhausted())
+    if (step_.parts()[part]->exhausted())
       continue;
     const double share =
         allowance_.at_output() > 0 ? allowance_.at_end(step_.end()) / allowance_.at_output() : 1;
@@ -120,14 +118,14 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
     return false;
   Approximation<Scalar> &part = *step_.parts()[worst];
   const Index batch = std::min(
-      {batch_size(worst), limit_of_one - part.basis().dimension(), limit_of_all - dimension()});
+      {batch_size(worst), limit_of_one - part.dimension(), limit_of_all - dimension()});
   if (batch <= 0)
     return false;
   // Late vectors enter the solution with small weights, so their solves can be rougher.
-  if (op_.structure() == Structure::self_adjoint && part.basis().dimension() > 0)
+  if (op_.structure() != Structure::dissipative && part.dimension() > 0)
     accuracy *= std::clamp(0.3 * allowance_.reference_norm / truncation_.col(worst).maxCoeff(), 1.0,
                            std::max(1e-3 / accuracy, 1.0));
-  for (Index k = 0; k < batch && !part.basis().exhausted(); ++k) {
+  for (Index k = 0; k < batch && !part.exhausted(); ++k) {
     part.extend(accuracy);
     if (poll())
       break;
@@ -142,7 +140,7 @@ void StepGrowth<Scalar>::grow_all_to(Index dimension, double accuracy,
                                      const std::function<bool()> &poll) {
   for (Index index = 0; index < truncation_.cols(); ++index) {
     Approximation<Scalar> &part = *step_.parts()[index];
-    while (part.basis().dimension() < dimension && !part.basis().exhausted()) {
+    while (part.dimension() < dimension && !part.exhausted()) {
       part.extend(accuracy);
       poll();
     }

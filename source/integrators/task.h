@@ -1,8 +1,11 @@
 #pragma once
 
 #include "krylov/approximation.h"
+#include "krylov/operator.h"
 
 #include <resolvent/integrators/options.h>
+
+#include <memory>
 
 namespace resolvent {
 
@@ -51,6 +54,9 @@ struct Ledger {
   void book(double end, double error_at_end, double worst_error);
 };
 
+/// An integrator stops short of the end if it exceeds Task::affordable_rate.
+enum class Ending { done, too_dear };
+
 enum class Request { proceed, finish_step, stop };
 
 /// Is called on all ranks, and must answer the same on all.
@@ -63,6 +69,11 @@ public:
   /// The ledger already includes the step.
   virtual void step_done(const Trajectory<Scalar> & /*step*/, const Ledger & /*ledger*/) {}
 };
+
+/// The part of the tolerance that a run plans to use. The rest lets it be extended later.
+constexpr double default_share = 0.9;
+/// Beyond this dimension, orthogonalisation costs more than a new step.
+constexpr Index longest_basis = 240;
 
 /// y' = direction·A y + b(t), from the ledger's time to `end`.
 template <typename Scalar>
@@ -82,18 +93,19 @@ struct Task {
   /// The norm of the solution, where y is only a part of it.
   std::function<double(double, In<Scalar>)> solution_norm;
   Options options;
+  double planned_share = default_share;
   /// The relative accuracy of every solve. 0: what the tolerance needs.
   double solve_accuracy = 0;
   /// Krylov steps return early if they need more solves than this for a unit of time.
   double affordable_rate = infinity;
+  /// Operator::guess_frequencies of the first state, if that has been asked already.
+  FrequencyEdge start_frequencies;
 
+  double planned_tolerance() const { return planned_share * options.tolerance; }
   double norm(double time, In<Scalar> y) const {
     return solution_norm ? solution_norm(time, y) : op.norm(y);
   }
 };
-
-/// The part of the tolerance that a run plans to use. The rest lets it be extended later.
-constexpr double planned_share = 0.9;
 
 /// The times in (begin, end].
 Times times_between(const Times &times, double begin, double end);

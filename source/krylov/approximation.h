@@ -1,9 +1,8 @@
 #pragma once
 
-#include "krylov/projected_problem.h"
+#include "krylov/response.h"
 
 #include <functional>
-#include <memory>
 
 namespace resolvent {
 
@@ -11,38 +10,47 @@ namespace resolvent {
 template <typename Scalar>
 using Functionals = std::function<Vector<Scalar>(In<Scalar>)>;
 
+/// How an approximation is spread over the frequencies that its basis sees.
+struct Oscillations {
+  /// In units of 1/|h|.
+  Vector<double> frequencies;
+  /// The norm of the start vector's component at each frequency.
+  Vector<double> at_start;
+  /// The largest such norm of the approximation at some times.
+  Vector<double> later;
+};
+
 /// f_t(hA) w for all t up to a horizon, from one basis. Times are in units of |h|, and errors are
 /// absolute. Results refer to the dimension at the last call of project().
 template <typename Scalar>
 class Approximation {
 public:
-  /// `start_error` bounds the error that w already has. Collective.
-  Approximation(Operator<Scalar> &op, Space space, double h, In<Scalar> w, Response response,
-                double start_error = 0);
+  virtual ~Approximation() = default;
 
-  const Basis<Scalar> &basis() const { return basis_; }
-  const Response &response() const { return response_; }
-  /// Collective.
-  void extend(double accuracy) { basis_.extend(accuracy); }
-  void project(double earliest, double horizon);
+  virtual const Response &response() const = 0;
+  virtual double start_norm() const = 0;
+  virtual Index dimension() const = 0;
+  /// No direction is left to add.
+  virtual bool exhausted() const = 0;
+  /// The largest error of a solve, relative like the accuracy that extend() asks for.
+  virtual double solve_error() const = 0;
 
-  Vector<double> truncation(const Times &times) const;
-  double inexactness(double time) const;
-  /// The coordinates in the basis, a column for each time.
-  Matrix<Scalar> coordinates(const Times &times) const;
-  void add_to(double time, Out<Scalar> y) const;
-  Matrix<Scalar> evaluate(const Functionals<Scalar> &functionals, const Times &times) const;
+  /// Adds a dimension, by one solve. Collective.
+  virtual void extend(double accuracy) = 0;
+  virtual void project(double earliest, double horizon) = 0;
 
-private:
-  Matrix<Scalar> null_amounts(const Times &times) const;
+  /// The part of the error bound that a larger basis reduces.
+  virtual Vector<double> truncation(const Times &times) const = 0;
+  /// The rest: inexact solves and rounding.
+  virtual double inexactness(double time) const = 0;
+  virtual Vector<double> norms(const Times &times) const = 0;
+  /// The dimension must not be 0.
+  virtual Oscillations oscillations(const Times &times) const = 0;
 
-  Operator<Scalar> &op_;
-  Basis<Scalar> basis_;
-  Response response_;
-  double start_error_;
-  /// Absent while the dimension is 0.
-  std::unique_ptr<ProjectedProblem<Scalar>> problem_;
-  std::unique_ptr<ProjectedSolution<Scalar>> integral_;
+  virtual void add_to(double time, Out<Scalar> y) const = 0;
+  /// A column for each time.
+  virtual Matrix<Scalar> evaluate(const Functionals<Scalar> &functionals,
+                                  const Times &times) const = 0;
 };
 
 } // namespace resolvent

@@ -1,6 +1,7 @@
 #include "krylov/basis.h"
 
 #include "krylov/huge_pages.h"
+#include "krylov/threads.h"
 
 namespace resolvent {
 namespace {
@@ -85,8 +86,8 @@ void Basis<Scalar>::extend(double accuracy) {
     return;
   hessenberg_(n, n - 1) = remainder;
   subdiagonal_ *= h_ / remainder;
-  w *= 1 / remainder;
-  weighted_.col(0) *= 1 / remainder;
+  assign(w, w * (1 / remainder));
+  assign(weighted_.col(0), weighted_.col(0) * (1 / remainder));
 }
 
 /// Leaves B w in the first work column and returns the norm of w.

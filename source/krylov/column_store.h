@@ -18,15 +18,13 @@ public:
     return panels_[j / panel_width].col(j % panel_width);
   }
 
-  /// V* X for the first n columns V, which are read from memory once.
+  /// V* X for the first n columns V, which are read from memory once. X has at most three columns.
   Matrix<Scalar> dots(Index n, const Eigen::Ref<const Matrix<Scalar>> &x) const;
-  /// y += V c for as many columns V as c has entries.
+  /// y += V c for as many columns V as c has entries. Those of leading zeros are not read.
   void add_combination(const Vector<Scalar> &c, Out<Scalar> y) const;
 
 private:
   static constexpr Index panel_width = 8;
-  /// So many rows of a panel stay in the second-level cache.
-  static constexpr Index block_rows = 4096 * sizeof(double) / sizeof(Scalar);
 
   Index rows_;
   Index columns_ = 0;

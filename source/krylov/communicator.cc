@@ -1,9 +1,25 @@
 #include "krylov/communicator.h"
 
 #include <cstring>
-#include <numeric>
 
 namespace resolvent {
+namespace {
+
+std::vector<int> offsets_of(const std::vector<int> &counts) {
+  std::vector<int> offsets(counts.size());
+  std::exclusive_scan(counts.begin(), counts.end(), offsets.begin(), 0);
+  return offsets;
+}
+
+/// Counting items instead of bytes keeps the counts within an int.
+MPI_Datatype new_item_type(int bytes) {
+  MPI_Datatype item = MPI_DATATYPE_NULL;
+  MPI_Type_contiguous(bytes, MPI_BYTE, &item);
+  MPI_Type_commit(&item);
+  return item;
+}
+
+} // namespace
 
 Communicator::Communicator(MPI_Comm handle) {
   int initialized = 0;
@@ -91,12 +107,21 @@ void Communicator::all_gather_items(const void *mine, int item_size, const std::
       std::memcpy(all, mine, static_cast<std::size_t>(counts[0]) * item_size);
     return;
   }
-  std::vector<int> offsets(size_);
-  std::exclusive_scan(counts.begin(), counts.end(), offsets.begin(), 0);
-  MPI_Datatype item = MPI_DATATYPE_NULL;
-  MPI_Type_contiguous(item_size, MPI_BYTE, &item);
-  MPI_Type_commit(&item);
-  MPI_Allgatherv(mine, counts[rank_], item, all, counts.data(), offsets.data(), item, handle_);
+  MPI_Datatype item = new_item_type(item_size);
+  MPI_Allgatherv(mine, counts[rank_], item, all, counts.data(), offsets_of(counts).data(), item, handle_);
+  MPI_Type_free(&item);
+}
+
+std::vector<int> Communicator::counts_from(std::vector<int> sent_counts) const {
+  MPI_Alltoall(MPI_IN_PLACE, 1, MPI_INT, sent_counts.data(), 1, MPI_INT, handle_);
+  return sent_counts;
+}
+
+void Communicator::all_to_all_items(const void *sent, const std::vector<int> &sent_counts, int item_size,
+                        const std::vector<int> &counts, void *received) const {
+  MPI_Datatype item = new_item_type(item_size);
+  MPI_Alltoallv(sent, sent_counts.data(), offsets_of(sent_counts).data(), item, received, counts.data(),
+                offsets_of(counts).data(), item, handle_);
   MPI_Type_free(&item);
 }
 

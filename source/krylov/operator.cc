@@ -10,7 +10,10 @@ double Operator<Scalar>::norm(In<Scalar> x) {
     return std::numeric_limits<double>::quiet_NaN();
   if (scale < std::numeric_limits<double>::min())
     return 0;
-  const Vector<Scalar> scaled = x * (1 / scale);
+  // Scaling takes a copy, which only data near the ends of the range needs.
+  const bool extreme = scale < 1e-50 || scale > 1e50;
+  const Vector<Scalar> copy = extreme ? (x * (1 / scale)).eval() : Vector<Scalar>();
+  const Eigen::Ref<const Vector<Scalar>> scaled = extreme ? Eigen::Ref<const Vector<Scalar>>(copy) : x;
   Vector<Scalar> weighted(x.size());
   weigh(scaled, weighted);
   const double square = communicator().sum(std::real(scaled.dot(weighted)));
@@ -20,7 +23,7 @@ double Operator<Scalar>::norm(In<Scalar> x) {
       null_dimension() == 0)
     throw Failure(Status::not_dissipative, "the inner product is not positive definite; the mass "
                                            "matrix, and for waves the stiffness matrix, must be");
-  return square < 0 ? 0 : scale * std::sqrt(square);
+  return square < 0 ? 0 : (extreme ? scale : 1) * std::sqrt(square);
 }
 
 template <typename Scalar>

@@ -2,7 +2,8 @@
 
 #include "krylov/communicator.h"
 #include "krylov/failure.h"
-#include "krylov/types.h"
+#include "krylov/second_order_system.h"
+#include "krylov/spectral_measure.h"
 
 namespace resolvent {
 
@@ -66,9 +67,13 @@ public:
   virtual void add_null_part(In<Scalar> /*amounts*/, Out<Scalar> /*x*/) {}
   virtual Vector<Scalar> drift(In<Scalar> /*x*/) { return {}; }
 
-  /// A guess, made without solves, of the frequency above which x has only `level` of its norm.
-  /// 0 if there is none.
-  virtual double guess_frequency(In<Scalar> /*x*/, double /*level*/) { return 0; }
+  /// Guesses, made without solves, of how x is spread over frequencies, and of ‖A‖. 0: none.
+  virtual FrequencyEdge guess_frequencies(In<Scalar> /*x*/) {
+    return [](double) { return 0.0; };
+  }
+  virtual double guess_radius() { return 0; }
+  /// Null unless the states are (u, u') of an undamped wave.
+  virtual SecondOrderSystem *as_second_order() { return nullptr; }
   virtual Costs costs() const { return {}; }
 
   const SolverCounts &counts() const { return counts_; }

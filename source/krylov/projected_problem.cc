@@ -3,11 +3,6 @@
 namespace resolvent {
 namespace {
 
-/// A peak between two points of the contour is at most a few per cent above them.
-constexpr double sampling_margin = 1.05;
-/// Bounds the memory of a product with the contour's points.
-constexpr Index times_at_once = 64;
-
 /// The left singular vector of a matrix that is close to rank one.
 Vector<Complex> dominant_direction(const Matrix<Complex> &matrix) {
   Index column = 0;
@@ -20,10 +15,7 @@ Vector<Complex> dominant_direction(const Matrix<Complex> &matrix) {
 }
 
 SchurForm checked(SchurForm form, double horizon) {
-  if (form.growth_rate() * horizon > 1e-3)
-    throw Failure(Status::not_dissipative,
-                  "the operator is not dissipative: it lets the norm grow; look for a wrong sign "
-                  "of the stiffness matrix, the reaction or the damping");
+  check_growth(form.growth_rate(), horizon);
   return form;
 }
 

@@ -39,6 +39,21 @@ Vector<double> diagonalize_hermitian(Matrix<Complex> &matrix) {
   return solve_hermitian('V', matrix);
 }
 
+Matrix<double> eigenvectors_of_pencil(Matrix<double> matrix, Matrix<double> gram) {
+  const auto n = static_cast<int>(matrix.rows());
+  Vector<double> values(n);
+  check(LAPACKE_dsygvd(LAPACK_COL_MAJOR, 1, 'V', 'L', n, matrix.data(), n, gram.data(), n,
+                       values.data()));
+  return matrix;
+}
+
+void check_growth(double rate, double horizon) {
+  if (rate * horizon > 1e-3)
+    throw Failure(Status::not_dissipative,
+                  "the operator is not dissipative: it lets the norm grow; look for a wrong sign "
+                  "of the stiffness matrix, the reaction or the damping");
+}
+
 SchurForm::SchurForm(const Matrix<Complex> &matrix, Structure structure) {
   const auto n = static_cast<int>(matrix.rows());
   const double rounding = 4 * epsilon * matrix.norm();

@@ -35,5 +35,10 @@ private:
 
 /// The ascending eigenvalues of a Hermitian matrix, which is replaced by its eigenvectors.
 Vector<double> diagonalize_hermitian(Matrix<Complex> &matrix);
+/// The eigenvectors of a symmetric matrix that are orthonormal under a positive definite one.
+Matrix<double> eigenvectors_of_pencil(Matrix<double> matrix, Matrix<double> gram);
+
+/// Throws if a projected operator with this growth rate cannot come from a dissipative one.
+void check_growth(double rate, double horizon);
 
 } // namespace resolvent

@@ -26,13 +26,6 @@ const std::vector<std::array<int, 4>> &frames_of(Shape shape) {
 
 } // namespace
 
-void Extent::add(const Point &point) {
-  for (int d = 0; d < 3; ++d) {
-    lower_[d] = std::min(lower_[d], point[d]);
-    upper_[d] = std::max(upper_[d], point[d]);
-  }
-}
-
 int Extent::longest_axis() const {
   const int axis = length(1) > length(0) ? 1 : 0;
   return length(2) > length(axis) ? 2 : axis;

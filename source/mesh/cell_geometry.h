@@ -2,6 +2,7 @@
 
 #include "mesh/raw_mesh.h"
 
+#include <algorithm>
 #include <limits>
 
 namespace resolvent {
@@ -9,7 +10,13 @@ namespace resolvent {
 /// The bounding box of some points.
 class Extent {
 public:
-  void add(const Point &point);
+  void add(const Point &point) {
+#pragma GCC unroll 3
+    for (int d = 0; d < 3; ++d) {
+      lower_[d] = std::min(lower_[d], point[d]);
+      upper_[d] = std::max(upper_[d], point[d]);
+    }
+  }
   double length(int axis) const { return upper_[axis] - lower_[axis]; }
   int longest_axis() const;
 

@@ -1,9 +1,11 @@
 #include "mesh/coarse_mesh.h"
 
 #include "mesh/cell_geometry.h"
+#include "mesh/cell_order.h"
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace resolvent {
 namespace {
@@ -29,6 +31,33 @@ std::array<int, size> sorted_corners(const Element &element) {
   return key;
 }
 
+/// Sorts items by their keys, which are ascending corners padded with -1 in front. Few share their
+/// length and lowest corner, so dealing them out by those leaves little to compare.
+template <typename Item, typename KeyOf>
+void sort_by_corners(std::vector<Item> &items, std::size_t vertices, const KeyOf &key_of) {
+  const auto padding_of = [&](const Item &item) {
+    return std::count(key_of(item).begin(), key_of(item).end(), -1);
+  };
+  // A mesh has at most two shapes of cells or of faces, of which the shorter sorts first.
+  long most_padding = 0;
+  for (const Item &item : items)
+    most_padding = std::max(most_padding, padding_of(item));
+  const auto bucket_of = [&](const Item &item) {
+    const long padding = padding_of(item);
+    return (padding == most_padding ? 0 : vertices) + key_of(item)[padding];
+  };
+  std::vector<std::size_t> bounds(2 * vertices + 1, 0);
+  for (const Item &item : items)
+    ++bounds[bucket_of(item)];
+  std::partial_sum(bounds.begin(), bounds.end(), bounds.begin());
+  std::vector<Item> sorted(items.size());
+  for (const Item &item : items)
+    sorted[--bounds[bucket_of(item)]] = item;
+  for (std::size_t bucket = 0; bucket < 2 * vertices; ++bucket)
+    std::sort(sorted.begin() + bounds[bucket], sorted.begin() + bounds[bucket + 1]);
+  items.swap(sorted);
+}
+
 [[noreturn]] void refuse(const CoarseMesh &mesh, const std::string &problem) {
   throw InputError(mesh.source + ": " + problem);
 }
@@ -36,53 +65,34 @@ std::array<int, size> sorted_corners(const Element &element) {
 /// Format 2.2 repeats a cell for each of its ids.
 void collect_cells(const RawMesh &raw, CoarseMesh &mesh) {
   std::vector<std::pair<std::array<int, 8>, const Element *>> listed;
+  listed.reserve(raw.elements.size());
   for (const Element &element : raw.elements)
     if (dimension_of(element.shape) == mesh.dimension)
       listed.emplace_back(sorted_corners<8>(element), &element);
-  std::sort(listed.begin(), listed.end());
+  sort_by_corners(listed, raw.vertices.size(), [](const auto &item) -> auto & { return item.first; });
+  std::vector<int> region_of_group(raw.id_sets.size(), -1);
+  mesh.cells.reserve(listed.size());
   for (std::size_t first = 0, next = 0; first < listed.size(); first = next) {
+    while (next < listed.size() && listed[next].first == listed[first].first)
+      ++next;
+    Element &cell = mesh.cells.emplace_back(*listed[first].second);
+    if (next - first == 1) {
+      int &region = region_of_group[cell.group];
+      if (region < 0)
+        region = mesh.materials.number_of(raw.id_sets[cell.group]);
+      cell.group = region;
+      continue;
+    }
     std::set<int> ids;
-    for (; next < listed.size() && listed[next].first == listed[first].first; ++next) {
-      const std::set<int> &more = raw.id_sets[listed[next].second->group];
+    for (std::size_t k = first; k < next; ++k) {
+      const std::set<int> &more = raw.id_sets[listed[k].second->group];
       ids.insert(more.begin(), more.end());
     }
-    mesh.cells.push_back(*listed[first].second);
-    mesh.cells.back().group = mesh.materials.number_of(ids);
+    cell.group = mesh.materials.number_of(ids);
   }
   for (const Element &cell : mesh.cells)
     if (mesh.dimension == 3 && cell.shape != mesh.cells.front().shape)
       refuse(mesh, "tetrahedra and hexahedra cannot be mixed; mesh with one kind");
-}
-
-/// Recursive bisection along the longest side, so that any stretch of cells is a compact patch.
-/// The keys in checkpoints count on this order, and on that of the corners.
-void order_by_position(const std::vector<Point> &vertices, std::vector<Element> &cells) {
-  std::vector<std::pair<Point, Element>> placed;
-  placed.reserve(cells.size());
-  for (const Element &cell : cells)
-    placed.emplace_back(centre_of(cell, vertices), cell);
-  std::vector<std::pair<long, long>> stretches{{0, static_cast<long>(placed.size())}};
-  while (!stretches.empty()) {
-    const auto [first, last] = stretches.back();
-    stretches.pop_back();
-    if (last - first < 2)
-      continue;
-    Extent extent;
-    for (long k = first; k < last; ++k)
-      extent.add(placed[k].first);
-    const int axis = extent.longest_axis();
-    const long middle = (first + last) / 2;
-    // Ties are broken by the corners, so that every standard library gives the same order.
-    std::nth_element(placed.begin() + first, placed.begin() + middle, placed.begin() + last,
-                     [axis](const auto &a, const auto &b) {
-                       return std::tie(a.first[axis], a.second.corners) <
-                              std::tie(b.first[axis], b.second.corners);
-                     });
-    stretches.emplace_back(first, middle);
-    stretches.emplace_back(middle, last);
-  }
-  for (std::size_t k = 0; k < cells.size(); ++k)
-    cells[k] = placed[k].second;
 }
 
 /// Returns the new number of each old vertex, or -1.
@@ -143,6 +153,7 @@ void find_boundary(const RawMesh &raw, const std::vector<int> &renumbered, Coars
     tagged[sorted_corners<4>(element)].insert(ids.begin(), ids.end());
   }
   std::vector<FaceKey> faces;
+  faces.reserve(mesh.cells.size() * faces_of(mesh.cells.front().shape).size());
   for (const Element &cell : mesh.cells)
     for (const std::vector<int> &face : faces_of(cell.shape)) {
       FaceKey &key = faces.emplace_back(FaceKey{-1, -1, -1, -1});
@@ -150,7 +161,7 @@ void find_boundary(const RawMesh &raw, const std::vector<int> &renumbered, Coars
         key[k] = cell.corners[face[k]];
       std::sort(key.begin(), key.end());
     }
-  std::sort(faces.begin(), faces.end());
+  sort_by_corners(faces, mesh.vertices.size(), [](const FaceKey &key) -> auto & { return key; });
   for (std::size_t first = 0, next = 0; first < faces.size(); first = next) {
     while (next < faces.size() && faces[next] == faces[first])
       ++next;

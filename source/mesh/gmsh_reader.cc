@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <unordered_map>
+#include <utility>
 
 namespace resolvent {
 namespace {
@@ -47,9 +48,36 @@ const std::map<long, ElementType> element_types{{15, {Shape::point, 1}},
                                                 {92, {Shape::hexahedron, 64}},
                                                 {93, {Shape::hexahedron, 125}}};
 
+/// The vertex of each node number. Numbers are nearly always dense, and a table is then far faster.
+class VertexNumbers {
+public:
+  explicit VertexNumbers(std::size_t longest_table) : longest_table_(longest_table) {}
+
+  /// Returns false if the number is taken.
+  bool add(std::size_t number, int vertex) {
+    if (number >= longest_table_)
+      return others_.emplace(number, vertex).second;
+    if (number >= table_.size())
+      table_.resize(number + 1, -1);
+    return std::exchange(table_[number], vertex) < 0;
+  }
+  /// -1 if there is none.
+  int find(std::size_t number) const {
+    if (number < table_.size())
+      return table_[number];
+    const auto other = others_.find(number);
+    return other == others_.end() ? -1 : other->second;
+  }
+
+private:
+  std::size_t longest_table_;
+  std::vector<int> table_;
+  std::unordered_map<std::size_t, int> others_;
+};
+
 class GmshReader {
 public:
-  GmshReader(const std::string &name, std::string_view content) : in_(name, content) {
+  GmshReader(const std::string &name, std::string_view content) : in_(name, content), vertex_of_(content.size() / 8) {
     mesh_.source = name;
   }
 
@@ -167,7 +195,7 @@ private:
     const Point point{real(), real(), real()};
     if (!(std::abs(point[0]) + std::abs(point[1]) + std::abs(point[2]) < 1e30))
       in_.fail("node " + std::to_string(number) + " has a coordinate that is not below 1e30");
-    if (!vertex_of_.emplace(number, mesh_.vertices.size()).second)
+    if (!vertex_of_.add(number, static_cast<int>(mesh_.vertices.size())))
       in_.fail("node " + std::to_string(number) + " is defined twice");
     mesh_.vertices.push_back(point);
   }
@@ -223,11 +251,11 @@ private:
     Element element{type.shape, {}, group};
     for (int k = 0; k < type.nodes; ++k) {
       const long number = node_number();
-      const auto vertex = vertex_of_.find(number);
-      if (vertex == vertex_of_.end())
+      const int vertex = vertex_of_.find(number);
+      if (vertex < 0)
         in_.fail("an element uses node " + std::to_string(number) + ", which $Nodes does not have");
       if (k < corners_of(type.shape))
-        element.corners[k] = vertex->second;
+        element.corners[k] = vertex;
     }
     mesh_.straightened = mesh_.straightened || type.nodes > corners_of(type.shape);
     mesh_.elements.push_back(element);
@@ -270,7 +298,7 @@ private:
   int version_ = 0;
   bool binary_ = false;
   long size_bytes_ = 8;
-  std::unordered_map<long, int> vertex_of_;
+  VertexNumbers vertex_of_;
   std::map<std::pair<int, int>, std::set<int>> entity_ids_;
   std::map<std::set<int>, int> groups_;
 };

@@ -5,8 +5,11 @@
 
 namespace resolvent {
 
-/// A matrix with a V-cycle of Trilinos ML's smoothed aggregation. Collective.
-std::unique_ptr<ShiftedSystem<double>> make_amg_system(const SparseMatrix &matrix, bool symmetric,
-                                                       int dimension);
+/// A positive definite matrix with a V-cycle on Trilinos ML's smoothed aggregation. `dimension` is
+/// that of the mesh, or 0. Collective.
+std::unique_ptr<ShiftedSystem<double>> make_amg_system(const SparseMatrix &matrix, int dimension);
+
+/// Any other matrix, with ML's own cycle. Collective.
+std::unique_ptr<ShiftedSystem<double>> make_nonsymmetric_amg_system(const SparseMatrix &matrix);
 
 } // namespace resolvent

@@ -1,7 +1,7 @@
 #include "solvers/conjugate_gradient.h"
 
 #include "krylov/huge_pages.h"
-#include "solvers/vector_kernels.h"
+#include "krylov/vector_kernels.h"
 
 #define HAVE_LAPACK_CONFIG_H
 #define LAPACK_COMPLEX_CPP
@@ -63,8 +63,8 @@ SolveReport ConjugateGradient::solve(In<double> b, double accuracy, Out<double> 
   // The first solve must run long enough to find the lowest eigenvalue.
   if (lowest_ritz_value_ == infinity)
     accuracy = std::min(accuracy, 1e-7);
-  x.setZero();
-  residual_ = b;
+  assign(x, Vector<double>::Zero(b.size()));
+  assign(residual_, b);
   system_->precondition(residual_, direction_);
   double product = communicator_.sum(dot(residual_, direction_));
   check_positive(product);
@@ -78,7 +78,7 @@ SolveReport ConjugateGradient::solve(In<double> b, double accuracy, Out<double> 
     const double alpha = product / communicator_.sum(dot(direction_, work_));
     check_positive(alpha);
     squared_norm += alpha * product;
-    residual_ -= alpha * work_;
+    assign(residual_, residual_ - alpha * work_);
     system_->precondition(residual_, work_);
     const double beta = communicator_.sum(dot(residual_, work_)) / product;
     check_positive(beta);
@@ -120,13 +120,6 @@ ComplexSymmetricCg::ComplexSymmetricCg(Pencil &pencil, double h)
   real_solver_.solve(b, 1e-7, x);
 }
 
-void ComplexSymmetricCg::multiply(In<Complex> x, Out<Complex> y) {
-  Vector<Complex> stiff(x.size());
-  apply_to_parts([&](auto &a, auto &b) { pencil_.apply_stiffness(a, b); }, x, stiff);
-  apply_to_parts([&](auto &a, auto &b) { pencil_.apply_mass(a, b); }, x, y);
-  y += Complex(0, h_) * stiff;
-}
-
 Vector<Complex> ComplexSymmetricCg::precondition(In<Complex> r, Out<Complex> z) {
   apply_to_parts([&](auto &a, auto &b) { real_solver_.system().precondition(a, b); }, r, z);
   Vector<Complex> products(2);
@@ -148,7 +141,7 @@ SolveReport ComplexSymmetricCg::solve(In<Complex> b, double accuracy, Out<Comple
   if (products[1].real() < std::numeric_limits<double>::min())
     return {};
   for (long iterations = 1; iterations <= iteration_limit; ++iterations) {
-    multiply(direction, work);
+    pencil_.apply_complex_shifted(h_, direction, work);
     const Complex previous = products[0];
     const Complex alpha = previous / pencil_.communicator().sum(direction.cwiseProduct(work).sum());
     x += alpha * direction;
@@ -158,7 +151,7 @@ SolveReport ComplexSymmetricCg::solve(In<Complex> b, double accuracy, Out<Comple
     if (gain * products[1].real() > goal)
       continue;
     if (accuracy < drifting_accuracy) {
-      multiply(x, residual);
+      pencil_.apply_complex_shifted(h_, x, residual);
       products = precondition(residual - b, work);
     }
     return {std::sqrt(gain * products[1].real()), iterations};

@@ -36,7 +36,6 @@ public:
   SolveReport solve(In<Complex> b, double accuracy, Out<Complex> x) override;
 
 private:
-  void multiply(In<Complex> x, Out<Complex> y);
   /// Sets z = P⁻¹ r and returns r^T z and r* z.
   Vector<Complex> precondition(In<Complex> r, Out<Complex> z);
 

@@ -1,10 +1,12 @@
 #include "solvers/distribution.h"
 
-#include "solvers/epetra_view.h"
+#include "krylov/failure.h"
 
-#include <Epetra_Import.h>
+#include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
 #include <Epetra_SerialComm.h>
+
+#include <algorithm>
 
 namespace resolvent {
 
@@ -31,35 +33,36 @@ std::vector<int> Distribution::numbers() const {
   return result;
 }
 
+std::vector<int> Distribution::positions_of(const std::vector<int> &numbers) const {
+  std::vector<int> positions(numbers.size());
+  for (std::size_t k = 0; k < numbers.size(); ++k)
+    positions[k] = map_->LID(numbers[k]);
+  return positions;
+}
+
+std::vector<int> Distribution::owners_of(const std::vector<int> &numbers) const {
+  const std::vector<int> positions = positions_of(numbers);
+  std::vector<int> foreign;
+  for (std::size_t k = 0; k < numbers.size(); ++k)
+    if (positions[k] < 0)
+      foreign.push_back(numbers[k]);
+  std::vector<int> found(foreign.size(), -1);
+  if (communicator_.size() > 1 && communicator_.any(!foreign.empty()))
+    map_->RemoteIDList(static_cast<int>(foreign.size()), foreign.data(), found.data(), nullptr);
+  if (communicator_.any(std::find(found.begin(), found.end(), -1) != found.end()))
+    throw Failure(Status::invalid_argument, "a matrix has a column for which no rank has a row");
+  std::vector<int> owners(numbers.size(), communicator_.rank());
+  for (std::size_t k = 0, next = 0; k < numbers.size(); ++k)
+    if (positions[k] < 0)
+      owners[k] = found[next++];
+  return owners;
+}
+
 Distribution Distribution::on_root() const {
+  if (communicator_.size() == 1)
+    return *this;
   const std::vector<int> all = communicator_.all_gather(numbers());
   return {communicator_, communicator_.is_root() ? all : std::vector<int>()};
-}
-
-Exchange::Exchange(Distribution owned, Distribution copies)
-    : owned_(std::move(owned)), copies_(std::move(copies)),
-      import_(std::make_shared<Epetra_Import>(copies_.epetra(), owned_.epetra())) {}
-
-Vector<double> Exchange::to_copies(In<double> owned) const {
-  Vector<double> copies(copies_.size());
-  epetra_view(copies_.epetra(), copies.data())
-      .Import(epetra_view(owned_.epetra(), owned.data()), *import_, Insert);
-  return copies;
-}
-
-Vector<double> Exchange::to_owners(In<double> copies, bool add) const {
-  Vector<double> owned = Vector<double>::Zero(owned_.size());
-  epetra_view(owned_.epetra(), owned.data())
-      .Export(epetra_view(copies_.epetra(), copies.data()), *import_, add ? Add : AbsMax);
-  return owned;
-}
-
-Vector<double> Exchange::sum_to_owners(In<double> copies) const {
-  return to_owners(copies, true);
-}
-
-Vector<double> Exchange::max_to_owners(In<double> copies) const {
-  return to_owners(copies, false);
 }
 
 } // namespace resolvent

@@ -5,7 +5,6 @@
 
 #include <memory>
 
-class Epetra_Import;
 class Epetra_Map;
 
 namespace resolvent {
@@ -20,6 +19,10 @@ public:
   Index size() const;
   std::vector<int> numbers() const;
   const Epetra_Map &epetra() const { return *map_; }
+  /// Where this rank holds each of the entries, or -1.
+  std::vector<int> positions_of(const std::vector<int> &numbers) const;
+  /// The rank that holds each of the entries. Collective.
+  std::vector<int> owners_of(const std::vector<int> &numbers) const;
 
   /// All entries on the first rank. Collective.
   Distribution on_root() const;
@@ -27,24 +30,6 @@ public:
 private:
   Communicator communicator_;
   std::shared_ptr<const Epetra_Map> map_;
-};
-
-/// Moves entries between their owners and the ranks that hold copies. All is collective.
-class Exchange {
-public:
-  Exchange(Distribution owned, Distribution copies);
-
-  Vector<double> to_copies(In<double> owned) const;
-  Vector<double> sum_to_owners(In<double> copies) const;
-  /// The largest of the copies of each entry, which must not be negative.
-  Vector<double> max_to_owners(In<double> copies) const;
-
-private:
-  Vector<double> to_owners(In<double> copies, bool add) const;
-
-  Distribution owned_;
-  Distribution copies_;
-  std::shared_ptr<const Epetra_Import> import_;
 };
 
 } // namespace resolvent

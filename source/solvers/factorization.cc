@@ -1,9 +1,12 @@
 #include "solvers/factorization.h"
 
-#include "solvers/vector_kernels.h"
+#include "solvers/dissection.h"
+#include "solvers/substitution.h"
 
 #include <Eigen/UmfPackSupport>
 #include <cholmod.h>
+
+#include <optional>
 
 // Present if CHOLMOD was built with OpenMP.
 extern "C" __attribute__((weak)) int omp_get_max_active_levels();
@@ -30,44 +33,8 @@ private:
   int levels_ = 0;
 };
 
-/// x <- (L L*)⁻¹ x. CHOLMOD's own solve calls BLAS four times for each supernode, which for the
-/// many small ones of a mesh takes twice as long as the arithmetic.
-RESOLVENT_VECTORIZED void substitute(const cholmod_factor &factor, double *x, double *gathered) {
-  const auto supernodes = static_cast<Index>(factor.nsuper);
-  const int *first_column = static_cast<const int *>(factor.super);
-  const int *first_row = static_cast<const int *>(factor.pi);
-  for (Index visit = 0; visit < 2 * supernodes; ++visit) {
-    const bool forward = visit < supernodes;
-    const Index s = forward ? visit : 2 * supernodes - 1 - visit;
-    const Index width = first_column[s + 1] - first_column[s];
-    const Index height = first_row[s + 1] - first_row[s];
-    const int *rows = static_cast<const int *>(factor.s) + first_row[s];
-    const double *block =
-        static_cast<const double *>(factor.x) + static_cast<const int *>(factor.px)[s];
-    for (Index i = 0; i < height; ++i)
-      gathered[i] = x[rows[i]];
-    for (Index j = 0; forward && j < width; ++j) {
-      const double *column = block + j * height;
-      const double solved = gathered[j] /= column[j];
-#pragma omp simd
-      for (Index i = j + 1; i < height; ++i)
-        gathered[i] -= solved * column[i];
-    }
-    for (Index j = width - 1; !forward && j >= 0; --j) {
-      const double *column = block + j * height;
-      double sum = 0;
-#pragma omp simd reduction(+ : sum)
-      for (Index i = j + 1; i < height; ++i)
-        sum += column[i] * gathered[i];
-      gathered[j] = (gathered[j] - sum) / column[j];
-    }
-    for (Index i = 0; i < (forward ? height : width); ++i)
-      x[rows[i]] = gathered[i];
-  }
-}
-
 /// A symmetric matrix is the same by rows as by columns.
-cholmod_sparse view_of(const LocalMatrix &matrix) {
+cholmod_sparse view_of(const MatrixView &matrix) {
   cholmod_sparse view{};
   view.nrow = view.ncol = matrix.rows();
   view.nzmax = matrix.nonZeros();
@@ -88,24 +55,29 @@ cholmod_sparse view_of(const LocalMatrix &matrix) {
 struct Cholesky::Data {
   cholmod_common common{};
   cholmod_factor *factor = nullptr;
-  Vector<double> permuted;
-  Vector<double> gathered;
+  std::optional<Substitution> substitution;
 };
 
-Cholesky::Cholesky(const LocalMatrix &pattern) : data_(std::make_unique<Data>()) {
+Cholesky::Cholesky(const MatrixView &pattern) : data_(std::make_unique<Data>()) {
   cholmod_common &common = data_->common;
   cholmod_start(&common);
   common.print = 0;
   common.supernodal = CHOLMOD_SUPERNODAL;
   // Less padding with zeros than by default, since every solve reads them.
-  common.nrelax[0] = 2;
   common.nrelax[1] = 8;
   common.zrelax[0] = 0.2;
-  // Nested dissection costs more time than it saves over the solves of a run.
-  common.nmethods = 1;
-  common.method[0].ordering = CHOLMOD_AMD;
   cholmod_sparse view = view_of(pattern);
-  data_->factor = cholmod_analyze(&view, &common);
+  std::vector<int> order = dissect(pattern);
+  common.nmethods = 1;
+  common.method[0].ordering = CHOLMOD_GIVEN;
+  data_->factor = cholmod_analyze_p(&view, order.data(), nullptr, 0, &common);
+  // A good dissection of a plane mesh stays below this, and then beats minimum degree.
+  if (factor_entries() < 0.45 * static_cast<double>(pattern.nonZeros()) * std::log2(pattern.rows()))
+    return;
+  cholmod_free_factor(&data_->factor, &common);
+  common.nmethods = 2;
+  common.method[1].ordering = CHOLMOD_AMD;
+  data_->factor = cholmod_analyze_p(&view, order.data(), nullptr, 0, &common);
 }
 
 Cholesky::~Cholesky() {
@@ -121,20 +93,24 @@ double Cholesky::factor_entries() const {
   return data_->factor == nullptr ? infinity : data_->common.lnz;
 }
 
-bool Cholesky::factorize(const LocalMatrix &matrix) {
+bool Cholesky::factorize(const MatrixView &matrix) {
   cholmod_sparse view = view_of(matrix);
   const SingleThreaded while_factorizing;
-  return data_->factor != nullptr && cholmod_factorize(&view, data_->factor, &data_->common) != 0 &&
-         data_->common.status == CHOLMOD_OK;
+  if (data_->factor == nullptr || cholmod_factorize(&view, data_->factor, &data_->common) == 0 ||
+      data_->common.status != CHOLMOD_OK)
+    return false;
+  const cholmod_factor &factor = *data_->factor;
+  const auto integers = [](const void *array) { return static_cast<const int *>(array); };
+  if (!data_->substitution)
+    data_->substitution.emplace(Supernodes{static_cast<int>(factor.nsuper), integers(factor.super),
+                                           integers(factor.pi), integers(factor.px), integers(factor.s)},
+                                integers(factor.Perm));
+  data_->substitution->prepare(static_cast<double *>(factor.x));
+  return true;
 }
 
 void Cholesky::solve(In<double> b, Out<double> x) {
-  const cholmod_factor &factor = *data_->factor;
-  const auto order = Eigen::VectorXi::Map(static_cast<const int *>(factor.Perm), b.size());
-  data_->permuted = b(order);
-  data_->gathered.resize(b.size());
-  substitute(factor, data_->permuted.data(), data_->gathered.data());
-  x(order) = data_->permuted;
+  data_->substitution->solve(static_cast<const double *>(data_->factor->x), b, x);
 }
 
 template <typename Scalar>

@@ -8,13 +8,13 @@ namespace resolvent {
 class Cholesky {
 public:
   /// Orders the unknowns; nothing is factorised yet.
-  explicit Cholesky(const LocalMatrix &pattern);
+  explicit Cholesky(const MatrixView &pattern);
   ~Cholesky();
 
   double operations() const;
   double factor_entries() const;
   /// Returns false if the matrix is not positive definite or memory runs out.
-  bool factorize(const LocalMatrix &matrix);
+  bool factorize(const MatrixView &matrix);
   void solve(In<double> b, Out<double> x);
 
 private:

@@ -1,7 +1,7 @@
 #include "solvers/five_point.h"
 
 #include "krylov/huge_pages.h"
-#include "solvers/vector_kernels.h"
+#include "krylov/vector_kernels.h"
 
 #include <array>
 
@@ -79,12 +79,20 @@ __attribute__((always_inline)) inline void join_row(const FramedGrid &grid, Inde
 } // namespace
 
 void FivePointStencil::apply(In<double> x, Out<double> y) const {
+  apply(x, store_into<double>(y));
+}
+
+void FivePointStencil::apply(In<double> x, const RowSink<double> &sink) const {
   const Vector<double> zeros = Vector<double>::Zero(side);
-  for (Index i = 0; i < side && x.size() > 0; ++i) {
-    const double *row = x.data() + i * side;
-    apply_to_row(*this, i > 0 ? row - side : zeros.data(), row,
-                 i + 1 < side ? row + side : zeros.data(), y.data() + i * side);
-  }
+  for_blocks(x.size() > 0 ? side : 0, 1 + 2 * vector_block / (side + 1), [&](Index first, Index rows) {
+    Vector<double> result(side);
+    for (Index i = first; i < first + rows; ++i) {
+      const double *row = x.data() + i * side;
+      apply_to_row(*this, i > 0 ? row - side : zeros.data(), row,
+                   i + 1 < side ? row + side : zeros.data(), result.data());
+      sink(i * side, result);
+    }
+  });
 }
 
 LocalMatrix FivePointStencil::assembled() const {

@@ -11,6 +11,7 @@ struct FivePointStencil {
   double stiffness;
 
   void apply(In<double> x, Out<double> y) const;
+  void apply(In<double> x, const RowSink<double> &sink) const;
   LocalMatrix assembled() const;
 };
 

@@ -1,7 +1,7 @@
 #include "solvers/five_point_pencil.h"
 
 #include "solvers/factorization.h"
-#include "solvers/vector_kernels.h"
+#include "krylov/vector_kernels.h"
 
 namespace resolvent {
 namespace {

@@ -1,7 +1,5 @@
 #include "solvers/floating_parts.h"
 
-#include <Epetra_Map.h>
-
 #include <algorithm>
 #include <numeric>
 
@@ -21,7 +19,11 @@ public:
       i = parent_[i] = parent_[parent_[i]];
     return i;
   }
-  void join(int i, int j) { parent_[find(j)] = find(i); }
+  void join(int i, int j) { 
+    i = find(i);
+    j = find(j);
+    parent_[std::max(i, j)] = std::min(i, j);
+  }
 
 private:
   std::vector<int> parent_;
@@ -42,7 +44,6 @@ bool sums_to_zero(const Rows &rows, Index i) {
 FloatingParts find_floating_parts(const SparseMatrix &stiffness) {
   const Distribution &owned = stiffness.distribution();
   const Communicator &communicator = owned.communicator();
-  const Distribution columns = stiffness.column_distribution();
   const Rows rows = stiffness.local_rows();
   const std::vector<int> numbers = owned.numbers();
 
@@ -52,21 +53,19 @@ FloatingParts find_floating_parts(const SparseMatrix &stiffness) {
     labels[i] = sums_to_zero(rows, i) ? numbers[i] : anchored;
   if (!communicator.any((labels.array() != anchored).any()))
     return {};
-  std::vector<int> column_of(rows.rows());
-  DisjointSets sets(columns.size());
-  for (Index i = 0; i < rows.rows(); ++i) {
-    column_of[i] = columns.epetra().LID(numbers[i]);
+  DisjointSets sets(rows.cols());
+  for (int i = 0; i < rows.rows(); ++i)
     for (Rows::InnerIterator entry(rows, i); entry; ++entry)
-      sets.join(column_of[i], static_cast<int>(entry.col()));
-  }
-  const Exchange exchange(owned, columns);
+      if (entry.col() > i)
+        sets.join(i, entry.index());
   for (bool changed = true; changed;) {
-    Vector<double> lowest = exchange.to_copies(labels);
+    Vector<double> lowest(rows.cols());
+    lowest << labels, stiffness.pattern().exchange().to_copies(labels);
     for (int j = 0; j < lowest.size(); ++j)
       lowest[sets.find(j)] = std::min(lowest[sets.find(j)], lowest[j]);
     const Vector<double> before = labels;
-    for (Index i = 0; i < rows.rows(); ++i)
-      labels[i] = lowest[sets.find(column_of[i])];
+    for (int i = 0; i < rows.rows(); ++i)
+      labels[i] = lowest[sets.find(i)];
     changed = communicator.any(labels != before);
   }
 

@@ -70,6 +70,14 @@ public:
   virtual void apply_damping(In<double> /*x*/, Out<double> y) { y.setZero(); }
   virtual Vector<double> mass_diagonal() = 0;
 
+  // These follow from the above, but stored matrices do them in fewer passes.
+  virtual void apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness);
+  virtual void apply_mass_to_pair(In<Complex> x, Out<Complex> y);
+  virtual void stream_stiffness(In<double> x, const RowSink<double> &sink);
+  virtual void stream_stiffness(In<Complex> x, const RowSink<Complex> &sink);
+  /// y = (M + ihK) x
+  void apply_complex_shifted(double h, In<Complex> x, Out<Complex> y);
+
   virtual std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) = 0;
   /// M + ihK with an exact inverse, if that is the solver of choice; else null.
   virtual std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double /*h*/) {
@@ -79,11 +87,16 @@ public:
   virtual FloatingParts floating_parts() { return {}; }
   /// Some s >= 0 for which K + sM is positive semidefinite.
   virtual double well_depth() { return 0; }
+  /// Of M⁻¹K, within about a factor of 2.
+  virtual double guess_largest_eigenvalue() = 0;
   /// For real vectors; `apply` is that of M⁻¹K.
   virtual Costs costs() const = 0;
   /// The name of the last solver that was set up.
   virtual std::string solver_name() const = 0;
 };
+
+/// Throws the failure of a Cholesky factorisation.
+[[noreturn]] void fail_as_indefinite();
 
 /// Applies a real linear map to the real and the imaginary part.
 template <typename Map>

@@ -1,7 +1,7 @@
 #include "solvers/shifted_solver.h"
 
 #include "solvers/conjugate_gradient.h"
-#include "solvers/vector_kernels.h"
+#include "krylov/vector_kernels.h"
 
 namespace resolvent {
 namespace {
@@ -37,7 +37,7 @@ private:
       return std::sqrt(std::abs(pencil_.communicator().sum(x.dot(image))));
     Vector<Scalar> weighted(x.size());
     if constexpr (is_complex<Scalar>)
-      apply_to_parts([&](auto &a, auto &b) { pencil_.apply_mass(a, b); }, x, weighted);
+      pencil_.apply_mass_to_pair(x, weighted);
     else
       pencil_.apply_mass(x, weighted);
     return std::sqrt(std::abs(pencil_.communicator().sum(x.dot(weighted))));

@@ -1,136 +1,116 @@
 #include "solvers/sparse_matrix.h"
 
-#include "solvers/epetra_view.h"
+#include "krylov/huge_pages.h"
+#include "krylov/threads.h"
+#include "solvers/owned_rows.h"
 
-#include <Epetra_FECrsMatrix.h>
-#include <Epetra_Import.h>
-
+#include <algorithm>
 #include <random>
 
 namespace resolvent {
 
-SparseMatrix::SparseMatrix(const Distribution &distribution, const LocalMatrix &block,
-                           const std::vector<int> &rows, const std::vector<int> &columns)
-    : distribution_(distribution) {
-  const Epetra_Map &map = distribution.epetra();
-  std::vector<int> lengths(distribution.size() + 1, 0);
-  for (Index i = 0; i < block.rows(); ++i)
-    if (const int row = map.LID(rows[i]); row >= 0)
-      lengths[row] = static_cast<int>(block.innerVector(i).nonZeros());
-  // One rank knows the lengths of its rows, and is much faster if it says so.
-  std::shared_ptr<Epetra_FECrsMatrix> shared;
-  if (distribution.communicator().size() == 1)
-    matrix_ = std::make_shared<Epetra_CrsMatrix>(Copy, map, lengths.data(), true);
-  else
-    matrix_ = shared = std::make_shared<Epetra_FECrsMatrix>(Copy, map, lengths.data());
-  std::vector<int> numbers;
-  std::vector<double> values;
-  for (Index i = 0; i < block.rows(); ++i) {
-    numbers.clear();
-    values.clear();
-    for (LocalMatrix::InnerIterator entry(block, i); entry; ++entry) {
-      numbers.push_back(columns[entry.col()]);
-      values.push_back(entry.value());
-    }
-    const auto length = static_cast<int>(values.size());
-    if (length > 0 && shared)
-      shared->InsertGlobalValues(rows[i], length, values.data(), numbers.data());
-    else if (length > 0)
-      matrix_->InsertGlobalValues(rows[i], length, values.data(), numbers.data());
-  }
-  if (shared)
-    shared->GlobalAssemble();
-  else
-    matrix_->FillComplete();
-  matrix_->OptimizeStorage();
+SparseMatrix::SparseMatrix(const Distribution &rows, const Distribution &columns,
+                           const MatrixBlock &block) {
+  OwnedRows owned = collect_owned_rows(rows, columns, block);
+  pattern_ = std::make_shared<SparsePattern>(rows, columns, std::move(owned.ghosts),
+                                             std::move(owned.offsets), std::move(owned.indices));
+  values_ = std::make_shared<Vector<double>>(std::move(owned.values));
 }
 
-double SparseMatrix::nonzeros() const {
-  return static_cast<double>(matrix_->NumGlobalNonzeros64());
+void SparseMatrix::share_pattern(const SparseMatrix &other) {
+  const SparsePattern &theirs = other.pattern();
+  const bool same = pattern_->ghosts() == theirs.ghosts() &&
+                    pattern_->offsets() == theirs.offsets() &&
+                    pattern_->indices() == theirs.indices();
+  if (!distribution().communicator().any(!same))
+    pattern_ = other.pattern_;
 }
 
 void SparseMatrix::multiply(In<double> x, Out<double> y) const {
-  Epetra_Vector result = epetra_view(distribution_.epetra(), y.data());
-  matrix_->Multiply(false, epetra_view(distribution_.epetra(), x.data()), result);
+  pattern_->multiply(values_->data(), x.data(), store_into<double>(y));
+}
+
+void SparseMatrix::multiply(In<Complex> x, Out<Complex> y) const {
+  pattern_->multiply(values_->data(), x.data(), store_into<Complex>(y));
 }
 
 Vector<double> SparseMatrix::diagonal() const {
-  Vector<double> entries = Vector<double>::Zero(distribution_.size());
-  Epetra_Vector view = epetra_view(distribution_.epetra(), entries.data());
-  matrix_->ExtractDiagonalCopy(view);
+  const int *offsets = pattern_->offsets().data();
+  const int *columns = pattern_->indices().data();
+  Vector<double> entries(distribution().size());
+  for_blocks(entries.size(), vector_block, [&](Index first, Index length) {
+    for (Index i = first; i < first + length; ++i) {
+      // Counting has no branch to mispredict, as a search would.
+      int place = offsets[i];
+#pragma omp simd reduction(+ : place)
+      for (int k = offsets[i]; k < offsets[i + 1]; ++k)
+        place += columns[k] < static_cast<int>(i) ? 1 : 0;
+      entries[i] = place < offsets[i + 1] && columns[place] == i ? (*values_)[place] : 0;
+    }
+  });
   return entries;
 }
 
 bool SparseMatrix::is_symmetric() const {
-  const Communicator &communicator = distribution_.communicator();
+  const Communicator &communicator = distribution().communicator();
   std::minstd_rand generator(7 + communicator.rank());
   const auto random = [&] { return static_cast<double>(generator()) / std::minstd_rand::max(); };
-  const Vector<double> x = Vector<double>::NullaryExpr(distribution_.size(), random).array() - 0.5;
-  const Vector<double> y = Vector<double>::NullaryExpr(distribution_.size(), random).array() - 0.5;
-  Vector<double> of_x(x.size());
-  Vector<double> of_y(x.size());
-  multiply(x, of_x);
-  multiply(y, of_y);
-  const double scale = std::sqrt(communicator.sum(of_x.squaredNorm() + of_y.squaredNorm()));
-  return std::abs(communicator.sum((y.cwiseProduct(of_x) - x.cwiseProduct(of_y)).sum())) <=
-         1e-12 * scale;
+  Vector<Complex> pair(distribution().size());
+  for (Complex &entry : pair)
+    entry = {random() - 0.5, random() - 0.5};
+  Vector<Complex> image(pair.size());
+  multiply(pair, image);
+  const double scale = std::sqrt(communicator.sum(image.squaredNorm()));
+  return std::abs(communicator.sum(pair.dot(image).imag())) <= 1e-12 * scale;
 }
 
-SparseMatrix SparseMatrix::scaled(double factor) const {
-  auto copy = std::make_shared<Epetra_CrsMatrix>(*matrix_);
-  copy->OptimizeStorage();
-  copy->Scale(factor);
-  return {distribution_, copy};
-}
-
-void SparseMatrix::add(double factor, const SparseMatrix &other) {
-  std::vector<int> columns = other.column_distribution().numbers();
-  for (int &column : columns)
-    column = matrix_->ColMap().LID(column);
+SparseMatrix SparseMatrix::combined(double factor, double other_factor,
+                                    const SparseMatrix &other) const {
+  SparseMatrix sum = *this;
+  const auto values = std::make_shared<Vector<double>>(values_->size());
+  prefer_huge_pages(*values);
+  sum.values_ = values;
+  if (pattern_ == other.pattern_) {
+    assign(*values, factor * *values_ + other_factor * *other.values_);
+    return sum;
+  }
+  assign(*values, factor * *values_);
   const Eigen::Map<const LocalMatrix> mine = local_rows();
   const Eigen::Map<const LocalMatrix> theirs = other.local_rows();
-  auto *values = const_cast<double *>(mine.valuePtr());
+  const std::vector<int> &ghosts = pattern_->ghosts();
+  const auto my_column = [&](Index column) -> Index {
+    if (column < mine.rows())
+      return column;
+    const int number = other.pattern_->ghosts()[column - mine.rows()];
+    return mine.rows() + (std::lower_bound(ghosts.begin(), ghosts.end(), number) - ghosts.begin());
+  };
   std::vector<int> position(mine.cols());
   for (Index i = 0; i < mine.rows(); ++i) {
     for (int k = mine.outerIndexPtr()[i]; k < mine.outerIndexPtr()[i + 1]; ++k)
       position[mine.innerIndexPtr()[k]] = k;
     for (Eigen::Map<const LocalMatrix>::InnerIterator entry(theirs, i); entry; ++entry)
-      values[position[columns[entry.col()]]] += factor * entry.value();
+      (*values)[position[my_column(entry.col())]] += other_factor * entry.value();
   }
+  return sum;
+}
+
+SparseMatrix SparseMatrix::transposed() const {
+  const LocalMatrix entries = local_rows().transpose();
+  return {pattern_->columns(),
+          pattern_->rows(),
+          {entries, pattern_->column_numbers(), pattern_->rows().numbers()}};
 }
 
 Eigen::Map<const LocalMatrix> SparseMatrix::local_rows() const {
-  int *offsets = nullptr;
-  int *columns = nullptr;
-  double *values = nullptr;
-  matrix_->ExtractCrsDataPointers(offsets, columns, values);
-  return {matrix_->NumMyRows(),
-          matrix_->NumMyCols(),
-          matrix_->NumMyNonzeros(),
-          offsets,
-          columns,
-          values};
+  return {pattern_->rows().size(),    pattern_->columns().size() + count(pattern_->ghosts()),
+          values_->size(),            pattern_->offsets().data(),
+          pattern_->indices().data(), values_->data()};
 }
 
-Distribution SparseMatrix::column_distribution() const {
-  const Epetra_Map &map = matrix_->ColMap();
-  std::vector<int> numbers(map.NumMyElements());
-  if (!numbers.empty())
-    map.MyGlobalElements(numbers.data());
-  return {distribution_.communicator(), numbers};
-}
-
-LocalMatrix SparseMatrix::gathered(const Distribution &root) const {
-  // Every row has a diagonal entry, so Epetra orders the columns like the rows.
+SparseMatrix SparseMatrix::gathered(const Distribution &root) const {
   if (root.communicator().size() == 1)
-    return local_rows();
-  auto whole = std::make_shared<Epetra_CrsMatrix>(Copy, root.epetra(), 0);
-  whole->Import(*matrix_, Epetra_Import(root.epetra(), distribution_.epetra()), Insert);
-  whole->FillComplete();
-  whole->OptimizeStorage();
-  if (root.size() == 0)
-    return {};
-  return SparseMatrix(root, whole).local_rows();
+    return *this;
+  return {root, {local_rows(), distribution().numbers(), pattern_->column_numbers()}};
 }
 
 } // namespace resolvent

@@ -1,48 +1,57 @@
 #pragma once
 
-#include "solvers/distribution.h"
+#include "solvers/sparse_pattern.h"
 
 #include <Eigen/SparseCore>
-
-class Epetra_CrsMatrix;
 
 namespace resolvent {
 
 /// A matrix that lives on one rank.
 using LocalMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+using MatrixView = Eigen::Ref<const LocalMatrix, Eigen::StandardCompressedFormat>;
 
-/// A square matrix whose rows are spread over the ranks. All but the accessors is collective.
+/// One rank's contribution to a matrix. Entry (i, j) belongs to (rows[i], columns[j]).
+struct MatrixBlock {
+  MatrixView entries;
+  const std::vector<int> &rows;
+  const std::vector<int> &columns;
+};
+
+/// A matrix whose rows are spread over the ranks. Copies share their storage, which never changes.
+/// All but the accessors is collective.
 class SparseMatrix {
 public:
-  /// Adds up the blocks of all ranks. Entry (i, j) of a block goes to (rows[i], columns[j]).
-  SparseMatrix(const Distribution &distribution, const LocalMatrix &block,
-               const std::vector<int> &rows, const std::vector<int> &columns);
+  /// Adds up the blocks of all ranks.
+  SparseMatrix(const Distribution &rows, const Distribution &columns, const MatrixBlock &block);
+  /// The same for a square matrix.
+  SparseMatrix(const Distribution &distribution, const MatrixBlock &block)
+      : SparseMatrix(distribution, distribution, block) {}
 
-  const Distribution &distribution() const { return distribution_; }
-  const Epetra_CrsMatrix &epetra() const { return *matrix_; }
-  double nonzeros() const;
+  const SparsePattern &pattern() const { return *pattern_; }
+  const Vector<double> &values() const { return *values_; }
+  const Distribution &distribution() const { return pattern_->rows(); }
+  double nonzeros() const { return pattern_->nonzeros(); }
+  /// Takes over the other's pattern if it is the same on all ranks, which saves memory and passes.
+  void share_pattern(const SparseMatrix &other);
 
   void multiply(In<double> x, Out<double> y) const;
+  void multiply(In<Complex> x, Out<Complex> y) const;
   Vector<double> diagonal() const;
   /// Judged by x* A y - y* A x for rough x and y.
   bool is_symmetric() const;
 
-  SparseMatrix scaled(double factor) const;
-  /// The other matrix must have no entry outside the pattern of this one.
-  void add(double factor, const SparseMatrix &other);
+  /// factor·this + other_factor·other. The other must have no entry outside this one's pattern.
+  SparseMatrix combined(double factor, double other_factor, const SparseMatrix &other) const;
+  SparseMatrix transposed() const;
 
-  /// This rank's rows, with columns as in column_distribution().
+  /// This rank's rows, with the pattern's local columns.
   Eigen::Map<const LocalMatrix> local_rows() const;
-  Distribution column_distribution() const;
-  /// The whole matrix in the order of `root`, on the rank that holds all of `root`.
-  LocalMatrix gathered(const Distribution &root) const;
+  /// The whole of a square matrix on the rank that holds all of `root`.
+  SparseMatrix gathered(const Distribution &root) const;
 
 private:
-  SparseMatrix(Distribution distribution, std::shared_ptr<Epetra_CrsMatrix> matrix)
-      : distribution_(std::move(distribution)), matrix_(std::move(matrix)) {}
-
-  Distribution distribution_;
-  std::shared_ptr<Epetra_CrsMatrix> matrix_;
+  std::shared_ptr<const SparsePattern> pattern_;
+  std::shared_ptr<const Vector<double>> values_;
 };
 
 } // namespace resolvent

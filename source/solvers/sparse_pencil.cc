@@ -1,29 +1,12 @@
 #include "solvers/sparse_pencil.h"
 
+#include "krylov/threads.h"
 #include "solvers/amg.h"
 #include "solvers/floating_parts.h"
+#include "solvers/through_root.h"
 
 namespace resolvent {
 namespace {
-
-/// Turns a solver on the first rank into one for distributed vectors.
-template <typename Scalar>
-LinearMap<Scalar> through_root(const Distribution &owned, const Distribution &root,
-                               const LinearMap<Scalar> &solve) {
-  if (owned.communicator().size() == 1)
-    return solve;
-  return [solve, exchange = Exchange(owned, root)](In<Scalar> b, Out<Scalar> x) {
-    Vector<Scalar> whole = exchange.to_copies(b.real()).template cast<Scalar>();
-    if constexpr (is_complex<Scalar>)
-      whole.imag() = exchange.to_copies(b.imag());
-    Vector<Scalar> solution(whole.size());
-    if (whole.size() > 0)
-      solve(whole, solution);
-    x.real() = exchange.sum_to_owners(solution.real());
-    if constexpr (is_complex<Scalar>)
-      x.imag() = exchange.sum_to_owners(solution.imag());
-  };
-}
 
 template <typename Scalar>
 LinearMap<Scalar> lu_solver(const Eigen::SparseMatrix<Scalar> &matrix,
@@ -36,11 +19,27 @@ LinearMap<Scalar> lu_solver(const Eigen::SparseMatrix<Scalar> &matrix,
   return [factors](In<Scalar> b, Out<Scalar> x) { factors->solve(b, x); };
 }
 
+bool covers(const LocalMatrix &matrix, const LocalMatrix &other) {
+  for (Index i = 0; i < other.rows(); ++i) {
+    LocalMatrix::InnerIterator entry(matrix, i);
+    for (LocalMatrix::InnerIterator wanted(other, i); wanted; ++wanted) {
+      while (entry && entry.col() < wanted.col())
+        ++entry;
+      if (!entry || entry.col() != wanted.col())
+        return false;
+    }
+  }
+  return true;
+}
+
 SparseMatrix with_all_patterns(const Distribution &distribution, const PencilBlocks &blocks) {
+  const bool damped = blocks.damping.nonZeros() > 0;
+  if (!damped && covers(blocks.stiffness, blocks.mass))
+    return {distribution, {blocks.stiffness, blocks.rows, blocks.columns}};
   LocalMatrix stiffness = blocks.stiffness + 0.0 * blocks.mass;
-  if (blocks.damping.nonZeros() > 0)
+  if (damped)
     stiffness += 0.0 * blocks.damping;
-  return {distribution, stiffness, blocks.rows, blocks.columns};
+  return {distribution, {stiffness, blocks.rows, blocks.columns}};
 }
 
 bool mpi_is_running() {
@@ -53,14 +52,15 @@ bool mpi_is_running() {
 
 SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
                            const SolverChoice &choice, std::optional<double> well_depth)
-    : mass_(distribution, blocks.mass, blocks.rows, blocks.columns),
+    : mass_(distribution, {blocks.mass, blocks.rows, blocks.columns}),
       stiffness_(with_all_patterns(distribution, blocks)), mass_diagonal_(mass_.diagonal()),
       total_size_(static_cast<double>(distribution.communicator().total(distribution.size()))),
       symmetric_(stiffness_.is_symmetric()), choice_(choice), well_depth_(well_depth) {
   const Communicator &ranks = distribution.communicator();
+  mass_.share_pattern(stiffness_);
   if (ranks.any(blocks.damping.nonZeros() > 0))
-    damping_.emplace(distribution, blocks.damping, blocks.rows, blocks.columns);
-  if (ranks.any(!blocks.mass.coeffs().allFinite() || !blocks.stiffness.coeffs().allFinite()))
+    damping_.emplace(distribution, MatrixBlock{blocks.damping, blocks.rows, blocks.columns});
+  if (!std::isfinite(ranks.sum(mass_.values().sum() + stiffness_.values().sum())))
     throw Failure(Status::not_finite, "a matrix holds NaN or infinity");
   if (ranks.any(!(mass_diagonal_.array() > 0).all()) || !mass_.is_symmetric())
     throw Failure(Status::invalid_argument,
@@ -71,19 +71,31 @@ SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks 
 
 void SparsePencil::apply_mass(In<double> x, Out<double> y) {
   if (has_diagonal_mass())
-    y = mass_diagonal_.cwiseProduct(x);
+    assign(y, mass_diagonal_.cwiseProduct(x));
   else
     mass_.multiply(x, y);
 }
 
+void SparsePencil::apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) {
+  if (&mass_.pattern() == &stiffness_.pattern())
+    mass_.pattern().multiply(mass_.values().data(), stiffness_.values().data(), x, of_mass, of_stiffness);
+  else
+    Pencil::apply_matrices(x, of_mass, of_stiffness);
+}
+
+void SparsePencil::stream_stiffness(In<double> x, const RowSink<double> &sink) {
+  stiffness_.pattern().multiply(stiffness_.values().data(), x.data(), sink);
+}
+
+void SparsePencil::stream_stiffness(In<Complex> x, const RowSink<Complex> &sink) {
+  stiffness_.pattern().multiply(stiffness_.values().data(), x.data(), sink);
+}
+
 SparseMatrix SparsePencil::combine(const Weights &weights) const {
   if (weights.stiffness == 0 && weights.damping == 0)
-    return weights.mass == 1 ? mass_ : mass_.scaled(weights.mass);
-  SparseMatrix sum = stiffness_.scaled(weights.stiffness);
-  sum.add(weights.mass, mass_);
-  if (damping_)
-    sum.add(weights.damping, *damping_);
-  return sum;
+    return weights.mass == 1 ? mass_ : mass_.combined(weights.mass, 0, mass_);
+  const SparseMatrix sum = stiffness_.combined(weights.stiffness, weights.mass, mass_);
+  return damping_ ? sum.combined(1, weights.damping, *damping_) : sum;
 }
 
 /// Then CG with Jacobi takes a few dozen cheap iterations, and nothing has to be set up.
@@ -109,7 +121,7 @@ bool SparsePencil::should_factorize(double size_factor) {
   if (choice_.solver == LinearSolver::direct || !mpi_is_running() || total_size_ < 2000)
     return true;
   if (!cholesky_)
-    cholesky_ = std::make_shared<Cholesky>(stiffness_.gathered(stiffness_.distribution()));
+    cholesky_ = std::make_shared<Cholesky>(stiffness_.local_rows());
   // So many operations take about as long as twenty solves with AMG.
   return cholesky_->operations() < 4e4 * stiffness_.nonzeros() &&
          12 * size_factor * cholesky_->factor_entries() < choice_.memory_limit;
@@ -118,13 +130,8 @@ bool SparsePencil::should_factorize(double size_factor) {
 std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weights) {
   const SparseMatrix matrix = combine(weights);
   const Vector<double> diagonal = matrix.diagonal();
-  const auto indefinite = [] {
-    return Failure(Status::not_dissipative,
-                   "the shifted matrix is not positive definite, or too large to factorise; look "
-                   "for a wrong sign of the stiffness matrix, the reaction or the damping");
-  };
   if (communicator().any(!(diagonal.array() > 0).all()))
-    throw indefinite();
+    fail_as_indefinite();
   const LinearMap<double> multiply = [matrix](In<double> x, Out<double> y) {
     matrix.multiply(x, y);
   };
@@ -135,7 +142,7 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
     return std::make_unique<ComposedSystem<double>>(
         multiply,
         [inverse = Vector<double>(diagonal.cwiseInverse())](In<double> x, Out<double> y) {
-          y = inverse.cwiseProduct(x);
+          assign(y, inverse.cwiseProduct(x));
         },
         false);
   }
@@ -143,20 +150,21 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
     if (!mpi_is_running())
       throw Failure(Status::invalid_argument, "AMG needs MPI to be initialised");
     solver_name_ = "amg";
-    return make_amg_system(matrix, symmetric_, choice_.dimension);
+    return symmetric_ ? make_amg_system(matrix, choice_.dimension) : make_nonsymmetric_amg_system(matrix);
   }
 
   solver_name_ = "direct";
   const Distribution &owned = matrix.distribution();
-  const Distribution root = communicator().size() > 1 ? owned.on_root() : owned;
-  const LocalMatrix whole = matrix.gathered(root);
+  const Distribution root = owned.on_root();
+  const SparseMatrix gathered = matrix.gathered(root);
+  const MatrixView whole = gathered.local_rows();
   LinearMap<double> solve;
   if (symmetric_) {
     // A factor that an earlier system still uses must not be overwritten.
     if (whole.rows() > 0 && cholesky_.use_count() != 1)
       cholesky_ = std::make_shared<Cholesky>(whole);
     if (communicator().any(whole.rows() > 0 && !cholesky_->factorize(whole)))
-      throw indefinite();
+      fail_as_indefinite();
     solve = [factor = cholesky_](In<double> b, Out<double> x) { factor->solve(b, x); };
   } else {
     solve = lu_solver<double>(whole, communicator());
@@ -169,22 +177,21 @@ std::unique_ptr<ShiftedSystem<Complex>> SparsePencil::factorize_complex(double h
     return nullptr;
   solver_name_ = "direct";
   const Distribution &owned = mass_.distribution();
-  const Distribution root = communicator().size() > 1 ? owned.on_root() : owned;
+  const Distribution root = owned.on_root();
   const Eigen::SparseMatrix<Complex> whole =
-      mass_.gathered(root).cast<Complex>() +
-      Complex(0, h) * stiffness_.gathered(root).cast<Complex>();
+      mass_.gathered(root).local_rows().cast<Complex>() +
+      Complex(0, h) * stiffness_.gathered(root).local_rows().cast<Complex>();
   const LinearMap<Complex> multiply = [this, h](In<Complex> x, Out<Complex> y) {
-    Vector<Complex> stiff(x.size());
-    apply_to_parts([&](auto &a, auto &b) { stiffness_.multiply(a, b); }, x, stiff);
-    apply_to_parts([&](auto &a, auto &b) { mass_.multiply(a, b); }, x, y);
-    y += Complex(0, h) * stiff;
+    apply_complex_shifted(h, x, y);
   };
   return std::make_unique<ComposedSystem<Complex>>(
       multiply, through_root(owned, root, lu_solver<Complex>(whole, communicator())), true);
 }
 
 FloatingParts SparsePencil::floating_parts() {
-  return find_floating_parts(stiffness_);
+  if (!floating_parts_)
+    floating_parts_ = find_floating_parts(stiffness_);
+  return *floating_parts_;
 }
 
 double SparsePencil::well_depth() {
@@ -200,6 +207,11 @@ double SparsePencil::well_depth() {
     well_depth_ = communicator().max(size() > 0 ? std::max(-2 * stiff.minCoeff(), 0.0) : 0);
   }
   return *well_depth_;
+}
+
+double SparsePencil::guess_largest_eigenvalue() {
+  const Vector<double> quotients = stiffness_.diagonal().cwiseQuotient(mass_diagonal_).cwiseAbs();
+  return (has_diagonal_mass() ? 1.5 : 3) * communicator().max(size() > 0 ? quotients.maxCoeff() : 0);
 }
 
 Costs SparsePencil::costs() const {

@@ -45,11 +45,16 @@ public:
   void apply_stiffness(In<double> x, Out<double> y) override { stiffness_.multiply(x, y); }
   void apply_damping(In<double> x, Out<double> y) override { damping_->multiply(x, y); }
   Vector<double> mass_diagonal() override { return mass_diagonal_; }
+  void apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) override;
+  void apply_mass_to_pair(In<Complex> x, Out<Complex> y) override { mass_.multiply(x, y); }
+  void stream_stiffness(In<double> x, const RowSink<double> &sink) override;
+  void stream_stiffness(In<Complex> x, const RowSink<Complex> &sink) override;
 
   std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) override;
   std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double h) override;
   FloatingParts floating_parts() override;
   double well_depth() override;
+  double guess_largest_eigenvalue() override;
   Costs costs() const override;
   std::string solver_name() const override { return solver_name_; }
 
@@ -68,6 +73,7 @@ private:
   bool symmetric_;
   SolverChoice choice_;
   std::optional<double> well_depth_;
+  std::optional<FloatingParts> floating_parts_;
   /// The ordering that judged the cost, until a system takes it over.
   std::shared_ptr<Cholesky> cholesky_;
   std::string solver_name_ = "none";

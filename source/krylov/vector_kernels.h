@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/types.h"
+#include "krylov/threads.h"
 
 /// Compiles a loop for several instruction sets, of which the loader picks the best that the
 /// processor has.
@@ -9,11 +9,15 @@
 #else
 #define RESOLVENT_VECTORIZED
 #endif
+/// For a part of such a loop, which so gets its instruction sets.
+#define RESOLVENT_INLINE __attribute__((always_inline)) inline
 
 namespace resolvent {
 
 /// This rank's part of a dot product.
 double dot(In<double> x, In<double> y);
+/// The same on the calling thread, for the body of a loop over blocks.
+double dot(const double *x, const double *y, Index size);
 
 /// x += α p and then p = z + β p, in one sweep.
 void advance_and_turn(double alpha, double beta, In<double> z, Out<double> p, Out<double> x);

@@ -1,9 +1,9 @@
-#include "krylov/approximation.h"
+#include "krylov/arnoldi_approximation.h"
 
 namespace resolvent {
 
 template <typename Scalar>
-Approximation<Scalar>::Approximation(Operator<Scalar> &op, Space space, double h, In<Scalar> w,
+ArnoldiApproximation<Scalar>::ArnoldiApproximation(Operator<Scalar> &op, Space space, double h, In<Scalar> w,
                                      Response response, double start_error)
     : op_(op), basis_(op, space, h, w), response_(std::move(response)), start_error_(start_error) {
   // Taking a large mean out and putting it back rounds the rest.
@@ -12,7 +12,7 @@ Approximation<Scalar>::Approximation(Operator<Scalar> &op, Space space, double h
 }
 
 template <typename Scalar>
-void Approximation<Scalar>::project(double earliest, double horizon) {
+void ArnoldiApproximation<Scalar>::project(double earliest, double horizon) {
   if (basis_.dimension() == 0)
     return;
   problem_ = std::make_unique<ProjectedProblem<Scalar>>(basis_, response_, earliest, horizon);
@@ -22,7 +22,7 @@ void Approximation<Scalar>::project(double earliest, double horizon) {
 }
 
 template <typename Scalar>
-Vector<double> Approximation<Scalar>::truncation(const Times &times) const {
+Vector<double> ArnoldiApproximation<Scalar>::truncation(const Times &times) const {
   if (problem_)
     return basis_.start_norm() * problem_->truncation(times);
   return Vector<double>::Constant(count(times),
@@ -30,20 +30,37 @@ Vector<double> Approximation<Scalar>::truncation(const Times &times) const {
 }
 
 template <typename Scalar>
-double Approximation<Scalar>::inexactness(double time) const {
+double ArnoldiApproximation<Scalar>::inexactness(double time) const {
   return start_error_ * response_.largest_value(time) +
          (problem_ ? basis_.start_norm() * problem_->inexactness(time) : 0);
 }
 
 template <typename Scalar>
-Matrix<Scalar> Approximation<Scalar>::coordinates(const Times &times) const {
+Matrix<Scalar> ArnoldiApproximation<Scalar>::coordinates(const Times &times) const {
   if (!problem_)
     return Matrix<Scalar>(0, count(times));
   return basis_.start_norm() * problem_->solution().at(times);
 }
 
 template <typename Scalar>
-Matrix<Scalar> Approximation<Scalar>::null_amounts(const Times &times) const {
+Vector<double> ArnoldiApproximation<Scalar>::norms(const Times &times) const {
+  if (!problem_)
+    return Vector<double>::Zero(count(times));
+  return coordinates(times).colwise().stableNorm();
+}
+
+template <typename Scalar>
+Oscillations ArnoldiApproximation<Scalar>::oscillations(const Times &times) const {
+  const Matrix<Complex> projection = basis_.projection().template cast<Complex>();
+  Matrix<Complex> modes = Complex(0, -0.5) * (projection - projection.adjoint());
+  const Vector<double> frequencies = diagonalize_hermitian(modes);
+  const Matrix<Complex> states = problem_->solution().at(times).template cast<Complex>();
+  return {frequencies, start_norm() * modes.row(0).cwiseAbs(),
+          start_norm() * (modes.adjoint() * states).cwiseAbs().rowwise().maxCoeff()};
+}
+
+template <typename Scalar>
+Matrix<Scalar> ArnoldiApproximation<Scalar>::null_amounts(const Times &times) const {
   // A N = 0, so the start's own null part responds as at z = 0.
   const Matrix<Scalar> at_zero =
       response_.values(Vector<Complex>::Zero(1), times).real().template cast<Scalar>();
@@ -58,14 +75,14 @@ Matrix<Scalar> Approximation<Scalar>::null_amounts(const Times &times) const {
 }
 
 template <typename Scalar>
-void Approximation<Scalar>::add_to(double time, Out<Scalar> y) const {
+void ArnoldiApproximation<Scalar>::add_to(double time, Out<Scalar> y) const {
   basis_.vectors().add_combination(coordinates({time}), y);
   if (op_.null_dimension() > 0)
     op_.add_null_part(null_amounts({time}).col(0), y);
 }
 
 template <typename Scalar>
-Matrix<Scalar> Approximation<Scalar>::evaluate(const Functionals<Scalar> &functionals,
+Matrix<Scalar> ArnoldiApproximation<Scalar>::evaluate(const Functionals<Scalar> &functionals,
                                                const Times &times) const {
   const Matrix<Scalar> weights = coordinates(times);
   Matrix<Scalar> values =
@@ -84,7 +101,7 @@ Matrix<Scalar> Approximation<Scalar>::evaluate(const Functionals<Scalar> &functi
   return values;
 }
 
-template class Approximation<double>;
-template class Approximation<Complex>;
+template class ArnoldiApproximation<double>;
+template class ArnoldiApproximation<Complex>;
 
 } // namespace resolvent

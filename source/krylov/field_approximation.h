@@ -1,0 +1,60 @@
+#pragma once
+
+#include "krylov/approximation.h"
+#include "krylov/common_field.h"
+#include "krylov/modal_problem.h"
+
+#include <optional>
+
+namespace resolvent {
+
+/// For an undamped wave whose u and u' start as multiples of one field, as they do from rest, after
+/// a blow and under a source. Both then stay in the Krylov space of that field, which takes fewer
+/// solves than one of states, has half as long vectors, and has a short recurrence.
+class FieldApproximation final : public Approximation<double> {
+public:
+  /// `start_error` bounds the error that the start already has. Collective.
+  FieldApproximation(SecondOrderSystem &system, double h, CommonField start, Response response,
+                     double start_error);
+
+  const Response &response() const override { return response_; }
+  double start_norm() const override { return start_norm_; }
+  Index dimension() const override { return basis_.dimension(); }
+  bool exhausted() const override { return basis_.exhausted(); }
+  double solve_error() const override { return basis_.solve_error(); }
+  void extend(double accuracy) override { basis_.extend(accuracy); }
+  void project(double earliest, double horizon) override;
+
+  Vector<double> truncation(const Times &times) const override;
+  double inexactness(double time) const override;
+  Vector<double> norms(const Times &times) const override;
+  Oscillations oscillations(const Times &times) const override;
+  void add_to(double time, Out<double> y) const override;
+  Matrix<double> evaluate(const Functionals<double> &functionals,
+                          const Times &times) const override;
+
+private:
+  /// The factors of the start field's means (first row) and of the basis, a column for each time.
+  struct Coordinates {
+    Matrix<double> of_u;
+    Matrix<double> of_v;
+  };
+  Coordinates coordinates(const Times &times) const;
+  void add_field(const Vector<double> &coordinates, Out<double> field) const;
+
+  SecondOrderSystem &system_;
+  double h_;
+  Index field_size_;
+  Vector<double> means_;
+  FieldBasis basis_;
+  /// The start is `scale_` times this proportion of the first basis vector.
+  double scale_;
+  Proportion start_;
+  Response response_;
+  double start_norm_ = 0;
+  double start_error_;
+  /// Absent while the dimension is 0.
+  std::optional<ModalProblem> problem_;
+};
+
+} // namespace resolvent

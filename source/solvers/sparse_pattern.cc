@@ -1,0 +1,150 @@
+#include "solvers/sparse_pattern.h"
+
+#include "krylov/vector_kernels.h"
+
+#include <cstring>
+
+namespace resolvent {
+namespace {
+
+using Pair = double __attribute__((vector_size(2 * sizeof(double))));
+
+template <typename Scalar>
+struct RowBlock {
+  const int *offsets;
+  const int *indices;
+  Index rows;
+  const Scalar *owned;
+  int owned_size;
+  /// Null if the rows reach none.
+  const Scalar *ghosts;
+};
+
+RESOLVENT_INLINE double load(const double *entry) {
+  return *entry;
+}
+
+RESOLVENT_INLINE Pair load(const Complex *entry) {
+  Pair pair;
+  std::memcpy(&pair, entry, sizeof(Pair));
+  return pair;
+}
+
+/// Hands `store` the sum of entry(k)·x over each row. Two partial sums hide the latency of adding.
+template <bool with_ghosts, typename Scalar, typename Entry, typename Store>
+RESOLVENT_INLINE void sum_rows(RowBlock<Scalar> block, const Entry &entry, const Store &store) {
+  const auto term = [&](Index k) {
+    const int column = block.indices[k];
+    const bool is_ghost = with_ghosts && column >= block.owned_size;
+    return entry(k) *
+           load(is_ghost ? block.ghosts + (column - block.owned_size) : block.owned + column);
+  };
+  Index k = block.offsets[0];
+  for (Index i = 0; i < block.rows; ++i) {
+    const Index end = block.offsets[i + 1];
+    decltype(term(0)) even{};
+    decltype(term(0)) odd{};
+    for (; k + 3 < end; k += 4) {
+      even += term(k);
+      odd += term(k + 1);
+      even += term(k + 2);
+      odd += term(k + 3);
+    }
+    for (; k < end; ++k)
+      even += term(k);
+    store(i, even + odd);
+  }
+}
+
+template <typename Scalar, typename Entry, typename Store>
+RESOLVENT_INLINE void sum_rows(const RowBlock<Scalar> &block, const Entry &entry,
+                               const Store &store) {
+  if (block.ghosts == nullptr)
+    sum_rows<false>(block, entry, store);
+  else
+    sum_rows<true>(block, entry, store);
+}
+
+RESOLVENT_VECTORIZED void products(const RowBlock<double> &block, const double *values,
+                                   double *result) {
+  sum_rows(
+      block, [=](Index k) { return values[k]; }, [=](Index i, double sum) { result[i] = sum; });
+}
+
+RESOLVENT_VECTORIZED void products(const RowBlock<Complex> &block, const double *values,
+                                   Complex *result) {
+  sum_rows(
+      block, [=](Index k) { return values[k]; },
+      [=](Index i, Pair sum) {
+        result[i] = {sum[0], sum[1]};
+      });
+}
+
+RESOLVENT_VECTORIZED void products(const RowBlock<double> &block, const double *first,
+                                   const double *second, double *of_first, double *of_second) {
+  sum_rows(
+      block,
+      [=](Index k) {
+        return Pair{first[k], second[k]};
+      },
+      [=](Index i, Pair sum) {
+        of_first[i] = sum[0];
+        of_second[i] = sum[1];
+      });
+}
+
+} // namespace
+
+SparsePattern::SparsePattern(Distribution rows, Distribution columns, std::vector<int> ghosts,
+                             Vector<int> offsets, Vector<int> indices)
+    : rows_(std::move(rows)), columns_(std::move(columns)), ghosts_(std::move(ghosts)),
+      exchange_(columns_, ghosts_), offsets_(std::move(offsets)), indices_(std::move(indices)),
+      nonzeros_(static_cast<double>(rows_.communicator().total(indices_.size()))),
+      reaches_ghosts_(rows_.size() / row_block + 1, false) {
+  const Index owned = columns_.size();
+  for (Index i = 0; i + 1 < offsets_.size() && !ghosts_.empty(); ++i)
+    if (offsets_[i + 1] > offsets_[i] && indices_[offsets_[i + 1] - 1] >= owned)
+      reaches_ghosts_[i / row_block] = true;
+}
+
+std::vector<int> SparsePattern::column_numbers() const {
+  std::vector<int> numbers = columns_.numbers();
+  numbers.insert(numbers.end(), ghosts_.begin(), ghosts_.end());
+  return numbers;
+}
+
+template <typename Scalar, typename Body>
+void SparsePattern::for_row_blocks(const Scalar *x, const Body &body) const {
+  const Vector<Scalar> ghosts = exchange_.to_copies(x);
+  const Index rows = rows_.size();
+  const auto owned = static_cast<int>(columns_.size());
+  for_blocks(rows, rows_of_task(rows, indices_.size()), [&](Index begin, Index length) {
+    for (Index first = begin; first < begin + length; first += row_block)
+      body(first, RowBlock<Scalar>{&offsets_[first], indices_.data(),
+                                   std::min(row_block, rows - first), x, owned,
+                                   reaches_ghosts_[first / row_block] ? ghosts.data() : nullptr});
+  });
+}
+
+template <typename Scalar>
+void SparsePattern::multiply(const double *values, const Scalar *x,
+                             const RowSink<Scalar> &sink) const {
+  for_row_blocks(x, [&](Index first, const RowBlock<Scalar> &block) {
+    Eigen::Matrix<Scalar, row_block, 1> result;
+    products(block, values, result.data());
+    sink(first, result.head(block.rows));
+  });
+}
+
+void SparsePattern::multiply(const double *first, const double *second, In<double> x,
+                             Out<double> of_first, Out<double> of_second) const {
+  for_row_blocks(x.data(), [&](Index row, const RowBlock<double> &block) {
+    products(block, first, second, &of_first[row], &of_second[row]);
+  });
+}
+
+template void SparsePattern::multiply(const double *, const double *, const RowSink<double> &) const;
+template void SparsePattern::multiply(const double *, const Complex *,
+                                      const RowSink<Complex> &) const;
+
+} // namespace resolvent
