@@ -7,16 +7,11 @@
 namespace resolvent::benchmarks {
 namespace {
 
-template <typename Work>
-double median_seconds(const Work &work) {
-  std::array<double, 9> times{};
-  for (double &time : times) {
-    const Stopwatch watch;
-    work();
-    time = watch.seconds();
-  }
-  std::sort(times.begin(), times.end());
-  return times[times.size() / 2];
+constexpr std::size_t rounds = 15;
+
+double median(std::array<double, rounds> values) {
+  std::sort(values.begin(), values.end());
+  return values[rounds / 2];
 }
 
 } // namespace
@@ -30,8 +25,16 @@ Bandwidths measure_bandwidths() {
   auto source = Vector<float>::Map(b.row(1, 0), side * side);
   auto target = Vector<float>::Map(x.row(1, 0), side * side);
   source.setOnes();
-  const double sweep = median_seconds([&] { smooth({side, 1, 1}, b, 1, 0, false, x); });
-  return {bytes / median_seconds([&] { target += 0.5F * source; }), bytes / sweep};
+  std::array<double, rounds> of_triad{};
+  std::array<double, rounds> of_sweep{};
+  for (std::size_t round = 0; round < rounds; ++round) {
+    const Stopwatch watch;
+    smooth({side, 1, 1}, b, 1, 0, false, x);
+    of_sweep[round] = watch.seconds();
+    target += 0.5F * source;
+    of_triad[round] = watch.seconds() - of_sweep[round];
+  }
+  return {bytes / median(of_triad), bytes / median(of_sweep)};
 }
 
 } // namespace resolvent::benchmarks

@@ -13,7 +13,7 @@ from workloads import ROOT, Contender, Settings, Workload
 
 Result = dict[str, Any]
 # A run that takes longer than this is not repeated.
-REPEATED_BELOW = 20
+REPEATED_BELOW = 60
 
 
 def set_options(settings: Settings) -> list[str]:
@@ -54,9 +54,11 @@ class Contest:
         mass = "lumped" if contender.lumped else "consistent"
         reference = self.scratch / f"{self.workload.name}-{mass}"
         if kind != "reference" and not reference.exists():
-            self.call("reference", self.workload.accuracy / 30, replace(contender, method="auto"))
+            self.call("reference", self.workload.accuracy / 30,
+                      replace(contender, method="auto", threads=2))
         settings = {**self.workload.settings, "Mesh/Mass matrix": mass,
-                    "Solver/Method": contender.method, "Solver/Tolerance": self.goal(contender)}
+                    "Solver/Method": contender.method, "Solver/Tolerance": self.goal(contender),
+                    "Solver/Threads": contender.threads}
         return json_output([ROOT / "build/contender", kind, setting, reference, self.workload.file,
                             *set_options(settings)], None if kind == "reference" else self.limit)
 

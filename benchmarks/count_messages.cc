@@ -25,7 +25,7 @@ int MPI_Barrier(MPI_Comm ranks) {
   return PMPI_Barrier(ranks);
 }
 
-// Epetra and ML post a receive for every message, whichever way they send it.
+// Every message has a posted receive, whichever way it is sent.
 int MPI_Irecv(void *buffer, int count, MPI_Datatype type, int source, int tag, MPI_Comm ranks,
               MPI_Request *request) {
   ++messages;

@@ -13,7 +13,8 @@ from workloads import ROOT, workloads
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("size", choices=["quick", "full"])
-    parser.add_argument("parts", nargs="*", help="of A, B, C2, C3, D, scaling, bandwidth; or all")
+    parser.add_argument("parts", nargs="*",
+                        help="of A, A2, B, B2, C2, C3, D, scaling, bandwidth; all by default")
     parser.add_argument("--limit", type=float, default=300, help="seconds for one run")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_intermixed_args()

@@ -20,7 +20,7 @@ def run_heat(ranks: int, settings: Settings, counted: bool = False) -> Result:
             [*launcher, str(ROOT / "build/resolvent"), str(ROOT / "benchmarks/box_heat.prm"),
              "--quiet", "--output", folder, *set_options(
                  {"Solver/Method": "resolvent", "Solver/Linear solver": "amg",
-                  "Solver/Tolerance": 1e-6, **settings})],
+                  "Solver/Tolerance": 1e-6, "Solver/Threads": 1, **settings})],
             check=True, capture_output=True, text=True).stdout
         return {**json.loads((Path(folder) / "summary.json").read_text()),
                 **json.loads(printed or "{}")}

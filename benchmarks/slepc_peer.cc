@@ -29,7 +29,12 @@ long run_slepc(const LocalMatrix &generator, double time, double tolerance, Vect
   PetscReal norm = 0;
   MatNorm(matrix, NORM_INFINITY, &norm);
   const double pieces = std::ceil(time * norm / 100);
-  MFNSetDimensions(solver, 10);
+  // Orthogonalising costs more than a product, so a short basis and a single pass are fastest.
+  MFNSetDimensions(solver, 5);
+  BV basis = nullptr;
+  MFNGetBV(solver, &basis);
+  BVSetOrthogonalization(basis, BV_ORTHOG_CGS, BV_ORTHOG_REFINE_NEVER, PETSC_DEFAULT,
+                         BV_ORTHOG_BLOCK_GS);
   MFNSetTolerances(solver, tolerance / pieces, 1000);
   MFNGetFN(solver, &function);
   FNSetType(function, FNEXP);

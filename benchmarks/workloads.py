@@ -19,6 +19,7 @@ class Contender:
     first_setting: float = 0
     order: float = 0
     accuracy: float = 0
+    threads: int = 1
 
 
 @dataclass
@@ -34,12 +35,16 @@ class Workload:
 
 
 OURS = Contender("Resolvent, auto", "adaptive")
+THREADED = Contender("Resolvent, auto, two threads", "adaptive", threads=2)
+LUMPED = Contender("Resolvent, auto, lumped", "adaptive", lumped=True)
 CRANK_NICOLSON = Contender("Crank-Nicolson", "steps", "crank-nicolson", first_setting=200, order=2)
 LEAPFROG = Contender("leapfrog, lumped", "steps", "leapfrog", True, first_setting=200, order=2)
 HEAT = [OURS,
         Contender("Crank-Nicolson, damped start", "damped-steps", "crank-nicolson",
                   first_setting=100, order=2),
-        Contender("SUNDIALS IDA", "sundials", first_setting=1e-5, order=1)]
+        Contender("SUNDIALS IDA", "sundials", first_setting=1e-5, order=1), THREADED]
+# The slit wave starts with u' = u, which lets both share a basis. This velocity does not.
+OTHER_VELOCITY = "if(abs(x) < 1 && y > 1 && y < 2, 5*(x+y)*((x^2-1)*(y-1)*(y-2))^(2*q), 0)"
 
 
 def workloads(graded_mesh: Path, full: bool) -> list[Workload]:
@@ -49,14 +54,19 @@ def workloads(graded_mesh: Path, full: bool) -> list[Workload]:
     return [
         Workload("A", "wave on the graded mesh", slit_wave, {**graded, "Time/End": 0.5}, 1e-4,
                  [OURS, CRANK_NICOLSON, LEAPFROG,
-                  Contender("SLEPc MFN, lumped", "slepc", lumped=True, first_setting=1e-4),
-                  Contender("SciPy expm_multiply, lumped", "scipy", lumped=True)]),
+                  Contender("SLEPc MFN, lumped", "slepc", lumped=True, first_setting=1e-3),
+                  Contender("SciPy expm_multiply, lumped", "scipy", lumped=True), THREADED]),
+        Workload("A2", "the same with a velocity of another shape", slit_wave,
+                 {**graded, "Time/End": 0.5, "Problem/Initial velocity": OTHER_VELOCITY}, 1e-4,
+                 [OURS, CRANK_NICOLSON, LEAPFROG]),
         Workload("B", "wave on the uniform mesh", slit_wave,
                  {"Mesh/Refinements": 6 if full else 4}, 1e-3,
                  [OURS, Contender("Resolvent, chebyshev", "adaptive", "chebyshev"), CRANK_NICOLSON,
-                  Contender("Resolvent, auto, lumped", "adaptive", lumped=True),
-                  Contender("Resolvent, resolvent, lumped", "adaptive", "resolvent", True),
-                  LEAPFROG], {"Mesh/Refinements": 4}),
+                  LUMPED, Contender("Resolvent, resolvent, lumped", "adaptive", "resolvent", True),
+                  LEAPFROG, THREADED], {"Mesh/Refinements": 4}),
+        Workload("B2", "the same with a velocity of another shape", slit_wave,
+                 {"Mesh/Refinements": 6 if full else 4, "Problem/Initial velocity": OTHER_VELOCITY},
+                 1e-3, [LUMPED, LEAPFROG], {"Mesh/Refinements": 4}),
         Workload("C2", "heat on the graded mesh", here / "slit_heat.prm", graded, 1e-6, HEAT),
         Workload("C3", "heat in a cube", here / "box_heat.prm",
                  {**cube, "Mesh/Refinements": 4 if full else 2}, 1e-6, HEAT,
@@ -64,5 +74,5 @@ def workloads(graded_mesh: Path, full: bool) -> list[Workload]:
         Workload("D", "the wave of Figure 3", ROOT / "prm/paper/square_wave.inc",
                  {"Mesh/Refinements": 7 if full else 4}, 2.1e-5,
                  [OURS, Contender("implicit Euler, to 1e-2", "steps", "implicit euler",
-                                  first_setting=500, order=1, accuracy=1e-2)],
+                                  first_setting=500, order=1, accuracy=1e-2), THREADED],
                  {"Mesh/Refinements": 3})]

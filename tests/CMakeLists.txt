@@ -9,7 +9,7 @@ endfunction()
 
 # These run without MPI_Init, as a serial program that uses the library would.
 file(GLOB core_tests CONFIGURE_DEPENDS krylov/*.cc integrators/*.cc solvers/*.cc)
-resolvent_add_test(core_tests ${core_tests} support/dense_problem.cc)
+resolvent_add_test(core_tests ${core_tests} support/dense_problem.cc support/membrane.cc)
 target_link_libraries(core_tests PRIVATE GTest::gtest_main)
 add_test(NAME core COMMAND core_tests)
 

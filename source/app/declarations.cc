@@ -159,7 +159,8 @@ void declare_time_and_solver(Table &table, Parameters &all) {
       "GB on each rank for the Krylov basis, and as much for a factorisation. auto is a third of "
       "the rank's share of the memory.");
   table.add("Threads", solver.threads, "auto", table.integer(1, 1024, true),
-            "On each rank; they do not change the result. auto is the cores that a single rank may use, up to 8, and 1 if there are several ranks.");
+            "On each rank; they do not change the result. auto is the cores that a single rank may "
+            "use, up to 8, and 1 if there are several ranks.");
   table.add("Maximum solves", solver.most_solves, "1e7", table.number(1, 1e15),
             "A run that needs more solves, or steps, ends with an error.");
 }

@@ -50,7 +50,8 @@ std::string gigabytes(double bytes) {
 Inputs::Inputs(const Communicator &communicator, Parameters parameters)
     : communicator_(communicator), parameters_(std::move(parameters)),
       available_memory_(memory_per_rank(communicator)),
- threads_(use_threads(parameters_.solver.threads > 0 ? parameters_.solver.threads : default_threads(communicator))) {
+      threads_(use_threads(parameters_.solver.threads > 0 ? parameters_.solver.threads
+                                                          : default_threads(communicator))) {
   const double limit = parameters_.solver.memory_limit;
   parameters_.model.solver.memory_limit = limit > 0 ? 1e9 * limit : available_memory_ / 3;
   if (!parameters_.study.paper_values.text.empty())

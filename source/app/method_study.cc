@@ -192,8 +192,7 @@ private:
   double automatic_shift() const {
     const ShiftGoal goal{
         meter_->structure(), is_complex<Scalar>, time_, time_, all_.solver.tolerance, 2000};
-    const double best =
-        time_ * goal.best([&] { return meter_->guess_frequencies(start_); });
+    const double best = time_ * goal.best([&] { return meter_->guess_frequencies(start_); });
     // A basis much smaller than the shift has not yet begun to converge.
     return *to_number(brief(std::min(best, 0.7 * all_.study.dimension)));
   }
@@ -204,7 +203,7 @@ private:
     const Stopwatch setup;
     const std::unique_ptr<Operator<Scalar>> op = new_operator();
     ArnoldiApproximation<Scalar> krylov(*op, resolvent ? Space::resolvent : Space::polynomial,
-                                 time_ / gamma, start_, Response::phi(j));
+                                        time_ / gamma, start_, Response::phi(j));
     double seconds = setup.seconds();
     curve([&](long n, Vector<Scalar> &y) -> std::optional<Sample> {
       if (krylov.exhausted())

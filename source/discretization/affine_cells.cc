@@ -26,8 +26,10 @@ bool AffineCells::reinit(const std::vector<Point> &locations, const int *nodes) 
     jacobian.col(axis) = corner(simplex_ ? axis + 1 : 1 << axis) - corner(0);
   if (!simplex_) {
     // A corner may be off by the rounding of its coordinates, unless the cell is hardly larger.
-    const double shortest = std::sqrt(jacobian.leftCols(dimension_).colwise().squaredNorm().minCoeff());
-    const double size = (corner(0).cwiseAbs() + corner((1 << dimension_) - 1).cwiseAbs()).maxCoeff();
+    const double shortest =
+        std::sqrt(jacobian.leftCols(dimension_).colwise().squaredNorm().minCoeff());
+    const double size =
+        (corner(0).cwiseAbs() + corner((1 << dimension_) - 1).cwiseAbs()).maxCoeff();
     const double slack = std::min(8 * epsilon * size, 1e-10 * shortest);
     for (int k = 3; k < 1 << dimension_; ++k) {
       const Eigen::Vector3d unit(k & 1, k >> 1 & 1, k >> 2);

@@ -61,7 +61,8 @@ struct LocalMatrices {
 /// Adds local matrices to the whole ones, which share a pattern.
 class Scatter {
 public:
-  explicit Scatter(NodalMatrices &matrices) : matrices_(matrices), position_(matrices.mass.cols()) {}
+  explicit Scatter(NodalMatrices &matrices)
+      : matrices_(matrices), position_(matrices.mass.cols()) {}
 
   void add(const int *nodes, const LocalMatrices &local) {
     const int *offsets = matrices_.mass.outerIndexPtr();
@@ -129,8 +130,12 @@ std::vector<bool> add_affine_cells(const ElementSpace &space, const Coefficients
     if (const int material = layout.cell_materials[k]; material != known.material) {
       known = {material, coefficients.are_constant_in(material)};
       if (const Point &x = layout.points.locations[nodes[0]]; known.constant)
-        known = {material, true, coefficients.density(x, material), coefficients.diffusion(x, material),
-                 coefficients.reaction(x, material), coefficients.damping(x, material)};
+        known = {material,
+                 true,
+                 coefficients.density(x, material),
+                 coefficients.diffusion(x, material),
+                 coefficients.reaction(x, material),
+                 coefficients.damping(x, material)};
     }
     const Index size = layout.cell_offsets[k + 1] - layout.cell_offsets[k];
     AffineCells &cell = size == shapes.front().nodes() ? shapes.front() : shapes.back();
@@ -157,18 +162,22 @@ void add_by_quadrature(const ElementSpace &space, const Coefficients &coefficien
   Vector<double> of_gradients;
   const auto add_cell = [&](const CellValues &cell) {
     const int material = cell.material;
-    weigh(cell, [&](const Point &x) { return coefficients.density(x, material); }, of_mass);
+    weigh(
+        cell, [&](const Point &x) { return coefficients.density(x, material); }, of_mass);
     products.set(cell.values, of_mass, local.mass);
 
-    weigh(cell, [&](const Point &x) { return coefficients.reaction(x, material); }, weights);
+    weigh(
+        cell, [&](const Point &x) { return coefficients.reaction(x, material); }, weights);
     well_depth = std::max(well_depth, -weights.cwiseQuotient(of_mass).minCoeff());
     products.set(cell.values, weights, local.stiffness);
-    weigh(cell, [&](const Point &x) { return coefficients.diffusion(x, material); }, weights);
+    weigh(
+        cell, [&](const Point &x) { return coefficients.diffusion(x, material); }, weights);
     of_gradients = weights.transpose().replicate(dimension, 1).reshaped();
     products.add(cell.gradients, of_gradients, local.stiffness);
 
     if (coefficients.has_damping()) {
-      weigh(cell, [&](const Point &x) { return coefficients.damping(x, material); }, weights);
+      weigh(
+          cell, [&](const Point &x) { return coefficients.damping(x, material); }, weights);
       products.set(cell.values, weights, local.damping);
     }
     scatter.add(cell.nodes, local);
@@ -181,7 +190,9 @@ void add_faces(const ElementSpace &space, const Coefficients &coefficients,
   Products products;
   Vector<double> weights;
   space.for_each_face(conditions.regions_of(BoundaryKind::robin), [&](const CellValues &face) {
-    weigh(face, [&](const Point &x) { return conditions.robin_coefficient(x, face.boundary); }, weights);
+    weigh(
+        face, [&](const Point &x) { return conditions.robin_coefficient(x, face.boundary); },
+        weights);
     LocalMatrices local;
     products.set(face.values, weights, local.stiffness);
     scatter.add(face.nodes, local);
@@ -210,7 +221,8 @@ void assemble(const ElementSpace &space, const Coefficients &coefficients,
     matrices.damping.resize(matrices.mass.rows(), matrices.mass.cols());
 
   Scatter scatter(matrices);
-  const std::vector<bool> left = add_affine_cells(space, coefficients, scatter, matrices.well_depth);
+  const std::vector<bool> left =
+      add_affine_cells(space, coefficients, scatter, matrices.well_depth);
   if (std::find(left.begin(), left.end(), true) != left.end())
     add_by_quadrature(space, coefficients, left, scatter, matrices.well_depth);
   add_faces(space, coefficients, conditions, scatter);

@@ -16,7 +16,7 @@ struct NodalMatrices {
 /// Robin boundaries add to K and absorbing ones to D. The result is an argument, because Eigen
 /// cannot move sparse matrices. Nothing communicates.
 void assemble(const ElementSpace &space, const Coefficients &coefficients,
-                       const BoundaryConditions &conditions, NodalMatrices &matrices);
+              const BoundaryConditions &conditions, NodalMatrices &matrices);
 
 /// Keeps the values that ElementSpace hands to a visitor, for repeated integration.
 Quadrature record_quadrature(Index nodes,

@@ -65,7 +65,8 @@ public:
   }
   const NodeLayout &layout() const override { return layout_; }
 
-  void for_each_cell(int extra_order, bool gradients, const Visitor &visit, const std::vector<bool> &selection) const override {
+  void for_each_cell(int extra_order, bool gradients, const Visitor &visit,
+                     const std::vector<bool> &selection) const override {
     std::vector<std::unique_ptr<dealii::FEValues<dim>>> evaluators;
     for (const ReferenceElement<dim> &element : elements_)
       evaluators.push_back(std::make_unique<dealii::FEValues<dim>>(

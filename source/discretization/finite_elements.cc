@@ -92,7 +92,8 @@ public:
     std::array<double, 4> sums{};
     collectively(communicator_, [&] {
       space_->for_each_cell(exact ? 4 : 0, true,
-                            [&](const CellValues &cell) { add_errors(cell, nodal, exact, sums); }, {});
+                            [&](const CellValues &cell) { add_errors(cell, nodal, exact, sums); },
+                            {});
     });
     communicator_.sum(sums.data(), sums.size());
     return {sums[0], sums[1], sums[2], sums[3]};

@@ -45,7 +45,8 @@ double Coefficients::damping(const Point &point, int region) const {
 
 bool Coefficients::are_constant_in(int region) const {
   for (const Field *field : {&density_, &diffusion_, &reaction_, &damping_})
-    if (const Expression *formula = field->expression(region); formula && formula->depends_on_space())
+    if (const Expression *formula = field->expression(region);
+        formula && formula->depends_on_space())
       return false;
   return true;
 }

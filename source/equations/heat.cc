@@ -4,14 +4,8 @@ namespace resolvent {
 
 void HeatOperator::apply_weighted(In<double> x, In<double> /*weighted*/, Out<double> result) {
   pencil().stream_stiffness(x, RowSink<double>([&](Index first, In<double> rows) {
-    result.segment(first, rows.size()) = -rows;
-  }));
-}
-
-double HeatOperator::solve(double h, In<double> /*x*/, In<double> weighted, double accuracy,
-                           Out<double> result) {
-  // (M + hK) u = M x
-  return solve_shifted(h, weighted, accuracy, result);
+                              result.segment(first, rows.size()) = -rows;
+                            }));
 }
 
 double HeatOperator::apply(In<double> x, const Vector<double> *weighted_load, double accuracy,

@@ -16,8 +16,6 @@ public:
   }
   void weigh(In<double> x, Out<double> result) override { pencil().apply_mass(x, result); }
   void apply_weighted(In<double> x, In<double> weighted, Out<double> result) override;
-  double solve(double h, In<double> x, In<double> weighted, double accuracy,
-               Out<double> result) override;
   double apply(In<double> x, const Vector<double> *weighted_load, double accuracy,
                Out<double> result) override;
 

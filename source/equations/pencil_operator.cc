@@ -4,11 +4,13 @@
 #include "krylov/stopwatch.h"
 #include "krylov/vector_kernels.h"
 
+#include <utility>
+
 namespace resolvent {
 
 template <typename Scalar>
-double PencilOperator<Scalar>::solve_shifted(double h, In<Scalar> b, double accuracy,
-                                             Out<Scalar> x) {
+double PencilOperator<Scalar>::solve_shifted(const Solve &how, In<Scalar> b, Out<Scalar> x) {
+  const double h = how.h;
   // Equal steps that differ by rounding keep their solver.
   if (!solver_ || std::abs(h - h_) > 4 * epsilon * std::abs(h)) {
     const Stopwatch setup_watch;
@@ -18,7 +20,8 @@ double PencilOperator<Scalar>::solve_shifted(double h, In<Scalar> b, double accu
     this->count_setup(setup_watch.seconds());
   }
   const Stopwatch watch;
-  const SolveReport report = solver_->solve(b, accuracy, x);
+  const SolveReport report =
+      how.from_guess ? solver_->improve(b, how.accuracy, x) : solver_->solve(b, how.accuracy, x);
   this->count_solve(report.iterations, watch.seconds());
   return report.error;
 }
@@ -65,18 +68,20 @@ typename PencilOperator<Scalar>::Spectrum PencilOperator<Scalar>::rough_spectrum
 
   Matrix<Complex> tridiagonal = Matrix<Complex>::Zero(most_steps + 1, most_steps + 1);
   Index n = 0;
+  double last_coupling = 0;
   for (; n < most_steps && coupling > 0 && std::isfinite(coupling * scale); ++n) {
     if (n > 0 && coupling < 1e-10 * tridiagonal.cwiseAbs().maxCoeff())
       break;
-    assign(current, current * (1 / coupling));
-    const double of_previous = n > 0 ? coupling : 0;
+    // `current` has the length `coupling`, and `other`, the vector before it, `last_coupling`.
+    const double of_previous = n > 0 ? coupling / last_coupling : 0;
     pencil_.stream_stiffness(current, RowSink<double>([&](Index first, In<double> image) {
-      const auto rows = Eigen::seqN(first, image.size());
-      other(rows) = inverse(rows).cwiseProduct(image) - of_previous * other(rows);
-    }));
-    const double rayleigh = weighted_dot(current, other);
-    assign(other, other - rayleigh * current);
-    coupling = std::sqrt(weighted_dot(other, other));
+                               const auto rows = Eigen::seqN(first, image.size());
+                               other(rows) = (1 / coupling) * inverse(rows).cwiseProduct(image) -
+                                             of_previous * other(rows);
+                             }));
+    const double rayleigh = weighted_dot(current, other) / coupling;
+    assign(other, other - rayleigh / coupling * current);
+    last_coupling = std::exchange(coupling, std::sqrt(weighted_dot(other, other)));
     tridiagonal(n, n) = rayleigh;
     tridiagonal(n + 1, n) = coupling;
     current.swap(other);

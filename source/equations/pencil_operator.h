@@ -15,12 +15,31 @@ public:
   const Communicator &communicator() const override { return pencil_.communicator(); }
   Index size() const override { return pencil_.size(); }
   double guess_radius() override { return pencil_.guess_largest_eigenvalue(); }
+  double solve(double h, In<Scalar> x, In<Scalar> weighted, double accuracy,
+               Out<Scalar> result) final {
+    return resolve({h, accuracy, false}, x, weighted, result);
+  }
+  double solve_from_guess(double h, In<Scalar> x, In<Scalar> weighted, double accuracy,
+                          Out<Scalar> result) final {
+    return resolve({h, accuracy, true}, x, weighted, result);
+  }
   Costs costs() const override { return pencil_.costs(); }
 
 protected:
+  struct Solve {
+    double h;
+    double accuracy;
+    bool from_guess;
+  };
+
   Pencil &pencil() const { return pencil_; }
   virtual std::unique_ptr<ShiftedSolver<Scalar>> set_up(double h) = 0;
-  double solve_shifted(double h, In<Scalar> b, double accuracy, Out<Scalar> x);
+  /// As Operator::solve. By default the shifted matrix is that of the whole state.
+  virtual double resolve(const Solve &how, In<Scalar> /*x*/, In<Scalar> weighted,
+                         Out<Scalar> result) {
+    return solve_shifted(how, weighted, result);
+  }
+  double solve_shifted(const Solve &how, In<Scalar> b, Out<Scalar> x);
   /// x = M⁻¹ b. Returns a bound on the error in the norm of M.
   double solve_mass(In<double> b, double accuracy, Out<double> x);
   /// The reciprocals of the diagonal of M.

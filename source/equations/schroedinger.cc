@@ -15,14 +15,8 @@ void SchroedingerOperator::weigh(In<Complex> x, Out<Complex> result) {
 void SchroedingerOperator::apply_weighted(In<Complex> x, In<Complex> /*weighted*/,
                                           Out<Complex> result) {
   pencil().stream_stiffness(x, RowSink<Complex>([&](Index first, In<Complex> rows) {
-    result.segment(first, rows.size()) = Complex(0, -1) * rows;
-  }));
-}
-
-double SchroedingerOperator::solve(double h, In<Complex> /*x*/, In<Complex> weighted,
-                                   double accuracy, Out<Complex> result) {
-  // (M + ihK) u = M x
-  return solve_shifted(h, weighted, accuracy, result);
+                              result.segment(first, rows.size()) = Complex(0, -1) * rows;
+                            }));
 }
 
 double SchroedingerOperator::apply(In<Complex> x, const Vector<Complex> *weighted_load,
@@ -43,7 +37,8 @@ FrequencyEdge SchroedingerOperator::guess_frequencies(In<Complex> x) {
   std::vector<SpectralMeasure> parts(2);
   parts[0].add(real.eigenvalues, real.amplitudes);
   parts[1].add(imaginary.eigenvalues, imaginary.amplitudes);
-  return highest_edge(std::move(parts), std::hypot(real.amplitudes.norm(), imaginary.amplitudes.norm()));
+  return highest_edge(std::move(parts),
+                      std::hypot(real.amplitudes.norm(), imaginary.amplitudes.norm()));
 }
 
 Costs SchroedingerOperator::costs() const {

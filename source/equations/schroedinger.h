@@ -12,8 +12,6 @@ public:
   Structure structure() const override { return Structure::skew_adjoint; }
   void weigh(In<Complex> x, Out<Complex> result) override;
   void apply_weighted(In<Complex> x, In<Complex> weighted, Out<Complex> result) override;
-  double solve(double h, In<Complex> x, In<Complex> weighted, double accuracy,
-               Out<Complex> result) override;
   double apply(In<Complex> x, const Vector<Complex> *weighted_load, double accuracy,
                Out<Complex> result) override;
   FrequencyEdge guess_frequencies(In<Complex> x) override;

@@ -26,12 +26,13 @@ void WaveOperator::apply_weighted(In<double> x, In<double> weighted, Out<double>
   }
 }
 
-double WaveOperator::solve(double h, In<double> x, In<double> weighted, double accuracy,
-                           Out<double> result) {
+double WaveOperator::resolve(const Solve &how, In<double> x, In<double> weighted,
+                             Out<double> result) {
+  const double h = how.h;
   // For x = (f, g): (M + hD + h²K) v = M g - h K f and u = f + h v. The norm that the solver
   // measures its error in is then at least the energy norm of the error in (u, v).
   assign(force_, weighted.tail(half_) - h * weighted.head(half_));
-  const double error = solve_shifted(h, force_, accuracy, result.tail(half_));
+  const double error = solve_shifted(how, force_, result.tail(half_));
   assign(result.head(half_), x.head(half_) + h * result.tail(half_));
   return error;
 }
@@ -58,9 +59,9 @@ void WaveOperator::kick(In<double> u, const Vector<double> *weighted_load, doubl
                         double accuracy, Out<double> v) {
   if (const Vector<double> *inverse = inverse_of_diagonal_mass()) {
     pencil().stream_stiffness(u, RowSink<double>([&](Index first, In<double> forces) {
-      const auto rows = Eigen::seqN(first, forces.size());
-      v(rows) -= step * (*inverse)(rows).cwiseProduct(forces);
-    }));
+                                const auto rows = Eigen::seqN(first, forces.size());
+                                v(rows) -= step * (*inverse)(rows).cwiseProduct(forces);
+                              }));
     if (weighted_load != nullptr)
       assign(v, v + step * inverse->cwiseProduct(weighted_load->tail(half_)));
     return;
@@ -99,7 +100,9 @@ double WaveOperator::highest_frequency_in(In<double> field) {
 
 Costs WaveOperator::costs() const {
   const Costs field = pencil().costs();
-  return {field.solve / 2 + 250, field.setup / 2, field.apply / 2 + 20};
+  // With a diagonal mass matrix, two Chebyshev terms share a pass over K.
+  return {field.solve / 2 + 250, field.setup / 2,
+          field.apply / (pencil().has_diagonal_mass() ? 3 : 2) + 20};
 }
 
 } // namespace resolvent

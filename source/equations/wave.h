@@ -18,8 +18,6 @@ public:
   }
   void weigh(In<double> x, Out<double> result) override;
   void apply_weighted(In<double> x, In<double> weighted, Out<double> result) override;
-  double solve(double h, In<double> x, In<double> weighted, double accuracy,
-               Out<double> result) override;
   double apply(In<double> x, const Vector<double> *weighted_load, double accuracy,
                Out<double> result) override;
 
@@ -41,7 +39,7 @@ public:
     pencil().apply_matrices(x, of_mass, of_stiffness);
   }
   double solve_field(double h, In<double> b, double accuracy, Out<double> x) override {
-    return solve_shifted(h, b, accuracy, x);
+    return solve_shifted({h, accuracy, false}, b, x);
   }
   const Vector<double> *inverse_of_diagonal_mass() override {
     return pencil().has_diagonal_mass() ? &inverse_mass() : nullptr;
@@ -57,6 +55,7 @@ public:
   void add_means(In<double> means, Out<double> field) override { means_.add(means, field); }
 
 private:
+  double resolve(const Solve &how, In<double> x, In<double> weighted, Out<double> result) override;
   std::unique_ptr<ShiftedSolver<double>> set_up(double h) override {
     return make_solver(pencil(), {1, h * h, pencil().has_damping() ? h : 0});
   }

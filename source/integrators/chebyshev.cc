@@ -87,8 +87,10 @@ ChebyshevSeries<Scalar>::sum(double time, In<Scalar> y, Index terms, double accu
     values.resize(terms);
     const ChebyshevSum<Scalar> found = sum_chebyshev_terms(op_, radius_, values, y, accuracy, poll);
     // The polynomials stay below 1 unless the data has an eigenvalue beyond the estimate.
-    if (op_.norm(found.last_term) <= 1.01 * norm + 1e-13 * op_.communicator().max(radius_ * y.norm())) {
-      // The defects enter the differential equation with coefficients whose squares sum to 2 or less.
+    if (op_.norm(found.last_term) <=
+        1.01 * norm + 1e-13 * op_.communicator().max(radius_ * y.norm())) {
+      // The defects enter the differential equation with coefficients whose squares sum to 2 or
+      // less.
       const double defects = found.defects + epsilon * radius_ * norm * std::sqrt(terms - 1);
       return {found.value, dropped * norm + time * std::sqrt(2) * defects};
     }
@@ -147,8 +149,7 @@ void integrate_chebyshev(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &le
     const double begin = ledger.time;
     const double end =
         step_end(begin, longest, *std::upper_bound(stops.begin(), stops.end(), begin));
-    const double left =
-        task.planned_tolerance() * ledger.largest_norm - ledger.carried_error;
+    const double left = task.planned_tolerance() * ledger.largest_norm - ledger.carried_error;
     const double share = std::max((end - begin) / (task.final_end - begin), 1e-6);
     const double norm = task.op.norm(y);
     auto next = series.apply(

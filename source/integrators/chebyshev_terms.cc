@@ -41,7 +41,8 @@ ChebyshevSum<Scalar> sum_chebyshev_terms(Operator<Scalar> &op, double radius,
                                          const std::vector<double> &coefficients, In<Scalar> y,
                                          double accuracy, const std::function<void(double)> &poll) {
   if constexpr (!is_complex<Scalar>)
-    if (std::optional<ChebyshevSum<double>> sum = sum_by_leapfrog_chains(op, radius, coefficients, y, accuracy, poll))
+    if (std::optional<ChebyshevSum<double>> sum =
+            sum_by_leapfrog_chains(op, radius, coefficients, y, accuracy, poll))
       return *sum;
   return sum_on_states(op, radius, coefficients, y, accuracy, poll);
 }

@@ -13,9 +13,9 @@ struct ChebyshevSum {
   double defects = 0;
 };
 
-/// Σ c_k t_k, where t_k is T_k(I + 2A/ρ) y for a self-adjoint A, and i^k T_k(A/(iρ)) y, which is real
-/// if A is, for a skew one. Mass solves are to `accuracy`, and `poll` gets the part that is done.
-/// Collective.
+/// Σ c_k t_k, where t_k is T_k(I + 2A/ρ) y for a self-adjoint A, and i^k T_k(A/(iρ)) y, which is
+/// real if A is, for a skew one. Mass solves are to `accuracy`, and `poll` gets the part that is
+/// done. Collective.
 template <typename Scalar>
 ChebyshevSum<Scalar> sum_chebyshev_terms(Operator<Scalar> &op, double radius,
                                          const std::vector<double> &coefficients, In<Scalar> y,

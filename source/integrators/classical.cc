@@ -49,7 +49,8 @@ private:
     op_.weigh(y, weighted_);
     if (const Vector<Scalar> *source = load(begin + h))
       weighted_ += h * *source;
-    op_.solve(h, y, weighted_, accuracy_, next_);
+    assign(next_, y);
+    op_.solve_from_guess(h, y, weighted_, accuracy_, next_);
   }
 
   void leapfrog(double time, long steps, Vector<Scalar> &y) {

@@ -58,7 +58,7 @@ MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, do
 
 template <typename Scalar>
 Ending integrate(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Ledger &ledger,
-               Observer<Scalar> &observer) {
+                 Observer<Scalar> &observer) {
   if (method == Method::chebyshev) {
     integrate_chebyshev(task, y, ledger, observer);
   } else if (!is_classical(method)) {
@@ -80,8 +80,8 @@ Ending integrate(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Led
 template MethodChoice choose_method(const Task<double> &, const Vector<double> &, double);
 template MethodChoice choose_method(const Task<Complex> &, const Vector<Complex> &, double);
 template Ending integrate(const Task<double> &, Method, Vector<double> &, Ledger &,
-                        Observer<double> &);
+                          Observer<double> &);
 template Ending integrate(const Task<Complex> &, Method, Vector<Complex> &, Ledger &,
-                        Observer<Complex> &);
+                          Observer<Complex> &);
 
 } // namespace resolvent

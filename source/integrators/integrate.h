@@ -22,6 +22,6 @@ MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, do
 /// step in the options finds one, and enters an estimate of its error into the ledger. Collective.
 template <typename Scalar>
 Ending integrate(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Ledger &ledger,
-               Observer<Scalar> &observer);
+                 Observer<Scalar> &observer);
 
 } // namespace resolvent

@@ -12,7 +12,7 @@ constexpr double widest_range = 1e4;
 
 template <typename Scalar>
 Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, Ledger &ledger,
-                      Observer<Scalar> &observer) {
+                        Observer<Scalar> &observer) {
   const Options &options = task.options;
   open_ledger(task, y, ledger);
   if (options.step > 0)
@@ -28,8 +28,8 @@ Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y
       if (earliest > 1e-12 * begin && begin + widest_range * earliest < end)
         end = begin + 0.1 * widest_range * earliest;
     }
-    const Allowance allowance{task.planned_tolerance(), ledger.carried_error,
-                              ledger.largest_norm, begin, task.final_end};
+    const Allowance allowance{task.planned_tolerance(), ledger.carried_error, ledger.largest_norm,
+                              begin, task.final_end};
     const auto outcome = control.take(y, task.forcing, end, allowance);
     const Assessment &assessment = outcome.assessment;
     outcome.step->state(assessment.end, y);
@@ -53,8 +53,8 @@ Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y
 }
 
 template Ending integrate_krylov(const Task<double> &, Space, Vector<double> &, Ledger &,
-                               Observer<double> &);
+                                 Observer<double> &);
 template Ending integrate_krylov(const Task<Complex> &, Space, Vector<Complex> &, Ledger &,
-                               Observer<Complex> &);
+                                 Observer<Complex> &);
 
 } // namespace resolvent

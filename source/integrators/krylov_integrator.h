@@ -9,6 +9,6 @@ namespace resolvent {
 /// time. Collective.
 template <typename Scalar>
 Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, Ledger &ledger,
-                      Observer<Scalar> &observer);
+                        Observer<Scalar> &observer);
 
 } // namespace resolvent

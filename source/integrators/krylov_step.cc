@@ -40,12 +40,13 @@ void KrylovStep<Scalar>::add_part(In<Scalar> w, const Response &response, double
   if constexpr (!is_complex<Scalar>)
     if (plan_.on_fields)
       if (std::optional<CommonField> common = find_common_field(op_.communicator(), w)) {
-        parts_.push_back(std::make_unique<FieldApproximation>(*op_.as_second_order(), plan_.h, std::move(*common), response, start_error));
-        has_field_basis_ = true;
+        parts_.push_back(std::make_unique<FieldApproximation>(
+            *op_.as_second_order(), plan_.h, std::move(*common), response, start_error));
+        ++field_parts_;
         return;
       }
-  parts_.push_back(
-      std::make_unique<ArnoldiApproximation<Scalar>>(op_, plan_.space, plan_.h, w, response, start_error));
+  parts_.push_back(std::make_unique<ArnoldiApproximation<Scalar>>(op_, plan_.space, plan_.h, w,
+                                                                  response, start_error));
 }
 
 template <typename Scalar>

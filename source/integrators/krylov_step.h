@@ -28,7 +28,8 @@ public:
   KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar> y, const Forcing<Scalar> &forcing);
 
   const std::vector<std::unique_ptr<Approximation<Scalar>>> &parts() const { return parts_; }
-  bool has_field_basis() const { return has_field_basis_; }
+  /// How many of the parts have a basis of fields.
+  Index field_parts() const { return field_parts_; }
   /// The number of monomials that share the basis of the state.
   Index folded_order() const { return folded_order_; }
   /// Times since the beginning, in units of |h|.
@@ -63,7 +64,7 @@ private:
   std::vector<std::unique_ptr<Approximation<Scalar>>> parts_;
   std::vector<PolynomialPart> polynomial_parts_;
   Index folded_order_ = 0;
-  bool has_field_basis_ = false;
+  Index field_parts_ = 0;
 };
 
 } // namespace resolvent

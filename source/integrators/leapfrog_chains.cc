@@ -2,9 +2,9 @@
 //
 //     u_(k+1) = u_(k-1) + s v_k,        v_(k+1) = v_(k-1) - s S u_k.
 //
-// So the even terms are P_j u and P_j v, where P_(j+1) = (2 - s² S) P_j - P_(j-1) is the recurrence of
-// leapfrog, and the odd ones are their differences and sums. The chains of u and v share each pass
-// over K, as the real and the imaginary part, and proportional fields need only one.
+// So the even terms are P_j u and P_j v, where P_(j+1) = (2 - s² S) P_j - P_(j-1) is the recurrence
+// of leapfrog, and the odd ones are their differences and sums. The chains of u and v share each
+// pass over K, as the real and the imaginary part, and proportional fields need only one.
 
 #include "integrators/leapfrog_chains.h"
 
@@ -66,15 +66,18 @@ RESOLVENT_INLINE void leap(Rows rows, double factor, const Shares *shares) {
     double in_v = 0;
 #pragma GCC unroll 2
     for (Index k = 0; k < chains; ++k) {
-      in_u += first.in_u[k] * rows.newer[chains * i + k] + second.in_u[k] * rows.older[chains * i + k];
-      in_v += first.in_v[k] * rows.newer[chains * i + k] + second.in_v[k] * rows.older[chains * i + k];
+      in_u +=
+          first.in_u[k] * rows.newer[chains * i + k] + second.in_u[k] * rows.older[chains * i + k];
+      in_v +=
+          first.in_v[k] * rows.newer[chains * i + k] + second.in_v[k] * rows.older[chains * i + k];
     }
     rows.u[i] += in_u;
     rows.v[i] += in_v;
   }
 }
 
-RESOLVENT_VECTORIZED void leap(const Rows &rows, bool two_chains, double factor, const Shares *shares) {
+RESOLVENT_VECTORIZED void leap(const Rows &rows, bool two_chains, double factor,
+                               const Shares *shares) {
   if (two_chains)
     leap<2>(rows, factor, shares);
   else
@@ -92,15 +95,16 @@ Vector<double> run_chains(SecondOrderSystem &system, double step, const std::vec
   Vector<Scalar> older = newer;
   for (Index j = 0; j + 1 < count(shares); ++j) {
     system.stream_stiffness(newer, RowSink<Scalar>([&](Index first, In<Scalar> forces) {
-      const Rows rows{forces.size(),
-                      &inverse_mass[first],
-                      reinterpret_cast<const double *>(forces.data()),
-                      reinterpret_cast<const double *>(&newer[first]),
-                      reinterpret_cast<double *>(&older[first]),
-                      &sum[first],
-                      &sum[size + first]};
-      leap(rows, is_complex<Scalar>, (j == 0 ? 0.5 : 1) * step * step, j % 2 == 0 ? &shares[j] : nullptr);
-    }));
+                              const Rows rows{forces.size(),
+                                              &inverse_mass[first],
+                                              reinterpret_cast<const double *>(forces.data()),
+                                              reinterpret_cast<const double *>(&newer[first]),
+                                              reinterpret_cast<double *>(&older[first]),
+                                              &sum[first],
+                                              &sum[size + first]};
+                              leap(rows, is_complex<Scalar>, (j == 0 ? 0.5 : 1) * step * step,
+                                   j % 2 == 0 ? &shares[j] : nullptr);
+                            }));
     newer.swap(older);
     if (poll && j % 8 == 7)
       poll(static_cast<double>(j) / static_cast<double>(shares.size()));
@@ -130,10 +134,9 @@ ChebyshevSum<double> sum_chains(SecondOrderSystem &system, double step, std::vec
 
 } // namespace
 
-std::optional<ChebyshevSum<double>> sum_by_leapfrog_chains(Operator<double> &op, double radius,
-                                                           const std::vector<double> &coefficients,
-                                                           In<double> y, double accuracy,
-                                                           const std::function<void(double)> &poll) {
+std::optional<ChebyshevSum<double>>
+sum_by_leapfrog_chains(Operator<double> &op, double radius, const std::vector<double> &coefficients,
+                       In<double> y, double accuracy, const std::function<void(double)> &poll) {
   SecondOrderSystem *system = op.as_second_order();
   if (system == nullptr || system->inverse_of_diagonal_mass() == nullptr)
     return std::nullopt;
@@ -147,7 +150,8 @@ std::optional<ChebyshevSum<double>> sum_by_leapfrog_chains(Operator<double> &op,
   const double defect = epsilon * radius * (radius * size + terms * norm);
   if (!(defect <= 0.5 * accuracy * radius * norm))
     return std::nullopt;
-  ChebyshevSum<double> sum = sum_chains(*system, 2 / radius, shares_of(coefficients, 2 / radius), y, poll);
+  ChebyshevSum<double> sum =
+      sum_chains(*system, 2 / radius, shares_of(coefficients, 2 / radius), y, poll);
   sum.defects = defect * std::sqrt(terms);
   return sum;
 }

@@ -15,7 +15,7 @@ double ShiftGoal::best(const std::function<FrequencyEdge()> &analyse_data) const
     return for_decay();
   // Following a frequency ω for a time τ takes about τ (σ + ω²/σ) / 2 dimensions, which is least
   // for σ = ω; measured, the best is a little higher. What lies above ω is lost twice in each step.
-  const double factor = one_sided || on_fields ? 1 : 1.6;
+  const double factor = one_sided ? 1 : on_fields ? 1.4 : 1.6;
   const FrequencyEdge frequency_at_level = analyse_data();
   double frequency = frequency_at_level(tolerance / 2);
   const double steps = frequency * span / static_cast<double>(dimension_limit);
@@ -40,7 +40,7 @@ double typical_frequency(const PiecewisePolynomial &signal, double begin, double
 
 template <typename Scalar>
 FrequencyEdge observed_frequencies(const KrylovStep<Scalar> &step, double h,
-                                                   double reference_norm) {
+                                   double reference_norm) {
   const double length = step.local({step.end()})[0];
   // What is damped within the first part of the step need not be followed.
   const Times times{0.1 * length, 0.4 * length, length};
@@ -67,9 +67,7 @@ FrequencyEdge observed_frequencies(const KrylovStep<Scalar> &step, double h,
   return highest_edge(std::move(measures), 1);
 }
 
-template FrequencyEdge observed_frequencies(const KrylovStep<double> &, double,
-                                                            double);
-template FrequencyEdge observed_frequencies(const KrylovStep<Complex> &, double,
-                                                            double);
+template FrequencyEdge observed_frequencies(const KrylovStep<double> &, double, double);
+template FrequencyEdge observed_frequencies(const KrylovStep<Complex> &, double, double);
 
 } // namespace resolvent

@@ -32,7 +32,6 @@ double typical_frequency(const PiecewisePolynomial &signal, double begin, double
 /// The frequency above which the solution, as the step's bases see it, has the part `level` of its
 /// norm. What a signal excites after its start is left out.
 template <typename Scalar>
-FrequencyEdge observed_frequencies(const KrylovStep<Scalar> &step, double h,
-                                                   double reference_norm);
+FrequencyEdge observed_frequencies(const KrylovStep<Scalar> &step, double h, double reference_norm);
 
 } // namespace resolvent

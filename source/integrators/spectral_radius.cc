@@ -25,11 +25,13 @@ double estimate_spectral_radius(Operator<Scalar> &op) {
   constexpr double margin = 1.03;
   // A step on a field is worth two on a state, and costs half of one.
   if constexpr (!is_complex<Scalar>)
-    if (SecondOrderSystem *system = op.as_second_order(); system && system->inverse_of_diagonal_mass()) {
+    if (SecondOrderSystem *system = op.as_second_order();
+        system && system->inverse_of_diagonal_mass()) {
       const Vector<double> &inverse_mass = *system->inverse_of_diagonal_mass();
       // Scaled like this, small cells weigh as much as large ones.
-      return margin * system->highest_frequency_in(
-                          rough_vector(op).head(inverse_mass.size()).cwiseProduct(inverse_mass.cwiseSqrt()));
+      return margin *
+             system->highest_frequency_in(
+                 rough_vector(op).head(inverse_mass.size()).cwiseProduct(inverse_mass.cwiseSqrt()));
     }
   const bool skew = op.structure() == Structure::skew_adjoint;
   Vector<Scalar> previous = Vector<Scalar>::Zero(op.size());

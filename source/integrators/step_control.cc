@@ -73,8 +73,8 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
   if (!correction && (!forcing.empty() || task_.solution_norm))
     solution_norm = [this](double time, In<Scalar> state) { return task_.norm(time, state); };
   while (true) {
-    const typename KrylovStep<Scalar>::Plan plan{space_, task_.direction * ledger_.h, begin,
-                                                 attempt.end, accuracy(attempt), on_fields_};
+    const typename KrylovStep<Scalar>::Plan plan{
+        space_, task_.direction * ledger_.h, begin, attempt.end, accuracy(attempt), on_fields_};
     auto step = std::make_unique<KrylovStep<Scalar>>(task_.op, plan, y, forcing);
     StepGrowth<Scalar> growth(task_.op, *step, allowance, task_.outputs, solution_norm);
     const std::optional<Assessment> assessment = converge(growth, *step, attempt);
@@ -151,7 +151,9 @@ std::optional<Assessment> StepControl<Scalar>::converge(StepGrowth<Scalar> &grow
     growth.grow_all_to(task_.options.dimension, accuracy(attempt), after_solve);
     return growth.assess(attempt.end);
   }
-  const Index memory = std::max(memory_dimension_ - 4 * (count(step.parts()) - 1),
+  // A basis of fields may be longer: its vectors take half the memory, and the next step has none.
+  const Index stretch = step.field_parts() == count(step.parts()) ? 2 : 1;
+  const Index memory = std::max(stretch * memory_dimension_ - 4 * (count(step.parts()) - 1),
                                 smallest_dimension * count(step.parts()));
   const auto reach = [&] {
     return space_ == Space::polynomial
@@ -160,7 +162,8 @@ std::optional<Assessment> StepControl<Scalar>::converge(StepGrowth<Scalar> &grow
   };
   bool piloted = false;
   while (true) {
-    const bool grown = growth.grow(accuracy(attempt), work_dimension_, memory, after_solve);
+    const bool grown =
+        growth.grow(accuracy(attempt), stretch * work_dimension_, memory, after_solve);
     // From here on an oscillation takes about γ solves, which may be far too many.
     if (!grown && growth.dimension() >= attempt.goal.dimension_limit &&
         space_ == Space::resolvent && attempt.goal.structure == Structure::skew_adjoint)
@@ -211,8 +214,8 @@ bool StepControl<Scalar>::revise_shift(const StepGrowth<Scalar> &growth,
                                        double slack) {
   if (attempt.shift_changes_left == 0 || attempt.goal.structure == Structure::self_adjoint)
     return false;
-  const double shift =
-      attempt.goal.best([&] { return observed_frequencies(step, ledger_.h, growth.allowance().reference_norm); });
+  const double shift = attempt.goal.best(
+      [&] { return observed_frequencies(step, ledger_.h, growth.allowance().reference_norm); });
   const double ratio = shift * ledger_.h;
   if (ratio < slack && ratio > 1 / slack)
     return false;
@@ -235,7 +238,7 @@ bool StepControl<Scalar>::reduce_noise(const StepGrowth<Scalar> &growth,
     return true;
   }
   // Near rounding, a basis of states is the more accurate.
-  if (step.has_field_basis()) {
+  if (step.field_parts() > 0) {
     on_fields_ = false;
     return true;
   }

@@ -89,7 +89,9 @@ double StepGrowth<Scalar>::allowed(double time, double end) const {
 template <typename Scalar>
 Index StepGrowth<Scalar>::batch_size(Index part) const {
   const auto n = static_cast<double>(step_.parts()[part]->dimension());
-  const double dense = op_.structure() == Structure::dissipative ? 600 : 100;
+  const double dense = op_.structure() == Structure::dissipative ? 600
+                       : step_.field_parts() > 0                 ? 30
+                                                                 : 100;
   const double solve_cost = op_.costs().solve * total_size_ / op_.communicator().size();
   const double batch = std::sqrt(dense * n * n * (n + 200) / solve_cost * n / 10);
   const double excess = truncation_.col(part).maxCoeff() / allowance_.at_end(step_.end());
@@ -117,8 +119,8 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
   if (worst < 0)
     return false;
   Approximation<Scalar> &part = *step_.parts()[worst];
-  const Index batch = std::min(
-      {batch_size(worst), limit_of_one - part.dimension(), limit_of_all - dimension()});
+  const Index batch =
+      std::min({batch_size(worst), limit_of_one - part.dimension(), limit_of_all - dimension()});
   if (batch <= 0)
     return false;
   // Late vectors enter the solution with small weights, so their solves can be rougher.

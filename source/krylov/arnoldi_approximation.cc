@@ -3,8 +3,9 @@
 namespace resolvent {
 
 template <typename Scalar>
-ArnoldiApproximation<Scalar>::ArnoldiApproximation(Operator<Scalar> &op, Space space, double h, In<Scalar> w,
-                                     Response response, double start_error)
+ArnoldiApproximation<Scalar>::ArnoldiApproximation(Operator<Scalar> &op, Space space, double h,
+                                                   In<Scalar> w, Response response,
+                                                   double start_error)
     : op_(op), basis_(op, space, h, w), response_(std::move(response)), start_error_(start_error) {
   // Taking a large mean out and putting it back rounds the rest.
   if (op.null_dimension() > 0 && op.structure() == Structure::self_adjoint)
@@ -76,14 +77,14 @@ Matrix<Scalar> ArnoldiApproximation<Scalar>::null_amounts(const Times &times) co
 
 template <typename Scalar>
 void ArnoldiApproximation<Scalar>::add_to(double time, Out<Scalar> y) const {
-  basis_.vectors().add_combination(coordinates({time}), y);
+  basis_.vectors().add_combinations(coordinates({time}), y);
   if (op_.null_dimension() > 0)
     op_.add_null_part(null_amounts({time}).col(0), y);
 }
 
 template <typename Scalar>
 Matrix<Scalar> ArnoldiApproximation<Scalar>::evaluate(const Functionals<Scalar> &functionals,
-                                               const Times &times) const {
+                                                      const Times &times) const {
   const Matrix<Scalar> weights = coordinates(times);
   Matrix<Scalar> values =
       Matrix<Scalar>::Zero(functionals(basis_.vectors().column(0)).size(), count(times));

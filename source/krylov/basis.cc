@@ -62,13 +62,13 @@ void Basis<Scalar>::extend(double accuracy) {
   // Correcting for the overlap keeps old rounding errors from growing, as a second Gram-Schmidt
   // pass would. That pass is then needed only after heavy cancellation.
   Vector<Scalar> coefficients = dots.col(2) - overlap_ * dots.col(2);
-  vectors_.add_combination(-coefficients, w);
+  vectors_.add_combinations(-coefficients, w);
   double remainder = finish_vector(w);
   const double length = std::hypot(coefficients.norm(), remainder);
   if (remainder < 0.02 * length) {
     Vector<Scalar> correction = vectors_.dots(n, weighted_.col(0));
     communicator.sum(correction.data(), n);
-    vectors_.add_combination(-correction, w);
+    vectors_.add_combinations(-correction, w);
     coefficients += correction;
     remainder = finish_vector(w);
   }

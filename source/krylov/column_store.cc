@@ -102,16 +102,18 @@ Matrix<double> ColumnStore<double>::dots(Index n, const Eigen::Ref<const Matrix<
 }
 
 template <>
-void ColumnStore<double>::add_combination(const Vector<double> &c, Out<double> y) const {
+void ColumnStore<double>::add_combinations(const Matrix<double> &c,
+                                           Eigen::Ref<Matrix<double>> y) const {
   Index lowest = 0;
-  while (lowest < c.size() && c[lowest] == 0)
+  while (lowest < c.rows() && c.row(lowest).isZero(0))
     ++lowest;
   for_blocks(rows_, block_rows, [&](Index row, Index height) {
-    for (Index first = lowest; first < c.size(); first += group) {
-      std::array<double, group> factors{};
-      std::copy_n(&c[first], std::min(group, c.size() - first), factors.begin());
-      add_group(group_at(*this, first, c.size(), row), factors, height, y.data() + row);
-    }
+    for (Index first = lowest; first < c.rows(); first += group)
+      for (Index k = 0; k < c.cols(); ++k) {
+        std::array<double, group> factors{};
+        std::copy_n(&c(first, k), std::min(group, c.rows() - first), factors.begin());
+        add_group(group_at(*this, first, c.rows(), row), factors, height, &y(row, k));
+      }
   });
 }
 
@@ -134,13 +136,16 @@ Matrix<Complex> ColumnStore<Complex>::dots(Index n,
 }
 
 template <>
-void ColumnStore<Complex>::add_combination(const Vector<Complex> &c, Out<Complex> y) const {
+void ColumnStore<Complex>::add_combinations(const Matrix<Complex> &c,
+                                            Eigen::Ref<Matrix<Complex>> y) const {
   for (Index row = 0; row < rows_; row += block_rows / 4) {
     const Index height = std::min(block_rows / 4, rows_ - row);
-    for (Index first = 0; first < c.size(); first += panel_width) {
-      const Index width = std::min(panel_width, c.size() - first);
-      y.segment(row, height).noalias() +=
-          panels_[first / panel_width].block(row, 0, height, width) * c.segment(first, width);
+    for (Index first = 0; first < c.rows(); first += panel_width) {
+      const Index width = std::min(panel_width, c.rows() - first);
+      for (Index k = 0; k < c.cols(); ++k)
+        y.col(k).segment(row, height).noalias() +=
+            panels_[first / panel_width].block(row, 0, height, width) *
+            c.col(k).segment(first, width);
     }
   }
 }

@@ -20,8 +20,9 @@ public:
 
   /// V* X for the first n columns V, which are read from memory once. X has at most three columns.
   Matrix<Scalar> dots(Index n, const Eigen::Ref<const Matrix<Scalar>> &x) const;
-  /// y += V c for as many columns V as c has entries. Those of leading zeros are not read.
-  void add_combination(const Vector<Scalar> &c, Out<Scalar> y) const;
+  /// Y += V C for as many columns V as C has rows, which are read from memory once. Those of
+  /// leading rows of zeros need not be read at all.
+  void add_combinations(const Matrix<Scalar> &c, Eigen::Ref<Matrix<Scalar>> y) const;
 
 private:
   static constexpr Index panel_width = 8;

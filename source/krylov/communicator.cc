@@ -108,7 +108,8 @@ void Communicator::all_gather_items(const void *mine, int item_size, const std::
     return;
   }
   MPI_Datatype item = new_item_type(item_size);
-  MPI_Allgatherv(mine, counts[rank_], item, all, counts.data(), offsets_of(counts).data(), item, handle_);
+  MPI_Allgatherv(mine, counts[rank_], item, all, counts.data(), offsets_of(counts).data(), item,
+                 handle_);
   MPI_Type_free(&item);
 }
 
@@ -117,11 +118,12 @@ std::vector<int> Communicator::counts_from(std::vector<int> sent_counts) const {
   return sent_counts;
 }
 
-void Communicator::all_to_all_items(const void *sent, const std::vector<int> &sent_counts, int item_size,
-                        const std::vector<int> &counts, void *received) const {
+void Communicator::all_to_all_items(const void *sent, const std::vector<int> &sent_counts,
+                                    int item_size, const std::vector<int> &counts,
+                                    void *received) const {
   MPI_Datatype item = new_item_type(item_size);
-  MPI_Alltoallv(sent, sent_counts.data(), offsets_of(sent_counts).data(), item, received, counts.data(),
-                offsets_of(counts).data(), item, handle_);
+  MPI_Alltoallv(sent, sent_counts.data(), offsets_of(sent_counts).data(), item, received,
+                counts.data(), offsets_of(counts).data(), item, handle_);
   MPI_Type_free(&item);
 }
 

@@ -61,16 +61,19 @@ FieldApproximation::Coordinates FieldApproximation::coordinates(const Times &tim
   return result;
 }
 
-void FieldApproximation::add_field(const Vector<double> &coordinates, Out<double> field) const {
-  basis_.add_combination(coordinates.tail(coordinates.size() - 1), field);
-  if (coordinates[0] != 0)
-    system_.add_means(coordinates[0] * means_, field);
+void FieldApproximation::add_fields(const Matrix<double> &coordinates, Out<double> y) const {
+  auto fields = Matrix<double>::Map(y.data(), field_size_, coordinates.cols());
+  basis_.add_combinations(coordinates.bottomRows(coordinates.rows() - 1), fields);
+  for (Index k = 0; k < coordinates.cols(); ++k)
+    if (coordinates(0, k) != 0)
+      system_.add_means(coordinates(0, k) * means_, fields.col(k));
 }
 
 void FieldApproximation::add_to(double time, Out<double> y) const {
   const Coordinates at_time = coordinates({time});
-  add_field(at_time.of_u, y.head(field_size_));
-  add_field(at_time.of_v, y.tail(field_size_));
+  Matrix<double> both(at_time.of_u.rows(), 2);
+  both << at_time.of_u, at_time.of_v;
+  add_fields(both, y);
 }
 
 Matrix<double> FieldApproximation::evaluate(const Functionals<double> &functionals,
@@ -79,7 +82,7 @@ Matrix<double> FieldApproximation::evaluate(const Functionals<double> &functiona
   Vector<double> state = Vector<double>::Zero(2 * field_size_);
   Matrix<double> values = Matrix<double>::Zero(functionals(state).size(), count(times));
   for (Index j = 0; j < all.of_u.rows(); ++j) {
-    add_field(Vector<double>::Unit(j + 1, j), state.head(field_size_));
+    add_fields(Vector<double>::Unit(j + 1, j), state);
     values += functionals(state) * all.of_u.row(j);
     state.head(field_size_).swap(state.tail(field_size_));
     values += functionals(state) * all.of_v.row(j);

@@ -40,7 +40,8 @@ private:
     Matrix<double> of_v;
   };
   Coordinates coordinates(const Times &times) const;
-  void add_field(const Vector<double> &coordinates, Out<double> field) const;
+  /// Adds the first column's field to u, and a second one's to v.
+  void add_fields(const Matrix<double> &coordinates, Out<double> y) const;
 
   SecondOrderSystem &system_;
   double h_;

@@ -84,7 +84,7 @@ void FieldBasis::extend(double accuracy) {
   Vector<double> subtracted = coefficients(error);
   // A further pass is needed only after heavy cancellation or a rough solve.
   for (int pass = 0; pass < 3; ++pass) {
-    add_combination(-subtracted, w);
+    add_combinations(-subtracted, w);
     column += subtracted;
     system_.remove_means(w);
     const Vector<double> overlaps = measure_newest();
@@ -103,8 +103,9 @@ void FieldBasis::extend(double accuracy) {
   solve_error_ = std::max(solve_error_, length > 0 ? column_errors_[n - 1] / length : 0);
 }
 
-void FieldBasis::add_combination(const Vector<double> &c, Out<double> field) const {
-  vectors_.add_combination(c.cwiseQuotient(lengths_.head(c.size())), field);
+void FieldBasis::add_combinations(const Matrix<double> &c,
+                                  Eigen::Ref<Matrix<double>> fields) const {
+  vectors_.add_combinations(c.array().colwise() / lengths_.head(c.rows()).array(), fields);
 }
 
 } // namespace resolvent

@@ -37,8 +37,8 @@ public:
   /// Bounds on the norms of the columns of F.
   const Vector<double> &column_errors() const { return column_errors_; }
 
-  /// field += V c
-  void add_combination(const Vector<double> &c, Out<double> field) const;
+  /// fields += V C
+  void add_combinations(const Matrix<double> &c, Eigen::Ref<Matrix<double>> fields) const;
 
 private:
   Vector<double> coefficients(double error);

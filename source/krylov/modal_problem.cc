@@ -33,8 +33,12 @@ ModalProblem::ModalProblem(const FieldBasis &basis, const Response &response,
   modes_ = eigenvectors_of_pencil(stiffness, gram);
   // Rayleigh quotients keep the digits that an eigenvalue of Y loses at either end.
   const Vector<double> squares =
-      (stiffness * modes_).cwiseProduct(modes_).colwise().sum().cwiseQuotient(
-          (mass * modes_).cwiseProduct(modes_).colwise().sum().cwiseMax(epsilon * epsilon));
+      (stiffness * modes_)
+          .cwiseProduct(modes_)
+          .colwise()
+          .sum()
+          .cwiseQuotient(
+              (mass * modes_).cwiseProduct(modes_).colwise().sum().cwiseMax(epsilon * epsilon));
   check_growth(std::sqrt(std::max(-squares.minCoeff() - 1e-10, 0.0)), horizon);
   frequencies_ = squares.cwiseMax(0.0).cwiseSqrt();
   shares_ = modes_.transpose() * gram.col(0);
@@ -86,7 +90,8 @@ Matrix<double> ModalProblem::heights(const Matrix<double> &at_one,
     for (Index i = 0; i < at_one.cols(); ++i) {
       const double in_u = theta * (displacement * at_one(s, i) - of_displacement(s, i));
       const double in_v = velocity * at_one(s, i) - of_velocity(s, i);
-      const double height = envelope * std::abs(at_one(s, i)) + std::sqrt(in_u * in_u + in_v * in_v);
+      const double height =
+          envelope * std::abs(at_one(s, i)) + std::sqrt(in_u * in_u + in_v * in_v);
       highest[i] = std::max(highest[i], std::isfinite(height) ? weight * height : infinity);
     }
   }
@@ -122,8 +127,8 @@ double ModalProblem::inexactness(double time) const {
                                    sums(modal.displacement), sums(modal.velocity), sampled, 0, time)
                                .sum();
   // The phases tθ are rounded, and so are the coordinates, in which u/h counts fully.
-  const double size = shares_.cwiseProduct(modal.displacement).norm() +
-                      shares_.cwiseProduct(modal.velocity).norm();
+  const double size =
+      shares_.cwiseProduct(modal.displacement).norm() + shares_.cwiseProduct(modal.velocity).norm();
   return of_defect + epsilon * (time * frequencies_.cwiseProduct(amplitudes(modal)).norm() +
                                 4 * static_cast<double>(frequencies_.size() + 2) * size);
 }

@@ -22,8 +22,8 @@ struct Motion {
 };
 
 /// The wave equation projected onto a FieldBasis, solved mode by mode, and its error bound.
-/// docs/method.md derives it. The start field has the norm 1, and frequencies and times are in units
-/// of h. Only small matrices enter, so nothing here communicates.
+/// docs/method.md derives it. The start field has the norm 1, and frequencies and times are in
+/// units of h. Only small matrices enter, so nothing here communicates.
 class ModalProblem {
 public:
   /// For times in [earliest, horizon]. Throws if a mode would grow.

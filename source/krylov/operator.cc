@@ -13,7 +13,8 @@ double Operator<Scalar>::norm(In<Scalar> x) {
   // Scaling takes a copy, which only data near the ends of the range needs.
   const bool extreme = scale < 1e-50 || scale > 1e50;
   const Vector<Scalar> copy = extreme ? (x * (1 / scale)).eval() : Vector<Scalar>();
-  const Eigen::Ref<const Vector<Scalar>> scaled = extreme ? Eigen::Ref<const Vector<Scalar>>(copy) : x;
+  const Eigen::Ref<const Vector<Scalar>> scaled =
+      extreme ? Eigen::Ref<const Vector<Scalar>>(copy) : x;
   Vector<Scalar> weighted(x.size());
   weigh(scaled, weighted);
   const double square = communicator().sum(std::real(scaled.dot(weighted)));

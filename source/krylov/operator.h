@@ -51,6 +51,11 @@ public:
   /// form is added to `weighted` alone. Returns a bound on the norm of the error.
   virtual double solve(double h, In<Scalar> x, In<Scalar> weighted, double accuracy,
                        Out<Scalar> result) = 0;
+  /// The same, where `result` holds a guess from which an iterative solver may start.
+  virtual double solve_from_guess(double h, In<Scalar> x, In<Scalar> weighted, double accuracy,
+                                  Out<Scalar> result) {
+    return solve(h, x, weighted, accuracy, result);
+  }
   /// result = A x + b for an optional weighted load, with accuracy and return value as in solve().
   /// This inverts the mass matrix; only explicit and polynomial methods ask for it.
   virtual double apply(In<Scalar> /*x*/, const Vector<Scalar> * /*weighted_load*/,

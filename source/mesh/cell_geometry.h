@@ -17,7 +17,9 @@ public:
       upper_[d] = std::max(upper_[d], point[d]);
     }
   }
-  double length(int axis) const { return upper_[axis] - lower_[axis]; }
+  double length(int axis) const {
+    return upper_[axis] - lower_[axis];
+  }
   int longest_axis() const;
 
 private:

@@ -69,7 +69,8 @@ void collect_cells(const RawMesh &raw, CoarseMesh &mesh) {
   for (const Element &element : raw.elements)
     if (dimension_of(element.shape) == mesh.dimension)
       listed.emplace_back(sorted_corners<8>(element), &element);
-  sort_by_corners(listed, raw.vertices.size(), [](const auto &item) -> auto & { return item.first; });
+  sort_by_corners(
+      listed, raw.vertices.size(), [](const auto &item) -> auto & { return item.first; });
   std::vector<int> region_of_group(raw.id_sets.size(), -1);
   mesh.cells.reserve(listed.size());
   for (std::size_t first = 0, next = 0; first < listed.size(); first = next) {
@@ -161,7 +162,8 @@ void find_boundary(const RawMesh &raw, const std::vector<int> &renumbered, Coars
         key[k] = cell.corners[face[k]];
       std::sort(key.begin(), key.end());
     }
-  sort_by_corners(faces, mesh.vertices.size(), [](const FaceKey &key) -> auto & { return key; });
+  sort_by_corners(
+      faces, mesh.vertices.size(), [](const FaceKey &key) -> auto & { return key; });
   for (std::size_t first = 0, next = 0; first < faces.size(); first = next) {
     while (next < faces.size() && faces[next] == faces[first])
       ++next;

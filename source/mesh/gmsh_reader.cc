@@ -77,7 +77,8 @@ private:
 
 class GmshReader {
 public:
-  GmshReader(const std::string &name, std::string_view content) : in_(name, content), vertex_of_(content.size() / 8) {
+  GmshReader(const std::string &name, std::string_view content)
+      : in_(name, content), vertex_of_(content.size() / 8) {
     mesh_.source = name;
   }
 

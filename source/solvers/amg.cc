@@ -27,7 +27,8 @@ std::vector<double> jacobi_weights(double largest_eigenvalue, bool finest) {
   std::vector<double> weights;
   weights.reserve(degree);
   for (int k = 0; k < degree; ++k)
-    weights.push_back(2 / (highest + lowest + (highest - lowest) * std::cos(pi * (k + 0.5) / degree)));
+    weights.push_back(2 /
+                      (highest + lowest + (highest - lowest) * std::cos(pi * (k + 0.5) / degree)));
   return weights;
 }
 
@@ -58,7 +59,8 @@ struct Level {
   Vector<double> coarse_x;
 };
 
-/// ML's own cycle would read the matrices in double precision, and pass over the vectors more often.
+/// ML's own cycle would read the matrices in double precision, and pass over the vectors more
+/// often.
 class AmgSystem : public ShiftedSystem<double> {
 public:
   AmgSystem(SparseMatrix matrix, int dimension) : matrix_(std::move(matrix)) {
@@ -79,11 +81,11 @@ public:
     const auto factor = whole.rows() > 0 ? std::make_shared<Cholesky>(whole) : nullptr;
     if (communicator.any(factor && !factor->factorize(whole)))
       fail_as_indefinite();
-    solve_coarsest_ = through_root<double>(current.distribution(), root,
-                                           [factor](In<double> b, Out<double> x) {
-                                             if (factor)
-                                               factor->solve(b, x);
-                                           });
+    solve_coarsest_ =
+        through_root<double>(current.distribution(), root, [factor](In<double> b, Out<double> x) {
+          if (factor)
+            factor->solve(b, x);
+        });
   }
 
   void multiply(In<double> x, Out<double> y) override { matrix_.multiply(x, y); }

@@ -65,6 +65,21 @@ SolveReport ConjugateGradient::solve(In<double> b, double accuracy, Out<double> 
     accuracy = std::min(accuracy, 1e-7);
   assign(x, Vector<double>::Zero(b.size()));
   assign(residual_, b);
+  return iterate(b, accuracy, 0, x);
+}
+
+SolveReport ConjugateGradient::improve(In<double> b, double accuracy, Out<double> x) {
+  if (lowest_ritz_value_ == infinity)
+    return solve(b, accuracy, x);
+  system_->multiply(x, residual_);
+  assign(residual_, b - residual_);
+  const double found = communicator_.sum(dot(x, b) + dot(x, residual_));
+  // Otherwise the guess is further from the solution than zero is.
+  return found > 0 ? iterate(b, accuracy, found, x) : solve(b, accuracy, x);
+}
+
+SolveReport ConjugateGradient::iterate(In<double> b, double accuracy, double squared_norm,
+                                       Out<double> x) {
   system_->precondition(residual_, direction_);
   double product = communicator_.sum(dot(residual_, direction_));
   check_positive(product);
@@ -72,7 +87,6 @@ SolveReport ConjugateGradient::solve(In<double> b, double accuracy, Out<double> 
     return {};
 
   LanczosMatrix lanczos;
-  double squared_norm = 0;
   for (long iterations = 1; iterations <= iteration_limit; ++iterations) {
     system_->multiply(direction_, work_);
     const double alpha = product / communicator_.sum(dot(direction_, work_));

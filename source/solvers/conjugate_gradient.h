@@ -13,10 +13,13 @@ public:
                     std::unique_ptr<ShiftedSystem<double>> system);
 
   SolveReport solve(In<double> b, double accuracy, Out<double> x) override;
+  SolveReport improve(In<double> b, double accuracy, Out<double> x) override;
   ShiftedSystem<double> &system() { return *system_; }
   double lowest_eigenvalue() const { return 0.5 * lowest_ritz_value_; }
 
 private:
+  /// From x and its residual. `squared_norm` is what x has found of the solution's.
+  SolveReport iterate(In<double> b, double accuracy, double squared_norm, Out<double> x);
   double true_residual(In<double> b, In<double> x);
 
   Communicator communicator_;

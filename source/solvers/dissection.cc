@@ -9,8 +9,9 @@ namespace {
 class Dissection {
 public:
   explicit Dissection(const MatrixView &pattern)
-      : offsets_(pattern.outerIndexPtr()), columns_(pattern.innerIndexPtr()), order_(pattern.rows()),
-        position_(pattern.rows()), reach_(pattern.rows()), crossings_(pattern.rows() + 1) {
+      : offsets_(pattern.outerIndexPtr()), columns_(pattern.innerIndexPtr()),
+        order_(pattern.rows()), position_(pattern.rows()), reach_(pattern.rows()),
+        crossings_(pattern.rows() + 1) {
     std::iota(order_.begin(), order_.end(), 0);
     std::iota(position_.begin(), position_.end(), 0);
     split(0, static_cast<int>(order_.size()));

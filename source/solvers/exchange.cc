@@ -64,7 +64,8 @@ void Exchange::transfer(const std::vector<Link> &from, const Scalar *source,
 template <typename Scalar>
 Vector<Scalar> Exchange::to_copies(const Scalar *owned) const {
   Vector<Scalar> copies(copies_size_);
-  transfer(lent_, owned, borrowed_, copies.data(), [](Scalar &copy, Scalar value) { copy = value; });
+  transfer(lent_, owned, borrowed_, copies.data(),
+           [](Scalar &copy, Scalar value) { copy = value; });
   return copies;
 }
 

@@ -103,7 +103,8 @@ bool Cholesky::factorize(const MatrixView &matrix) {
   const auto integers = [](const void *array) { return static_cast<const int *>(array); };
   if (!data_->substitution)
     data_->substitution.emplace(Supernodes{static_cast<int>(factor.nsuper), integers(factor.super),
-                                           integers(factor.pi), integers(factor.px), integers(factor.s)},
+                                           integers(factor.pi), integers(factor.px),
+                                           integers(factor.s)},
                                 integers(factor.Perm));
   data_->substitution->prepare(static_cast<double *>(factor.x));
   return true;

@@ -26,29 +26,48 @@ RESOLVENT_VECTORIZED void apply_to_row(const FivePointStencil &stencil, const do
     result[last] = at(last, row[last - 1], 0);
 }
 
+/// Half of what the row after row i will read for the first time. It is fetched meanwhile, or
+/// memory would lie idle while the cached rows are worked on.
+struct Coming {
+  Coming(const FramedGrid &b, const FramedGrid &x, Index i, int parity)
+      : of_b(b.row(std::min(i + 1, x.side()), parity)),
+        of_x(x.row(std::min(i + 2, x.side()), parity)) {}
+  const float *of_b;
+  const float *of_x;
+};
+
 /// result = of_b·b + of_neighbours·(the four neighbours) + of_centre·x, at one parity of row i.
 template <bool with_centre>
-__attribute__((always_inline)) inline void
-combine(const FramedGrid &b, const FramedGrid &x, Index i, int parity, float of_b,
-        float of_neighbours, float of_centre, float *result) {
+RESOLVENT_INLINE void combine(const FramedGrid &b, const FramedGrid &x, Index i, int parity,
+                              float of_b, float of_neighbours, float of_centre, float *result,
+                              const Coming &coming) {
+  constexpr Index line = 16;
   const float *source = b.row(i, parity);
   const float *centre = x.row(i, parity);
   const float *above = x.row(i - 1, parity);
   const float *below = x.row(i + 1, parity);
   const float *right = x.row(i, 1 - parity) + parity;
-  const Index last = (x.side() - parity) / 2;
+  const auto update = [&](Index first, Index length) __attribute__((always_inline)) {
 #pragma omp simd
-  for (Index k = 1 - parity; k <= last; ++k) {
-    const float sum =
-        of_b * source[k] + of_neighbours * ((right[k - 1] + right[k]) + (above[k] + below[k]));
-    result[k] = with_centre ? sum + of_centre * centre[k] : sum;
+    for (Index k = first; k < first + length; ++k) {
+      const float sum =
+          of_b * source[k] + of_neighbours * ((right[k - 1] + right[k]) + (above[k] + below[k]));
+      result[k] = with_centre ? sum + of_centre * centre[k] : sum;
+    }
+  };
+  const Index end = (x.side() - parity) / 2 + 1;
+  Index first = 1 - parity;
+  for (; first + line <= end; first += line) {
+    __builtin_prefetch(coming.of_b + first);
+    __builtin_prefetch(coming.of_x + first);
+    update(first, line);
   }
+  update(first, end - first);
 }
 
 /// Between a row in the order of its columns, from column 1 on, and its two halves.
 template <typename From>
-__attribute__((always_inline)) inline void split_row(const From *line, From factor, Index i,
-                                                     FramedGrid &grid) {
+RESOLVENT_INLINE void split_row(const From *line, From factor, Index i, FramedGrid &grid) {
   float *even = grid.row(i, 0) + 1;
   float *odd = grid.row(i, 1);
   const Index pairs = grid.side() / 2;
@@ -62,8 +81,7 @@ __attribute__((always_inline)) inline void split_row(const From *line, From fact
 }
 
 template <typename To>
-__attribute__((always_inline)) inline void join_row(const FramedGrid &grid, Index i, To factor,
-                                                    To *line) {
+RESOLVENT_INLINE void join_row(const FramedGrid &grid, Index i, To factor, To *line) {
   const float *even = grid.row(i, 0) + 1;
   const float *odd = grid.row(i, 1);
   const Index pairs = grid.side() / 2;
@@ -84,15 +102,16 @@ void FivePointStencil::apply(In<double> x, Out<double> y) const {
 
 void FivePointStencil::apply(In<double> x, const RowSink<double> &sink) const {
   const Vector<double> zeros = Vector<double>::Zero(side);
-  for_blocks(x.size() > 0 ? side : 0, 1 + 2 * vector_block / (side + 1), [&](Index first, Index rows) {
-    Vector<double> result(side);
-    for (Index i = first; i < first + rows; ++i) {
-      const double *row = x.data() + i * side;
-      apply_to_row(*this, i > 0 ? row - side : zeros.data(), row,
-                   i + 1 < side ? row + side : zeros.data(), result.data());
-      sink(i * side, result);
-    }
-  });
+  for_blocks(x.size() > 0 ? side : 0, 1 + 2 * vector_block / (side + 1),
+             [&](Index first, Index rows) {
+               Vector<double> result(side);
+               for (Index i = first; i < first + rows; ++i) {
+                 const double *row = x.data() + i * side;
+                 apply_to_row(*this, i > 0 ? row - side : zeros.data(), row,
+                              i + 1 < side ? row + side : zeros.data(), result.data());
+                 sink(i * side, result);
+               }
+             });
 }
 
 LocalMatrix FivePointStencil::assembled() const {
@@ -140,7 +159,8 @@ RESOLVENT_VECTORIZED void smooth(const FivePointStencil &stencil, const FramedGr
     for (int pass = 0; pass < 2 * sweeps; ++pass)
       if (const int i = front - pass, parity = (front + first_colour) % 2; i >= 1 && i <= side)
         combine<false>(b, x, i, parity, static_cast<float>(1 / centre),
-                       static_cast<float>(stencil.stiffness / centre), 0, x.row(i, parity));
+                       static_cast<float>(stencil.stiffness / centre), 0, x.row(i, parity),
+                       {b, x, front, pass / sweeps});
   }
 }
 
@@ -155,7 +175,7 @@ RESOLVENT_VECTORIZED void restrict_residual(const FivePointStencil &stencil, con
     for (const int parity : {0, 1})
       combine<true>(b, x, i, parity, 1, static_cast<float>(stencil.stiffness),
                     static_cast<float>(-stencil.mass - 4 * stencil.stiffness),
-                    parity == 0 ? even.data() : odd.data());
+                    parity == 0 ? even.data() : odd.data(), {b, x, i, parity});
     float *newest = lines[i % 3].data();
 #pragma omp simd
     for (Index k = 0; k < side; ++k)

@@ -1,7 +1,7 @@
 #include "solvers/five_point_pencil.h"
 
-#include "solvers/factorization.h"
 #include "krylov/vector_kernels.h"
+#include "solvers/factorization.h"
 
 namespace resolvent {
 namespace {

@@ -19,12 +19,16 @@ public:
   }
   void apply_mass(In<double> x, Out<double> y) override { assign(y, mass_ * x); }
   void apply_stiffness(In<double> x, Out<double> y) override { stiffness_.apply(x, y); }
-  void stream_stiffness(In<double> x, const RowSink<double> &sink) override { stiffness_.apply(x, sink); }
+  void stream_stiffness(In<double> x, const RowSink<double> &sink) override {
+    stiffness_.apply(x, sink);
+  }
   using Pencil::stream_stiffness;
   Vector<double> mass_diagonal() override { return Vector<double>::Constant(size(), mass_); }
   std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) override;
   double well_depth() override { return std::max(-stiffness_.mass / mass_, 0.0); }
-  double guess_largest_eigenvalue() override { return std::abs(stiffness_.mass + 8 * stiffness_.stiffness) / mass_; }
+  double guess_largest_eigenvalue() override {
+    return std::abs(stiffness_.mass + 8 * stiffness_.stiffness) / mass_;
+  }
   Costs costs() const override { return {1200, 50, 80}; }
   std::string solver_name() const override { return "multigrid"; }
 

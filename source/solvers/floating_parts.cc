@@ -19,7 +19,7 @@ public:
       i = parent_[i] = parent_[parent_[i]];
     return i;
   }
-  void join(int i, int j) { 
+  void join(int i, int j) {
     i = find(i);
     j = find(j);
     parent_[std::max(i, j)] = std::min(i, j);

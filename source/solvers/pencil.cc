@@ -35,9 +35,10 @@ void Pencil::apply_complex_shifted(double h, In<Complex> x, Out<Complex> y) {
 }
 
 void fail_as_indefinite() {
-  throw Failure(Status::not_dissipative,
-                "the shifted matrix is not positive definite, or too large to factorise; look for a "
-                "wrong sign of the stiffness matrix, the reaction or the damping");
+  throw Failure(
+      Status::not_dissipative,
+      "the shifted matrix is not positive definite, or too large to factorise; look for a "
+      "wrong sign of the stiffness matrix, the reaction or the damping");
 }
 
 } // namespace resolvent

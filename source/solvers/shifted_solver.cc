@@ -1,7 +1,7 @@
 #include "solvers/shifted_solver.h"
 
-#include "solvers/conjugate_gradient.h"
 #include "krylov/vector_kernels.h"
+#include "solvers/conjugate_gradient.h"
 
 namespace resolvent {
 namespace {

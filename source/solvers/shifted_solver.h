@@ -16,6 +16,10 @@ class ShiftedSolver {
 public:
   virtual ~ShiftedSolver() = default;
   virtual SolveReport solve(In<Scalar> b, double accuracy, Out<Scalar> x) = 0;
+  /// The same, where x holds a guess.
+  virtual SolveReport improve(In<Scalar> b, double accuracy, Out<Scalar> x) {
+    return solve(b, accuracy, x);
+  }
 };
 
 /// For a real shifted matrix. If K is not symmetric, the weight of M must be 1. Collective.

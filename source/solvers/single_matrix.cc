@@ -50,8 +50,9 @@ SingleMatrix::SingleMatrix(const SparseMatrix &matrix)
     lengths[i] = end - offsets[i];
   }
   for (Index first = 0; first < rows_; first += slice_rows)
-    slice_offsets_.push_back(slice_offsets_.back() +
-                             slice_rows * *std::max_element(&lengths[first], &lengths[first + slice_rows - 1] + 1));
+    slice_offsets_.push_back(
+        slice_offsets_.back() +
+        slice_rows * *std::max_element(&lengths[first], &lengths[first + slice_rows - 1] + 1));
 
   indices_.resize(slice_offsets_.back() + lookahead);
   values_.resize(indices_.size());

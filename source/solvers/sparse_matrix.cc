@@ -102,9 +102,12 @@ SparseMatrix SparseMatrix::transposed() const {
 }
 
 Eigen::Map<const LocalMatrix> SparseMatrix::local_rows() const {
-  return {pattern_->rows().size(),    pattern_->columns().size() + count(pattern_->ghosts()),
-          values_->size(),            pattern_->offsets().data(),
-          pattern_->indices().data(), values_->data()};
+  return {pattern_->rows().size(),
+          pattern_->columns().size() + count(pattern_->ghosts()),
+          values_->size(),
+          pattern_->offsets().data(),
+          pattern_->indices().data(),
+          values_->data()};
 }
 
 SparseMatrix SparseMatrix::gathered(const Distribution &root) const {

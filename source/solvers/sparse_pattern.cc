@@ -120,9 +120,9 @@ void SparsePattern::for_row_blocks(const Scalar *x, const Body &body) const {
   const auto owned = static_cast<int>(columns_.size());
   for_blocks(rows, rows_of_task(rows, indices_.size()), [&](Index begin, Index length) {
     for (Index first = begin; first < begin + length; first += row_block)
-      body(first, RowBlock<Scalar>{&offsets_[first], indices_.data(),
-                                   std::min(row_block, rows - first), x, owned,
-                                   reaches_ghosts_[first / row_block] ? ghosts.data() : nullptr});
+      body(first,
+           RowBlock<Scalar>{&offsets_[first], indices_.data(), std::min(row_block, rows - first), x,
+                            owned, reaches_ghosts_[first / row_block] ? ghosts.data() : nullptr});
   });
 }
 
@@ -143,7 +143,8 @@ void SparsePattern::multiply(const double *first, const double *second, In<doubl
   });
 }
 
-template void SparsePattern::multiply(const double *, const double *, const RowSink<double> &) const;
+template void SparsePattern::multiply(const double *, const double *,
+                                      const RowSink<double> &) const;
 template void SparsePattern::multiply(const double *, const Complex *,
                                       const RowSink<Complex> &) const;
 

@@ -78,7 +78,8 @@ void SparsePencil::apply_mass(In<double> x, Out<double> y) {
 
 void SparsePencil::apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) {
   if (&mass_.pattern() == &stiffness_.pattern())
-    mass_.pattern().multiply(mass_.values().data(), stiffness_.values().data(), x, of_mass, of_stiffness);
+    mass_.pattern().multiply(mass_.values().data(), stiffness_.values().data(), x, of_mass,
+                             of_stiffness);
   else
     Pencil::apply_matrices(x, of_mass, of_stiffness);
 }
@@ -150,7 +151,8 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
     if (!mpi_is_running())
       throw Failure(Status::invalid_argument, "AMG needs MPI to be initialised");
     solver_name_ = "amg";
-    return symmetric_ ? make_amg_system(matrix, choice_.dimension) : make_nonsymmetric_amg_system(matrix);
+    return symmetric_ ? make_amg_system(matrix, choice_.dimension)
+                      : make_nonsymmetric_amg_system(matrix);
   }
 
   solver_name_ = "direct";
@@ -211,7 +213,8 @@ double SparsePencil::well_depth() {
 
 double SparsePencil::guess_largest_eigenvalue() {
   const Vector<double> quotients = stiffness_.diagonal().cwiseQuotient(mass_diagonal_).cwiseAbs();
-  return (has_diagonal_mass() ? 1.5 : 3) * communicator().max(size() > 0 ? quotients.maxCoeff() : 0);
+  return (has_diagonal_mass() ? 1.5 : 3) *
+         communicator().max(size() > 0 ? quotients.maxCoeff() : 0);
 }
 
 Costs SparsePencil::costs() const {

@@ -149,7 +149,8 @@ void Substitution::find_branches() {
   const int *first_column = factor_.first_column;
   std::vector<int> supernode_of(first_column[factor_.count]);
   for (int s = 0; s < factor_.count; ++s)
-    std::fill(supernode_of.begin() + first_column[s], supernode_of.begin() + first_column[s + 1], s);
+    std::fill(supernode_of.begin() + first_column[s], supernode_of.begin() + first_column[s + 1],
+              s);
   std::vector<int> parent(factor_.count, -1);
   std::vector<double> subtree_entries(factor_.count, 0);
   for (int s = 0; s < factor_.count; ++s) {
@@ -170,8 +171,9 @@ void Substitution::find_branches() {
       trunk_.push_back(s);
       begin = s + 1;
     } else if (parent[s] < 0 || subtree_entries[parent[s]] > limit) {
-      const bool joins = !branches_.empty() && branches_.back().end == begin &&
-                         factor_.first_value[s + 1] - factor_.first_value[branches_.back().begin] <= limit;
+      const bool joins =
+          !branches_.empty() && branches_.back().end == begin &&
+          factor_.first_value[s + 1] - factor_.first_value[branches_.back().begin] <= limit;
       if (!joins)
         branches_.push_back({begin, begin, 0, {}});
       begin = branches_.back().end = s + 1;

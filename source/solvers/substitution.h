@@ -15,8 +15,8 @@ struct Supernodes {
   const int *rows;
 };
 
-/// Solves with L L*. CHOLMOD's own solve calls BLAS four times for each supernode, which for the many
-/// small ones of a mesh takes far longer than the arithmetic, and it runs on one thread.
+/// Solves with L L*. CHOLMOD's own solve calls BLAS four times for each supernode, which for the
+/// many small ones of a mesh takes far longer than the arithmetic, and it runs on one thread.
 class Substitution {
 public:
   /// `order` has the unknown of each column. Both arguments must outlive this.

@@ -32,6 +32,24 @@ TEST(Multigrid, ReportsAnErrorThatHoldsAndNeedsFewIterationsOnEveryGrid) {
     }
 }
 
+TEST(ConjugateGradient, GainsFromAGoodGuessAndSurvivesABadOne) {
+  constexpr Index side = 63;
+  FivePointPencil pencil({}, 1, {side, 0, 1});
+  const LocalMatrix matrix = FivePointStencil{side, 1, 50}.assembled();
+  const Vector<double> exact = wiggles(side * side);
+  const Vector<double> b = matrix * exact;
+  const auto solver = make_solver(pencil, {1, 50});
+  Vector<double> x(b.size());
+  const long from_zero = solver->solve(b, 1e-9, x).iterations;
+  for (const double off : {1e-6, 0.5, -1e3}) {
+    x = exact + off * exact.reverse();
+    const SolveReport report = solver->improve(b, 1e-9, x);
+    EXPECT_LE(std::sqrt((x - exact).dot(matrix * (x - exact))), report.error);
+    EXPECT_LE(report.error, 1.01e-9 * std::sqrt(exact.dot(b)));
+    EXPECT_LE(report.iterations, off == 1e-6 ? from_zero / 2 : from_zero);
+  }
+}
+
 TEST(ComplexSolver, ReportsAnErrorThatHoldsInAPotentialWell) {
   constexpr Index side = 63;
   const double area = 1.0 / (64 * 64);

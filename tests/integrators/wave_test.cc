@@ -1,0 +1,73 @@
+#include "equations/wave.h"
+#include "integrators/chebyshev.h"
+#include "integrators/krylov_integrator.h"
+#include "integrators/leapfrog_chains.h"
+#include "support/membrane.h"
+
+#include <gtest/gtest.h>
+
+namespace resolvent {
+namespace {
+
+Vector<double> random_state(Membrane &membrane, double smoothness, bool proportional) {
+  const Vector<double> u = membrane.field(smoothness);
+  Vector<double> state(2 * u.size());
+  state << u, proportional ? Vector<double>(-2 * u) : membrane.field(smoothness);
+  return state;
+}
+
+TEST(Wave, MeetsItsToleranceOnFieldsAndOnStatesAndAcrossSteps) {
+  for (unsigned seed = 0; seed < 48; ++seed) {
+    SCOPED_TRACE(seed);
+    Membrane membrane(12, {seed % 5 < 2, seed % 3 == 0, 10}, seed);
+    WaveOperator op(membrane.pencil());
+    const Vector<double> start = random_state(membrane, 3 + seed % 5, seed % 4 != 0);
+    Task<double> task(op, seed % 7 == 0 ? 1e-4 : 0.7);
+    task.options.tolerance = std::pow(10, -2.0 - seed % 9);
+    task.options.step = seed % 11 < 3 ? task.end / 3 : 0;
+    Vector<double> y = start;
+    Ledger ledger;
+    Observer<double> nobody;
+    integrate_krylov(task, Space::resolvent, y, ledger, nobody);
+    const Vector<double> exact =
+        membrane.exact(start, task.end, Vector<double>::Zero(membrane.size()));
+    EXPECT_LE(membrane.energy_norm(y - exact), ledger.largest_error + 1e-12 * ledger.largest_norm);
+    EXPECT_LE(ledger.relative_error(), task.options.tolerance);
+  }
+}
+
+TEST(Wave, ChebyshevSeriesKeepsItsBoundOnOneChainAndOnTwo) {
+  for (unsigned seed = 0; seed < 40; ++seed) {
+    SCOPED_TRACE(seed);
+    Membrane membrane(12, {true, seed % 3 == 0, 30}, seed);
+    WaveOperator op(membrane.pencil());
+    const Vector<double> start = random_state(membrane, seed % 5, seed % 2 == 0);
+    const double time = 1e-3 * std::pow(1.23, seed);
+    const double tolerance = std::pow(10, -2.0 - seed % 7);
+    const auto sum = ChebyshevSeries<double>(op).apply(time, start, tolerance);
+    const Vector<double> exact = membrane.exact(start, time, Vector<double>::Zero(membrane.size()));
+    EXPECT_LE(membrane.energy_norm(sum.value - exact), sum.error + 1e-12 * op.norm(start));
+    EXPECT_LE(sum.error, tolerance * op.norm(start));
+  }
+}
+
+TEST(Wave, LeapfrogChainsSumTheSameTermsAsTheRecurrenceOnStates) {
+  Membrane membrane(6, {true, true, 3}, 5);
+  WaveOperator op(membrane.pencil());
+  constexpr double radius = 100;
+  for (const bool proportional : {false, true}) {
+    const Vector<double> start = random_state(membrane, 1, proportional);
+    std::vector<double> coefficients;
+    while (coefficients.size() < 11) {
+      coefficients.push_back(std::cos(static_cast<double>(coefficients.size())));
+      EXPECT_FALSE(sum_by_leapfrog_chains(op, radius, coefficients, start, 0, {}));
+      const auto chains = sum_by_leapfrog_chains(op, radius, coefficients, start, 1e-3, {});
+      ASSERT_TRUE(chains);
+      EXPECT_TRUE(chains->value.isApprox(
+          sum_chebyshev_terms<double>(op, radius, coefficients, start, 0, {}).value, 1e-12));
+    }
+  }
+}
+
+} // namespace
+} // namespace resolvent
