@@ -60,7 +60,8 @@ class Contest:
                     "Solver/Method": contender.method, "Solver/Tolerance": self.goal(contender),
                     "Solver/Threads": contender.threads}
         return json_output([ROOT / "build/contender", kind, setting, reference, self.workload.file,
-                            *set_options(settings)], None if kind == "reference" else self.limit)
+                            *set_options(settings)],
+                           None if kind == "reference" else min(self.limit, contender.limit))
 
     def goal(self, contender: Contender) -> float:
         return contender.accuracy or self.workload.accuracy
@@ -133,8 +134,8 @@ class Contest:
         setting = "" if kind == "scipy" else f"{entry.setting:g}" + " steps" * ("steps" in kind)
         whole = ours.median("assembly", "seconds")
         if "timeout" in first:
-            cells = ["time limit", "", "1", f"> {self.limit:g}", f"> {self.limit / whole:.1f}",
-                     "", "", ""]
+            limit = min(self.limit, entry.contender.limit)
+            cells = ["time limit", "", "1", f"> {limit:g}", f"> {limit / whole:.1f}", "", "", ""]
         else:
             total, alone = entry.median("assembly", "seconds"), entry.median("seconds")
             cells = [f"{first['error']:.1e}", str(first.get("solves") or ""), str(len(entry.runs)),

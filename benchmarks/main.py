@@ -15,7 +15,7 @@ def main() -> None:
     parser.add_argument("size", choices=["quick", "full"])
     parser.add_argument("parts", nargs="*",
                         help="of A, A2, B, B2, C2, C3, D, scaling, bandwidth; all by default")
-    parser.add_argument("--limit", type=float, default=300, help="seconds for one run")
+    parser.add_argument("--limit", type=float, default=600, help="seconds for one run")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_intermixed_args()
     full = arguments.size == "full"

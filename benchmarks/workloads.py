@@ -1,5 +1,6 @@
 """The problems of the benchmark, and who runs each."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,6 +21,8 @@ class Contender:
     order: float = 0
     accuracy: float = 0
     threads: int = 1
+    # Seconds after which it has lost anyway.
+    limit: float = math.inf
 
 
 @dataclass
@@ -61,8 +64,9 @@ def workloads(graded_mesh: Path, full: bool) -> list[Workload]:
                  [OURS, CRANK_NICOLSON, LEAPFROG]),
         Workload("B", "wave on the uniform mesh", slit_wave,
                  {"Mesh/Refinements": 6 if full else 4}, 1e-3,
-                 [OURS, Contender("Resolvent, chebyshev", "adaptive", "chebyshev"), CRANK_NICOLSON,
-                  LUMPED, Contender("Resolvent, resolvent, lumped", "adaptive", "resolvent", True),
+                 [OURS, Contender("Resolvent, chebyshev", "adaptive", "chebyshev", limit=60),
+                  CRANK_NICOLSON, LUMPED,
+                  Contender("Resolvent, resolvent, lumped", "adaptive", "resolvent", True),
                   LEAPFROG, THREADED], {"Mesh/Refinements": 4}),
         Workload("B2", "the same with a velocity of another shape", slit_wave,
                  {"Mesh/Refinements": 6 if full else 4, "Problem/Initial velocity": OTHER_VELOCITY},

@@ -49,9 +49,7 @@ std::string gigabytes(double bytes) {
 
 Inputs::Inputs(const Communicator &communicator, Parameters parameters)
     : communicator_(communicator), parameters_(std::move(parameters)),
-      available_memory_(memory_per_rank(communicator)),
-      threads_(use_threads(parameters_.solver.threads > 0 ? parameters_.solver.threads
-                                                          : default_threads(communicator))) {
+      available_memory_(memory_per_rank(communicator)) {
   const double limit = parameters_.solver.memory_limit;
   parameters_.model.solver.memory_limit = limit > 0 ? 1e9 * limit : available_memory_ / 3;
   if (!parameters_.study.paper_values.text.empty())
@@ -67,6 +65,9 @@ Inputs::Inputs(const Communicator &communicator, Parameters parameters)
       mesh_ = check_mesh(box_mesh(box_, parameters_.mesh.simplices));
     }
   }
+  // Only now, for reading a mesh may fork.
+  const int wanted = parameters_.solver.threads;
+  threads_ = use_threads(wanted > 0 ? wanted : default_threads(communicator));
 }
 
 std::string Inputs::read(const std::string &name, const std::string &what) {

@@ -61,7 +61,7 @@ private:
   Communicator communicator_;
   Parameters parameters_;
   double available_memory_;
-  int threads_;
+  int threads_ = 1;
   Box box_;
   CoarseMesh mesh_;
   MatrixSet matrices_;

@@ -12,6 +12,8 @@ namespace {
 
 /// So many rows of the vectors that meet all columns stay in the second-level cache.
 constexpr Index block_rows = 8192;
+/// BLAS gets a panel in pieces that stay there too.
+constexpr Index blas_rows = 2048;
 /// So many columns are read side by side.
 constexpr Index group = 4;
 using Columns = std::array<const double *, group>;
@@ -22,7 +24,7 @@ template <int width>
 RESOLVENT_INLINE void group_dots(const Columns &v, const Columns &x, Index rows, double *result) {
   Lanes sums[width][group] = {};
   Index i = 0;
-  for (; i + lanes <= rows; i += lanes)
+  for (; i + lanes <= rows; i += lanes) {
 #pragma GCC unroll 4
     for (Index j = 0; j < group; ++j) {
       Lanes left;
@@ -34,8 +36,9 @@ RESOLVENT_INLINE void group_dots(const Columns &v, const Columns &x, Index rows,
         sums[k][j] += left * right;
       }
     }
+  }
 #pragma GCC unroll 4
-  for (int k = 0; k < width; ++k)
+  for (int k = 0; k < width; ++k) {
 #pragma GCC unroll 4
     for (Index j = 0; j < group; ++j) {
       double sum = (sums[k][j][0] + sums[k][j][1]) + (sums[k][j][2] + sums[k][j][3]);
@@ -43,6 +46,7 @@ RESOLVENT_INLINE void group_dots(const Columns &v, const Columns &x, Index rows,
         sum += v[j][rest] * x[k][rest];
       result[k * group + j] = sum;
     }
+  }
 }
 
 /// BLAS would read the columns once for each vector, or copy them first.
@@ -70,6 +74,41 @@ Columns group_at(const ColumnStore<double> &store, Index first, Index n, Index r
   return columns;
 }
 
+Matrix<double> real_dots(const ColumnStore<double> &store, Index n,
+                         const Eigen::Ref<const Matrix<double>> &x) {
+  assert(x.cols() <= 3);
+  Matrix<double> of_blocks(n * x.cols(), (x.rows() + block_rows - 1) / block_rows);
+  for_blocks(x.rows(), block_rows, [&](Index row, Index height) {
+    Columns vectors{};
+    for (Index k = 0; k < x.cols(); ++k)
+      vectors[k] = x.col(k).data() + row;
+    auto result = of_blocks.col(row / block_rows).reshaped(n, x.cols());
+    Eigen::Matrix<double, group, 3> found;
+    for (Index first = 0; first < n; first += group) {
+      group_dots(group_at(store, first, n, row), vectors, x.cols(), height, found.data());
+      const Index width = std::min(group, n - first);
+      result.middleRows(first, width) = found.topLeftCorner(width, x.cols());
+    }
+  });
+  const Vector<double> sums = of_blocks.rowwise().sum();
+  return sums.reshaped(n, x.cols());
+}
+
+void add_real_combinations(const ColumnStore<double> &store, const Matrix<double> &c,
+                           Eigen::Ref<Matrix<double>> y) {
+  Index lowest = 0;
+  while (lowest < c.rows() && c.row(lowest).isZero(0))
+    ++lowest;
+  for_blocks(y.rows(), block_rows, [&](Index row, Index height) {
+    for (Index first = lowest; first < c.rows(); first += group)
+      for (Index k = 0; k < c.cols(); ++k) {
+        std::array<double, group> factors{};
+        std::copy_n(&c(first, k), std::min(group, c.rows() - first), factors.begin());
+        add_group(group_at(store, first, c.rows(), row), factors, height, &y(row, k));
+      }
+  });
+}
+
 } // namespace
 
 template <typename Scalar>
@@ -81,49 +120,14 @@ Out<Scalar> ColumnStore<Scalar>::append() {
   return column(columns_++);
 }
 
-template <>
-Matrix<double> ColumnStore<double>::dots(Index n, const Eigen::Ref<const Matrix<double>> &x) const {
-  assert(x.cols() <= 3);
-  Matrix<double> of_blocks(n * x.cols(), (rows_ + block_rows - 1) / block_rows);
-  for_blocks(rows_, block_rows, [&](Index row, Index height) {
-    Columns vectors{};
-    for (Index k = 0; k < x.cols(); ++k)
-      vectors[k] = x.col(k).data() + row;
-    auto result = of_blocks.col(row / block_rows).reshaped(n, x.cols());
-    Eigen::Matrix<double, group, 3> found;
-    for (Index first = 0; first < n; first += group) {
-      group_dots(group_at(*this, first, n, row), vectors, x.cols(), height, found.data());
-      const Index width = std::min(group, n - first);
-      result.middleRows(first, width) = found.topLeftCorner(width, x.cols());
-    }
-  });
-  const Vector<double> sums = of_blocks.rowwise().sum();
-  return sums.reshaped(n, x.cols());
-}
-
-template <>
-void ColumnStore<double>::add_combinations(const Matrix<double> &c,
-                                           Eigen::Ref<Matrix<double>> y) const {
-  Index lowest = 0;
-  while (lowest < c.rows() && c.row(lowest).isZero(0))
-    ++lowest;
-  for_blocks(rows_, block_rows, [&](Index row, Index height) {
-    for (Index first = lowest; first < c.rows(); first += group)
-      for (Index k = 0; k < c.cols(); ++k) {
-        std::array<double, group> factors{};
-        std::copy_n(&c(first, k), std::min(group, c.rows() - first), factors.begin());
-        add_group(group_at(*this, first, c.rows(), row), factors, height, &y(row, k));
-      }
-  });
-}
-
 // Complex vectors go to BLAS, which not every build allows to be called from several threads.
-template <>
-Matrix<Complex> ColumnStore<Complex>::dots(Index n,
-                                           const Eigen::Ref<const Matrix<Complex>> &x) const {
-  Matrix<Complex> result = Matrix<Complex>::Zero(n, x.cols());
-  for (Index row = 0; row < rows_; row += block_rows / 4) {
-    const Index height = std::min(block_rows / 4, rows_ - row);
+template <typename Scalar>
+Matrix<Scalar> ColumnStore<Scalar>::dots(Index n, const Eigen::Ref<const Matrix<Scalar>> &x) const {
+  if constexpr (!is_complex<Scalar>)
+    return real_dots(*this, n, x);
+  Matrix<Scalar> result = Matrix<Scalar>::Zero(n, x.cols());
+  for (Index row = 0; row < rows_; row += blas_rows) {
+    const Index height = std::min(blas_rows, rows_ - row);
     for (Index first = 0; first < n; first += panel_width) {
       const Index width = std::min(panel_width, n - first);
       const auto block = panels_[first / panel_width].block(row, 0, height, width);
@@ -135,11 +139,13 @@ Matrix<Complex> ColumnStore<Complex>::dots(Index n,
   return result;
 }
 
-template <>
-void ColumnStore<Complex>::add_combinations(const Matrix<Complex> &c,
-                                            Eigen::Ref<Matrix<Complex>> y) const {
-  for (Index row = 0; row < rows_; row += block_rows / 4) {
-    const Index height = std::min(block_rows / 4, rows_ - row);
+template <typename Scalar>
+void ColumnStore<Scalar>::add_combinations(const Matrix<Scalar> &c,
+                                           Eigen::Ref<Matrix<Scalar>> y) const {
+  if constexpr (!is_complex<Scalar>)
+    return add_real_combinations(*this, c, y);
+  for (Index row = 0; row < rows_; row += blas_rows) {
+    const Index height = std::min(blas_rows, rows_ - row);
     for (Index first = 0; first < c.rows(); first += panel_width) {
       const Index width = std::min(panel_width, c.rows() - first);
       for (Index k = 0; k < c.cols(); ++k)

@@ -63,15 +63,14 @@ struct Level {
 /// often.
 class AmgSystem : public ShiftedSystem<double> {
 public:
-  AmgSystem(SparseMatrix matrix, int dimension) : matrix_(std::move(matrix)) {
+  AmgSystem(SparseMatrix matrix, double threshold) : matrix_(std::move(matrix)) {
     const Communicator &communicator = matrix_.distribution().communicator();
     const double largest =
         communicator.max(matrix_.values().size() > 0 ? matrix_.values().maxCoeff() : 0);
     // The entries must fit the range of single precision.
     scale_ = largest > 1e-10 && largest < 1e10 ? 1 : 1 / largest;
     SparseMatrix current = scale_ == 1 ? matrix_ : matrix_.combined(scale_, 0, matrix_);
-    // The more neighbours a node has, the weaker each coupling is beside the diagonal.
-    for (const Coarsening &coarsening : aggregate(current, dimension == 2 ? 0.06 : 0.01)) {
+    for (const Coarsening &coarsening : aggregate(current, threshold)) {
       levels_.emplace_back(current, coarsening, levels_.empty());
       current = coarsening.coarse_matrix;
     }
@@ -132,8 +131,9 @@ private:
 
 } // namespace
 
-std::unique_ptr<ShiftedSystem<double>> make_amg_system(const SparseMatrix &matrix, int dimension) {
-  return std::make_unique<AmgSystem>(matrix, dimension);
+std::unique_ptr<ShiftedSystem<double>> make_amg_system(const SparseMatrix &matrix,
+                                                       double threshold) {
+  return std::make_unique<AmgSystem>(matrix, threshold);
 }
 
 } // namespace resolvent

@@ -9,13 +9,13 @@
 namespace resolvent {
 namespace {
 
-Teuchos::ParameterList amg_parameters() {
+Teuchos::ParameterList amg_parameters(double threshold) {
   Teuchos::ParameterList list;
   ML_Epetra::SetDefaults("NSSA", list);
   list.set("ML output", 0);
   list.set("max levels", 20);
   list.set("aggregation: type", "Uncoupled");
-  list.set("aggregation: threshold", 0.01);
+  list.set("aggregation: threshold", threshold);
   list.set("smoother: type", "symmetric Gauss-Seidel");
   list.set("smoother: sweeps", 3);
   list.set("smoother: damping factor", 1.0);
@@ -48,9 +48,9 @@ Epetra_Vector epetra_view(const Epetra_BlockMap &map, const double *values) {
 
 class NonsymmetricAmgSystem : public ShiftedSystem<double> {
 public:
-  explicit NonsymmetricAmgSystem(SparseMatrix matrix)
+  NonsymmetricAmgSystem(SparseMatrix matrix, double threshold)
       : matrix_(std::move(matrix)), copy_(to_epetra(matrix_)),
-        cycle_(*copy_, amg_parameters(), true) {}
+        cycle_(*copy_, amg_parameters(threshold), true) {}
 
   void multiply(In<double> x, Out<double> y) override { matrix_.multiply(x, y); }
   void precondition(In<double> x, Out<double> y) override {
@@ -68,8 +68,9 @@ private:
 
 } // namespace
 
-std::unique_ptr<ShiftedSystem<double>> make_nonsymmetric_amg_system(const SparseMatrix &matrix) {
-  return std::make_unique<NonsymmetricAmgSystem>(matrix);
+std::unique_ptr<ShiftedSystem<double>> make_nonsymmetric_amg_system(const SparseMatrix &matrix,
+                                                                    double threshold) {
+  return std::make_unique<NonsymmetricAmgSystem>(matrix, threshold);
 }
 
 } // namespace resolvent

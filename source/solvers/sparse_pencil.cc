@@ -151,8 +151,9 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
     if (!mpi_is_running())
       throw Failure(Status::invalid_argument, "AMG needs MPI to be initialised");
     solver_name_ = "amg";
-    return symmetric_ ? make_amg_system(matrix, choice_.dimension)
-                      : make_nonsymmetric_amg_system(matrix);
+    const double threshold = aggregation_threshold(choice_.dimension);
+    return symmetric_ ? make_amg_system(matrix, threshold)
+                      : make_nonsymmetric_amg_system(matrix, threshold);
   }
 
   solver_name_ = "direct";

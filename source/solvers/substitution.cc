@@ -9,7 +9,7 @@ namespace {
 
 /// So many columns share a pass over the rows below them.
 constexpr int group = 4;
-constexpr Index lookahead = 512;
+constexpr Index least_prefetch_distance = 512;
 /// A branch has up to this part of the factor's entries. Smaller ones would thicken the trunk.
 constexpr double branch_share = 1.0 / 8;
 constexpr double least_branch_entries = 5e4;
@@ -72,7 +72,8 @@ RESOLVENT_INLINE void sweep_group(const double *block, Index height, Index first
                                   double *x, const Place &place) {
   // The processor cannot foresee such short columns, least of all backwards.
   const Index size = std::min<Index>(width, group) * height;
-  const double *next = block + first * height + (forward ? 1 : -1) * std::max(size, lookahead);
+  const double *next =
+      block + first * height + (forward ? 1 : -1) * std::max(size, least_prefetch_distance);
   for (Index k = 0; k < size; k += 8)
     __builtin_prefetch(next + k);
   if (width >= 4)

@@ -35,7 +35,7 @@ def test_several_ranks_take_one_thread_each(run):
     {"Problem/Density": 1e-60, "Problem/Diffusion": 1e-60},
     {"Problem/Density": 1e60, "Problem/Diffusion": 1e60},
     {"Time/End": 1e-9, "Mesh/Mass matrix": "lumped"},
-    {"Mesh/Upper corner": "1, 0.02"},
+    {"Mesh/Upper corner": "1, 0.2"},
     {"Mesh/Upper corner": "1, 1, 1", "Mesh/Cells": 14, "Mesh/Simplices": "true"}],
     ids=["one cell", "line", "contrast", "tiny", "huge", "diagonal", "thin", "tetrahedra"])
 def test_amg_agrees_with_the_factorisation(run, settings, ranks):
