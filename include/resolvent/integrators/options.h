@@ -25,6 +25,24 @@ struct Progress {
   Work work;
 };
 
+/// The norm in which the tolerance holds.
+enum class Norm {
+  /// That of the inner product: `energy` for waves, and `l2` for heat and Schrödinger.
+  automatic,
+  /// sqrt(u* K u), with u'* M u' under the root too for waves.
+  energy,
+  /// sqrt(u* M u). For waves it leaves the velocity out, and is far cheaper on rough data.
+  l2
+};
+
+/// The size of the solution to which the tolerance refers.
+enum class RelativeTo {
+  /// Its largest norm over the whole time.
+  largest,
+  /// Its own norm at each output.
+  current
+};
+
 /// Only `tolerance` needs thought. Set members by name: later releases may add more.
 struct Options {
   /// The error allowed over the whole call, relative to the largest norm of the solution.
@@ -41,6 +59,9 @@ struct Options {
   long max_solves = 1000000;
   /// Called on every rank between solves. Return false, on any rank, to cancel.
   std::function<bool(const Progress &)> progress;
+  /// An operator from callbacks has only the norm of its inner product.
+  Norm norm = Norm::automatic;
+  RelativeTo relative_to = RelativeTo::largest;
 };
 
 struct Result {
