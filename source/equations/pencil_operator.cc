@@ -1,6 +1,6 @@
 #include "equations/pencil_operator.h"
 
-#include "krylov/schur_form.h"
+#include "krylov/small_eigenproblems.h"
 #include "krylov/stopwatch.h"
 #include "krylov/vector_kernels.h"
 
@@ -24,6 +24,34 @@ double PencilOperator<Scalar>::solve_shifted(const Solve &how, In<Scalar> b, Out
       how.from_guess ? solver_->improve(b, how.accuracy, x) : solver_->solve(b, how.accuracy, x);
   this->count_solve(report.iterations, watch.seconds());
   return report.error;
+}
+
+template <typename Scalar>
+double PencilOperator<Scalar>::field_norm(Weight weight, In<double> x) {
+  const double scale = communicator().max(x.size() > 0 ? x.cwiseAbs().maxCoeff() : 0);
+  if (!(scale >= std::numeric_limits<double>::min()))
+    return 0;
+  const Vector<double> scaled = x / scale;
+  Vector<double> image(x.size());
+  if (weight == Weight::mass)
+    pencil_.apply_mass(scaled, image);
+  else
+    pencil_.apply_stiffness(scaled, image);
+  return scale * std::sqrt(std::max(communicator().sum(dot(scaled, image)), 0.0));
+}
+
+template <typename Scalar>
+double PencilOperator<Scalar>::other_norm(In<Scalar> x) {
+  if (!pencil_.is_symmetric() || (is_complex<Scalar> && pencil_.well_depth() > 0))
+    throw Failure(
+        Status::invalid_argument,
+        "the energy is a norm only if the stiffness matrix is symmetric and the potential "
+        "not negative; use the norm l2");
+  if constexpr (is_complex<Scalar>)
+    return std::hypot(field_norm(Weight::stiffness, x.real()),
+                      field_norm(Weight::stiffness, x.imag()));
+  else
+    return field_norm(Weight::stiffness, x);
 }
 
 template <typename Scalar>

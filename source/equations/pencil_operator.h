@@ -23,6 +23,8 @@ public:
                           Out<Scalar> result) final {
     return resolve({h, accuracy, true}, x, weighted, result);
   }
+  Norm own_norm() const override { return Norm::l2; }
+  double other_norm(In<Scalar> x) override;
   Costs costs() const override { return pencil_.costs(); }
 
 protected:
@@ -31,6 +33,10 @@ protected:
     double accuracy;
     bool from_guess;
   };
+
+  enum class Weight { mass, stiffness };
+  /// sqrt(x* M x) or sqrt(x* K x), safe from overflow.
+  double field_norm(Weight weight, In<double> x);
 
   Pencil &pencil() const { return pencil_; }
   virtual std::unique_ptr<ShiftedSolver<Scalar>> set_up(double h) = 0;

@@ -2,6 +2,7 @@
 
 #include "krylov/common_field.h"
 #include "krylov/threads.h"
+#include "solvers/definiteness.h"
 
 namespace resolvent {
 
@@ -24,6 +25,28 @@ void WaveOperator::apply_weighted(In<double> x, In<double> weighted, Out<double>
     pencil().apply_damping(x.tail(half_), force_);
     result.tail(half_) -= force_;
   }
+}
+
+void WaveOperator::apply_both_weighted(In<double> x, In<double> weighted, Out<double> result,
+                                       Out<double> of_adjoint) {
+  apply_weighted(x, weighted, result);
+  assign(of_adjoint, -result);
+  // apply_weighted() has left D v there.
+  if (pencil().has_damping())
+    of_adjoint.tail(half_) -= 2 * force_;
+}
+
+double WaveOperator::certain_lowest_frequency(double seen) {
+  if (!lowest_frequency_) {
+    lowest_frequency_ = 0;
+    // The data need not excite the lowest modes, so that these may lie well below what it shows.
+    for (const double part : {0.6, 0.1, 0.01})
+      if (means_.count() == 0 && is_positive_definite(pencil(), {-std::pow(part * seen, 2), 1})) {
+        lowest_frequency_ = part * seen;
+        break;
+      }
+  }
+  return *lowest_frequency_;
 }
 
 double WaveOperator::resolve(const Solve &how, In<double> x, In<double> weighted,
@@ -74,7 +97,7 @@ void WaveOperator::kick(In<double> u, const Vector<double> *weighted_load, doubl
   v -= step * deceleration;
 }
 
-FrequencyEdge WaveOperator::guess_frequencies(In<double> x) {
+FrequencyEdge WaveOperator::guess_edge(In<double> x, double span) {
   Spectrum of_u;
   Spectrum of_v;
   if (const std::optional<CommonField> common = find_common_field(communicator(), x)) {
@@ -86,10 +109,14 @@ FrequencyEdge WaveOperator::guess_frequencies(In<double> x) {
     of_v = rough_spectrum(x.tail(half_));
   }
   const Vector<double> frequencies = of_u.eigenvalues.cwiseAbs().cwiseSqrt();
-  of_u.amplitudes.array() *= frequencies.array();
+  const Vector<double> frequencies_of_v = of_v.eigenvalues.cwiseAbs().cwiseSqrt();
+  if (span > 0)
+    of_v.amplitudes.array() /= frequencies_of_v.array().max(1 / span);
+  else
+    of_u.amplitudes.array() *= frequencies.array();
   std::vector<SpectralMeasure> parts(2);
   parts[0].add(frequencies, of_u.amplitudes);
-  parts[1].add(of_v.eigenvalues.cwiseAbs().cwiseSqrt(), of_v.amplitudes);
+  parts[1].add(frequencies_of_v, of_v.amplitudes);
   return highest_edge(std::move(parts), std::hypot(of_u.amplitudes.norm(), of_v.amplitudes.norm()));
 }
 

@@ -3,6 +3,8 @@
 #include "equations/floating_means.h"
 #include "equations/pencil_operator.h"
 
+#include <optional>
+
 namespace resolvent {
 
 /// M u'' + D u' + K u = 0 for the state (u, v = u'), with B = diag(K, M) and B A = [0 K; -K -D].
@@ -18,6 +20,9 @@ public:
   }
   void weigh(In<double> x, Out<double> result) override;
   void apply_weighted(In<double> x, In<double> weighted, Out<double> result) override;
+  bool knows_adjoint() const override { return true; }
+  void apply_both_weighted(In<double> x, In<double> weighted, Out<double> result,
+                           Out<double> of_adjoint) override;
   double apply(In<double> x, const Vector<double> *weighted_load, double accuracy,
                Out<double> result) override;
 
@@ -28,7 +33,14 @@ public:
   }
   Vector<double> drift(In<double> x) override { return means_.of(x.tail(half_)); }
 
-  FrequencyEdge guess_frequencies(In<double> x) override;
+  Norm own_norm() const override { return Norm::energy; }
+  double other_norm(In<double> x) override { return field_norm(Weight::mass, x.head(half_)); }
+  double certain_lowest_frequency(double seen) override;
+
+  FrequencyEdge guess_frequencies(In<double> x) override { return guess_edge(x, 0); }
+  FrequencyEdge guess_displacement_frequencies(In<double> x, double span) override {
+    return guess_edge(x, span);
+  }
   double guess_radius() override { return std::sqrt(pencil().guess_largest_eigenvalue()); }
   Costs costs() const override;
 
@@ -55,6 +67,8 @@ public:
   void add_means(In<double> means, Out<double> field) override { means_.add(means, field); }
 
 private:
+  /// In the energy if `span` is 0, and else in the displacement during that time.
+  FrequencyEdge guess_edge(In<double> x, double span);
   double resolve(const Solve &how, In<double> x, In<double> weighted, Out<double> result) override;
   std::unique_ptr<ShiftedSolver<double>> set_up(double h) override {
     return make_solver(pencil(), {1, h * h, pencil().has_damping() ? h : 0});
@@ -63,6 +77,8 @@ private:
   Index half_;
   FloatingMeans means_;
   Vector<double> force_;
+  /// Absent until it has been asked for.
+  std::optional<double> lowest_frequency_;
 };
 
 } // namespace resolvent

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "krylov/aim.h"
 #include "krylov/response.h"
 
 #include <functional>
@@ -14,6 +15,8 @@ using Functionals = std::function<Vector<Scalar>(In<Scalar>)>;
 struct Oscillations {
   /// In units of 1/|h|.
   Vector<double> frequencies;
+  /// The rate at which each decays, likewise.
+  Vector<double> dampings;
   /// The norm of the start vector's component at each frequency.
   Vector<double> at_start;
   /// The largest such norm of the approximation at some times.
@@ -21,7 +24,7 @@ struct Oscillations {
 };
 
 /// f_t(hA) w for all t up to a horizon, from one basis. Times are in units of |h|, and errors are
-/// absolute. Results refer to the dimension at the last call of project().
+/// absolute, in the norm of the aim. Results refer to the last call of project().
 template <typename Scalar>
 class Approximation {
 public:
@@ -37,12 +40,14 @@ public:
 
   /// Adds a dimension, by one solve. Collective.
   virtual void extend(double accuracy) = 0;
-  virtual void project(double earliest, double horizon) = 0;
+  /// For times in [earliest, horizon].
+  virtual void project(double earliest, double horizon, const Aim &aim) = 0;
 
   /// The part of the error bound that a larger basis reduces.
   virtual Vector<double> truncation(const Times &times) const = 0;
   /// The rest: inexact solves and rounding.
-  virtual double inexactness(double time) const = 0;
+  virtual Vector<double> inexactness(const Times &times) const = 0;
+  /// In the operator's norm, with the tail.
   virtual Vector<double> norms(const Times &times) const = 0;
   /// The dimension must not be 0.
   virtual Oscillations oscillations(const Times &times) const = 0;

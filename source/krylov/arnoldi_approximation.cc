@@ -1,6 +1,20 @@
 #include "krylov/arnoldi_approximation.h"
 
+#include <utility>
+
 namespace resolvent {
+namespace {
+
+/// The exact result of a real problem is real, so the real part can only be closer to it.
+template <typename Scalar>
+Matrix<Scalar> as_scalars(const Matrix<Complex> &values) {
+  if constexpr (is_complex<Scalar>)
+    return values;
+  else
+    return values.real();
+}
+
+} // namespace
 
 template <typename Scalar>
 ArnoldiApproximation<Scalar>::ArnoldiApproximation(Operator<Scalar> &op, Space space, double h,
@@ -13,65 +27,109 @@ ArnoldiApproximation<Scalar>::ArnoldiApproximation(Operator<Scalar> &op, Space s
 }
 
 template <typename Scalar>
-void ArnoldiApproximation<Scalar>::project(double earliest, double horizon) {
-  if (basis_.dimension() == 0)
+void ArnoldiApproximation<Scalar>::measure_displacements() {
+  // A last vector that exhausts the space is no direction, and has no norm to speak of.
+  for (; measured_ < dimension() + (exhausted() ? 0 : 1); ++measured_)
+    squared_extent_ += std::pow(op_.other_norm(basis_.vectors().column(measured_)), 2);
+}
+
+template <typename Scalar>
+void ArnoldiApproximation<Scalar>::project(double earliest, double horizon, const Aim &aim) {
+  aim_ = aim;
+  if (aim.displacement && aim.lowest_frequency == 0)
+    measure_displacements();
+  const double extent = aim.lowest_frequency > 0 ? infinity : std::sqrt(squared_extent_);
+  gain_ = aim.gain(basis_.h(), extent);
+  if (dimension() == 0)
     return;
-  problem_ = std::make_unique<ProjectedProblem<Scalar>>(basis_, response_, earliest, horizon);
+  bound_.reset();
+  problem_.reset();
+  if (!sampler_ || sampler_->horizon() != horizon)
+    sampler_.emplace(response_, horizon);
+  if (std::exchange(decomposed_, dimension()) != dimension())
+    form_ = diagonalize(basis_, aim.tolerance);
+  if (form_) {
+    check_growth(form_->growth_rate, horizon);
+    bound_.emplace(form_->modes, *sampler_, aim, basis_.h(), extent, earliest);
+    return;
+  }
+  problem_.emplace(basis_, *sampler_, earliest);
   if (op_.null_dimension() > 0)
-    integral_ = std::make_unique<ProjectedSolution<Scalar>>(basis_.projection(), problem_->form(),
-                                                            response_.integrated(), horizon);
+    integral_.emplace(basis_.projection(), response_.integrated(), horizon);
 }
 
 template <typename Scalar>
 Vector<double> ArnoldiApproximation<Scalar>::truncation(const Times &times) const {
+  if (bound_)
+    return start_norm() * bound_->truncation(times);
   if (problem_)
-    return basis_.start_norm() * problem_->truncation(times);
-  return Vector<double>::Constant(count(times),
-                                  basis_.start_norm() * response_.largest_value(times.back()));
+    return start_norm() * gain_ * problem_->truncation(times);
+  return start_norm() * gain_ * response_.largest_values(times);
 }
 
 template <typename Scalar>
-double ArnoldiApproximation<Scalar>::inexactness(double time) const {
-  return start_error_ * response_.largest_value(time) +
-         (problem_ ? basis_.start_norm() * problem_->inexactness(time) : 0);
+Vector<double> ArnoldiApproximation<Scalar>::inexactness(const Times &times) const {
+  const double of_start = start_error_ + (form_ ? start_norm() * form_->start_error : 0);
+  Vector<double> sum = of_start * gain_ * response_.largest_values(times);
+  if (bound_)
+    sum += start_norm() * bound_->inexactness(times, aim_.negligible / start_norm());
+  if (problem_)
+    sum += start_norm() * gain_ * problem_->inexactness(times);
+  return sum;
 }
 
 template <typename Scalar>
-Matrix<Scalar> ArnoldiApproximation<Scalar>::coordinates(const Times &times) const {
-  if (!problem_)
+Matrix<Scalar> ArnoldiApproximation<Scalar>::coordinates(const Times &times, bool with_tail) const {
+  if (problem_)
+    return start_norm() * problem_->solution().at(times);
+  if (!bound_)
     return Matrix<Scalar>(0, count(times));
-  return basis_.start_norm() * problem_->solution().at(times);
+  Matrix<Complex> factors = response_.values(form_->modes.eigenvalues, times);
+  if (!with_tail)
+    factors = bound_->rescaling() * (factors - bound_->left_out(times));
+  return start_norm() * as_scalars<Scalar>(form_->coordinates * factors);
 }
 
 template <typename Scalar>
 Vector<double> ArnoldiApproximation<Scalar>::norms(const Times &times) const {
-  if (!problem_)
+  if (decomposed_ == 0)
     return Vector<double>::Zero(count(times));
-  return coordinates(times).colwise().stableNorm();
+  return coordinates(times, true).colwise().stableNorm();
 }
 
 template <typename Scalar>
 Oscillations ArnoldiApproximation<Scalar>::oscillations(const Times &times) const {
   const Matrix<Complex> projection = basis_.projection().template cast<Complex>();
+  // Unlike the eigenvectors of a damped problem, those of its skew part are orthogonal.
   Matrix<Complex> modes = Complex(0, -0.5) * (projection - projection.adjoint());
   const Vector<double> frequencies = diagonalize_hermitian(modes);
-  const Matrix<Complex> states = problem_->solution().at(times).template cast<Complex>();
-  return {frequencies, start_norm() * modes.row(0).cwiseAbs(),
-          start_norm() * (modes.adjoint() * states).cwiseAbs().rowwise().maxCoeff()};
+  const Matrix<Complex> states = coordinates(times, true).template cast<Complex>();
+  return {frequencies, -(projection * modes).cwiseProduct(modes.conjugate()).colwise().sum().real(),
+          start_norm() * modes.row(0).cwiseAbs(),
+          (modes.adjoint() * states).cwiseAbs().rowwise().maxCoeff()};
 }
 
 template <typename Scalar>
 Matrix<Scalar> ArnoldiApproximation<Scalar>::null_amounts(const Times &times) const {
   // A N = 0, so the start's own null part responds as at z = 0.
   const Matrix<Scalar> at_zero =
-      response_.values(Vector<Complex>::Zero(1), times).real().template cast<Scalar>();
-  Matrix<Scalar> amounts = basis_.start_null_part() * at_zero;
-  if (integral_) {
-    Matrix<Scalar> integral = integral_->at(times);
+      as_scalars<Scalar>(response_.values(Vector<Complex>::Zero(1), times));
+  Matrix<Scalar> integral(decomposed_, count(times));
+  if (bound_) {
+    const Vector<Complex> &eigenvalues = form_->modes.eigenvalues;
+    const Vector<Complex> inverses =
+        (eigenvalues.array() == 0.0).select(0, eigenvalues.cwiseInverse());
+    integral =
+        as_scalars<Scalar>(form_->coordinates * (response_.slopes(eigenvalues, times) -
+                                                 inverses.asDiagonal() * bound_->left_out(times)));
+  } else if (problem_) {
+    integral = integral_->at(times);
     if (response_.filtered)
       integral.row(0) -= at_zero;
-    amounts += basis_.start_norm() * basis_.drifts().leftCols(integral.rows()) * integral;
   }
+  Matrix<Scalar> amounts = basis_.start_null_part() * at_zero;
+  if (decomposed_ > 0)
+    amounts += start_norm() * basis_.drifts().leftCols(decomposed_) * integral;
   return amounts;
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "krylov/approximation.h"
+#include "krylov/diagonal_form.h"
 #include "krylov/projected_problem.h"
+#include "krylov/split_bound.h"
 
 #include <memory>
 
@@ -23,10 +25,10 @@ public:
     return dimension() > 0 ? basis_.column_errors().maxCoeff() : 0;
   }
   void extend(double accuracy) override { basis_.extend(accuracy); }
-  void project(double earliest, double horizon) override;
+  void project(double earliest, double horizon, const Aim &aim) override;
 
   Vector<double> truncation(const Times &times) const override;
-  double inexactness(double time) const override;
+  Vector<double> inexactness(const Times &times) const override;
   Vector<double> norms(const Times &times) const override;
   Oscillations oscillations(const Times &times) const override;
   void add_to(double time, Out<Scalar> y) const override;
@@ -34,17 +36,28 @@ public:
                           const Times &times) const override;
 
 private:
+  void measure_displacements();
   /// The coordinates in the basis, a column for each time.
-  Matrix<Scalar> coordinates(const Times &times) const;
+  Matrix<Scalar> coordinates(const Times &times, bool with_tail = false) const;
   Matrix<Scalar> null_amounts(const Times &times) const;
 
   Operator<Scalar> &op_;
   Basis<Scalar> basis_;
   Response response_;
   double start_error_;
-  /// Absent while the dimension is 0.
-  std::unique_ptr<ProjectedProblem<Scalar>> problem_;
-  std::unique_ptr<ProjectedSolution<Scalar>> integral_;
+  Aim aim_;
+  /// The sum of the squared displacements of the first `measured_` vectors of the basis.
+  double squared_extent_ = 0;
+  Index measured_ = 0;
+  double gain_ = 1;
+
+  std::optional<ResponseSampler> sampler_;
+  Index decomposed_ = 0;
+  /// Either the first two are present, or the others; at dimension 0, none.
+  std::optional<DiagonalForm> form_;
+  std::optional<SplitBound> bound_;
+  std::optional<ProjectedProblem<Scalar>> problem_;
+  std::optional<ProjectedSolution<Scalar>> integral_;
 };
 
 } // namespace resolvent

@@ -16,7 +16,7 @@ void grow(Matrix<Scalar> &matrix, Index rows, Index columns) {
 template <typename Scalar>
 Basis<Scalar>::Basis(Operator<Scalar> &op, Space space, double h, In<Scalar> start)
     : op_(op), space_(space), h_(h), total_size_(op.communicator().total(op.size())),
-      vectors_(op.size()), images_(op.size()), weighted_(op.size(), 3) {
+      vectors_(op.size()), images_(op.size()), weighted_(op.size(), has_adjoint() ? 4 : 3) {
   prefer_huge_pages(weighted_);
   Out<Scalar> first = vectors_.append();
   first = start;
@@ -38,7 +38,10 @@ void Basis<Scalar>::extend(double accuracy) {
   Out<Scalar> w = vectors_.append();
   const Out<Scalar> v = vectors_.column(n - 1);
 
-  op_.apply_weighted(v, weighted_.col(0), weighted_.col(1));
+  if (has_adjoint())
+    op_.apply_both_weighted(v, weighted_.col(0), weighted_.col(1), weighted_.col(3));
+  else
+    op_.apply_weighted(v, weighted_.col(0), weighted_.col(1));
   double error = 0;
   if (space_ == Space::resolvent) {
     error = op_.solve(h_, v, weighted_.col(0), accuracy, w);
@@ -53,7 +56,7 @@ void Basis<Scalar>::extend(double accuracy) {
   communicator.sum(dots.data(), dots.size());
   if (!dots.allFinite() || !std::isfinite(error))
     throw Failure(Status::not_finite, "the operator or its solver returned NaN or infinity");
-  grow_projection(h_ * dots.col(1));
+  grow_projection(dots);
   grow(overlap_, n, n);
   dots(n - 1, 0) -= 1;
   overlap_.col(n - 1) = dots.col(0);
@@ -106,9 +109,15 @@ double Basis<Scalar>::finish_vector(Out<Scalar> w) {
 }
 
 template <typename Scalar>
-void Basis<Scalar>::grow_projection(const Vector<Scalar> &column) {
+void Basis<Scalar>::grow_projection(const Matrix<Scalar> &dots) {
+  const Vector<Scalar> column = h_ * dots.col(1);
   const Index n = column.size();
   grow(projection_, n, n);
+  if (has_adjoint()) {
+    projection_.row(n - 1) = h_ * dots.col(3).adjoint();
+    projection_.col(n - 1) = column;
+    return;
+  }
   if (structure() == Structure::dissipative) {
     Vector<Scalar> row = images_.dots(n - 1, vectors_.column(n - 1));
     op_.communicator().sum(row.data(), row.size());

@@ -29,6 +29,7 @@ public:
   bool exhausted() const { return exhausted_; }
   Space space() const { return space_; }
   Structure structure() const { return op_.structure(); }
+  double h() const { return h_; }
   double start_norm() const { return start_norm_; }
 
   /// H
@@ -45,7 +46,8 @@ public:
   const Matrix<Scalar> &drifts() const { return drifts_; }
 
 private:
-  void grow_projection(const Vector<Scalar> &column);
+  bool has_adjoint() const { return structure() == Structure::dissipative && op_.knows_adjoint(); }
+  void grow_projection(const Matrix<Scalar> &dots);
   double finish_vector(Out<Scalar> w);
 
   Operator<Scalar> &op_;
@@ -56,9 +58,9 @@ private:
   bool exhausted_ = false;
 
   ColumnStore<Scalar> vectors_;
-  /// B A V, where no symmetry gives the rows of L from its columns.
+  /// B A V, where neither symmetry nor the adjoint gives the rows of L.
   ColumnStore<Scalar> images_;
-  /// B v and B A v for the newest vector v, and B w for its successor w.
+  /// B v and B A v for the newest vector v, B w for its successor w, and perhaps A* B v.
   Matrix<Scalar> weighted_;
 
   Matrix<Scalar> hessenberg_;

@@ -56,8 +56,13 @@ RESOLVENT_VECTORIZED void group_dots(const Columns &v, const Columns &x, Index w
     group_dots<1>(v, x, rows, result);
   else if (width == 2)
     group_dots<2>(v, x, rows, result);
-  else
+  else if (width == 3)
     group_dots<3>(v, x, rows, result);
+  else {
+    // Sixteen sums at once would not fit the registers. The columns are in the cache by now.
+    group_dots<2>(v, x, rows, result);
+    group_dots<2>(v, {x[2], x[3]}, rows, result + 2 * group);
+  }
 }
 
 RESOLVENT_VECTORIZED void add_group(Columns v, std::array<double, group> c, Index rows, double *y) {
@@ -76,14 +81,14 @@ Columns group_at(const ColumnStore<double> &store, Index first, Index n, Index r
 
 Matrix<double> real_dots(const ColumnStore<double> &store, Index n,
                          const Eigen::Ref<const Matrix<double>> &x) {
-  assert(x.cols() <= 3);
+  assert(x.cols() <= 4);
   Matrix<double> of_blocks(n * x.cols(), (x.rows() + block_rows - 1) / block_rows);
   for_blocks(x.rows(), block_rows, [&](Index row, Index height) {
     Columns vectors{};
     for (Index k = 0; k < x.cols(); ++k)
       vectors[k] = x.col(k).data() + row;
     auto result = of_blocks.col(row / block_rows).reshaped(n, x.cols());
-    Eigen::Matrix<double, group, 3> found;
+    Eigen::Matrix<double, group, 4> found;
     for (Index first = 0; first < n; first += group) {
       group_dots(group_at(store, first, n, row), vectors, x.cols(), height, found.data());
       const Index width = std::min(group, n - first);

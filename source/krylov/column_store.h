@@ -18,7 +18,7 @@ public:
     return panels_[j / panel_width].col(j % panel_width);
   }
 
-  /// V* X for the first n columns V, which are read from memory once. X has at most three columns.
+  /// V* X for the first n columns V, which are read from memory once. X has at most four columns.
   Matrix<Scalar> dots(Index n, const Eigen::Ref<const Matrix<Scalar>> &x) const;
   /// Y += V C for as many columns V as C has rows, which are read from memory once. Those of
   /// leading rows of zeros need not be read at all.

@@ -1,5 +1,7 @@
 #include "krylov/field_approximation.h"
 
+#include "krylov/small_eigenproblems.h"
+
 namespace resolvent {
 
 FieldApproximation::FieldApproximation(SecondOrderSystem &system, double h, CommonField start,
@@ -16,47 +18,68 @@ FieldApproximation::FieldApproximation(SecondOrderSystem &system, double h, Comm
                           start_.velocity * std::sqrt(std::abs(basis_.mass()(0, 0))));
 }
 
-void FieldApproximation::project(double earliest, double horizon) {
-  if (dimension() > 0)
-    problem_.emplace(basis_, response_, start_, earliest, horizon);
+void FieldApproximation::project(double earliest, double horizon, const Aim &aim) {
+  aim_ = aim;
+  if (dimension() == 0)
+    return;
+  bound_.reset();
+  if (!sampler_ || sampler_->horizon() != horizon)
+    sampler_.emplace(response_, horizon);
+  if (!problem_ || problem_->frequencies().size() != dimension())
+    problem_.emplace(basis_, start_);
+  check_growth(problem_->growth_rate(), horizon);
+  modes_ = problem_->as_states(horizon);
+  bound_.emplace(modes_, *sampler_, aim, h_, 0, earliest);
 }
 
 Vector<double> FieldApproximation::truncation(const Times &times) const {
-  if (problem_)
-    return scale_ * problem_->truncation(times);
-  return Vector<double>::Constant(count(times),
-                                  start_norm_ * response_.largest_value(times.back()));
+  if (bound_)
+    return scale_ * bound_->truncation(times);
+  // The start's displacement is at most h times its norm in S.
+  return (aim_.displacement ? scale_ : start_norm_) * aim_.gain(h_) *
+         response_.largest_values(times);
 }
 
-double FieldApproximation::inexactness(double time) const {
-  return start_error_ * response_.largest_value(time) +
-         (problem_ ? scale_ * problem_->inexactness(time) : 0);
+Vector<double> FieldApproximation::inexactness(const Times &times) const {
+  Vector<double> sum = start_error_ * aim_.gain(h_) * response_.largest_values(times);
+  if (bound_)
+    sum += scale_ * (bound_->inexactness(times, aim_.negligible / scale_) +
+                     aim_.gain(h_) * problem_->rounding(motion(times, true)));
+  return sum;
+}
+
+Motion FieldApproximation::motion(const Times &times, bool with_tail) const {
+  const Vector<double> &frequencies = problem_->frequencies();
+  Matrix<Complex> values = response_.values(on_axis(frequencies), times);
+  if (!with_tail)
+    values = bound_->rescaling() * (values - bound_->left_out(times).topRows(values.rows()));
+  return {values, start_, frequencies};
 }
 
 Vector<double> FieldApproximation::norms(const Times &times) const {
   if (!problem_)
     return Vector<double>::Zero(count(times));
-  const Motion motion(response_, start_, problem_->frequencies(), times);
-  return scale_ * problem_->amplitudes(motion).colwise().norm();
+  return scale_ * problem_->amplitudes(motion(times, true)).colwise().norm();
 }
 
 Oscillations FieldApproximation::oscillations(const Times &times) const {
   const Vector<double> &frequencies = problem_->frequencies();
-  return {frequencies, scale_ * problem_->amplitudes({Response{}, start_, frequencies, {0}}),
-          scale_ *
-              problem_->amplitudes({response_, start_, frequencies, times}).rowwise().maxCoeff()};
+  const Motion at_start(Matrix<Complex>::Ones(frequencies.size(), 1), start_, frequencies);
+  return {frequencies, 0 * frequencies, scale_ * problem_->amplitudes(at_start),
+          scale_ * problem_->amplitudes(motion(times, true)).rowwise().maxCoeff()};
 }
 
 FieldApproximation::Coordinates FieldApproximation::coordinates(const Times &times) const {
   const Index n = problem_ ? problem_->frequencies().size() : 0;
   Coordinates result{Matrix<double>(n + 1, count(times)), Matrix<double>(n + 1, count(times))};
-  const Motion of_means(response_, start_, Vector<double>::Zero(1), times);
+  const Vector<double> still = Vector<double>::Zero(1);
+  const Motion of_means(response_.values(on_axis(still), times), start_, still);
   result.of_u.row(0) = h_ * of_means.displacement;
   result.of_v.row(0) = of_means.velocity;
   if (problem_) {
-    const Motion motion(response_, start_, problem_->frequencies(), times);
-    result.of_u.bottomRows(n) = h_ * scale_ * (problem_->to_coordinates() * motion.displacement);
-    result.of_v.bottomRows(n) = scale_ * (problem_->to_coordinates() * motion.velocity);
+    const Motion modal = motion(times, false);
+    result.of_u.bottomRows(n) = h_ * scale_ * (problem_->to_coordinates() * modal.displacement);
+    result.of_v.bottomRows(n) = scale_ * (problem_->to_coordinates() * modal.velocity);
   }
   return result;
 }

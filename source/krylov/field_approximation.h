@@ -3,6 +3,7 @@
 #include "krylov/approximation.h"
 #include "krylov/common_field.h"
 #include "krylov/modal_problem.h"
+#include "krylov/split_bound.h"
 
 #include <optional>
 
@@ -23,10 +24,10 @@ public:
   bool exhausted() const override { return basis_.exhausted(); }
   double solve_error() const override { return basis_.solve_error(); }
   void extend(double accuracy) override { basis_.extend(accuracy); }
-  void project(double earliest, double horizon) override;
+  void project(double earliest, double horizon, const Aim &aim) override;
 
   Vector<double> truncation(const Times &times) const override;
-  double inexactness(double time) const override;
+  Vector<double> inexactness(const Times &times) const override;
   Vector<double> norms(const Times &times) const override;
   Oscillations oscillations(const Times &times) const override;
   void add_to(double time, Out<double> y) const override;
@@ -39,6 +40,7 @@ private:
     Matrix<double> of_u;
     Matrix<double> of_v;
   };
+  Motion motion(const Times &times, bool with_tail) const;
   Coordinates coordinates(const Times &times) const;
   /// Adds the first column's field to u, and a second one's to v.
   void add_fields(const Matrix<double> &coordinates, Out<double> y) const;
@@ -54,8 +56,12 @@ private:
   Response response_;
   double start_norm_ = 0;
   double start_error_;
+  Aim aim_;
   /// Absent while the dimension is 0.
   std::optional<ModalProblem> problem_;
+  std::optional<ResponseSampler> sampler_;
+  RitzModes modes_;
+  std::optional<SplitBound> bound_;
 };
 
 } // namespace resolvent

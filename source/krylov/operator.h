@@ -5,6 +5,8 @@
 #include "krylov/second_order_system.h"
 #include "krylov/spectral_measure.h"
 
+#include <resolvent/integrators/options.h>
+
 namespace resolvent {
 
 /// A vector b on a right-hand side, with `weighted` = B b. Finite elements know a load only in
@@ -47,6 +49,11 @@ public:
   virtual void weigh(In<Scalar> x, Out<Scalar> result) = 0;
   /// result = B A x, given `weighted` = B x.
   virtual void apply_weighted(In<Scalar> x, In<Scalar> weighted, Out<Scalar> result) = 0;
+  /// Whether apply_both_weighted() works, which saves half the memory of a basis without symmetry.
+  virtual bool knows_adjoint() const { return false; }
+  /// `result` as in apply_weighted(), and of_adjoint = A* B x.
+  virtual void apply_both_weighted(In<Scalar> /*x*/, In<Scalar> /*weighted*/,
+                                   Out<Scalar> /*result*/, Out<Scalar> /*of_adjoint*/) {}
   /// result = (I - hA)⁻¹ x to a relative `accuracy`, given `weighted` = B x. A load without a plain
   /// form is added to `weighted` alone. Returns a bound on the norm of the error.
   virtual double solve(double h, In<Scalar> x, In<Scalar> weighted, double accuracy,
@@ -72,9 +79,23 @@ public:
   virtual void add_null_part(In<Scalar> /*amounts*/, Out<Scalar> /*x*/) {}
   virtual Vector<Scalar> drift(In<Scalar> /*x*/) { return {}; }
 
+  /// Which norm that of B is. Norm::automatic: it is the only one that the operator knows.
+  virtual Norm own_norm() const { return Norm::automatic; }
+  /// x in the one of Norm::energy and Norm::l2 that is not own_norm().
+  virtual double other_norm(In<Scalar> /*x*/) {
+    throw Failure(Status::invalid_argument, "an operator from callbacks has only the norm of its "
+                                            "inner product; leave the norm automatic");
+  }
+  /// For a wave that has shown the frequency `seen`: one below which it surely has none, or 0.
+  virtual double certain_lowest_frequency(double /*seen*/) { return 0; }
+
   /// Guesses, made without solves, of how x is spread over frequencies, and of ‖A‖. 0: none.
   virtual FrequencyEdge guess_frequencies(In<Scalar> /*x*/) {
     return [](double) { return 0.0; };
+  }
+  /// The same for a wave's displacement during a time `span`.
+  virtual FrequencyEdge guess_displacement_frequencies(In<Scalar> x, double /*span*/) {
+    return guess_frequencies(x);
   }
   virtual double guess_radius() { return 0; }
   /// Null unless the states are (u, u') of an undamped wave.

@@ -1,13 +1,14 @@
 #pragma once
 
 #include "krylov/basis.h"
-#include "krylov/contour.h"
 #include "krylov/projected_solution.h"
+#include "krylov/response_samples.h"
+#include "krylov/schur_form.h"
 
 namespace resolvent {
 
-/// The approximation V f_t(L) e₁ to f_t(Z) v₁ at one dimension of a basis, and its error bound.
-/// docs/method.md derives it. With the defect E = H (I - L) - I and the divided difference
+/// The approximation V f_t(L) e₁ to f_t(Z) v₁ and its error bound, where the eigenvectors of L are
+/// too close to dependent for a SplitBound. With the defect E and the divided difference
 /// g(z) = (z - L)⁻¹ (f_t(z) - f_t(L)) e₁, the error is the value at z = Z of
 ///
 ///     (1 - z) (V₊ E + F (I - L)) g(z).
@@ -16,33 +17,29 @@ namespace resolvent {
 template <typename Scalar>
 class ProjectedProblem {
 public:
-  /// For times in [earliest, horizon], in units of |h|. Throws if the norm would grow.
-  ProjectedProblem(const Basis<Scalar> &basis, const Response &response, double earliest,
-                   double horizon);
-  ProjectedProblem(const ProjectedProblem &) = delete;
-  ProjectedProblem &operator=(const ProjectedProblem &) = delete;
+  /// For times from `earliest` to the sampler's horizon, in units of |h|. Keeps a reference to the
+  /// sampler. Throws if the norm would grow.
+  ProjectedProblem(const Basis<Scalar> &basis, const ResponseSampler &sampler, double earliest);
 
-  const SchurForm &form() const { return form_; }
   const ProjectedSolution<Scalar> &solution() const { return solution_; }
 
   /// The part of the bound that a larger basis reduces: that of the rank-one part of E.
   Vector<double> truncation(const Times &times) const;
   /// The rest: inexact solves and rounding. It costs n times as much for each time.
-  double inexactness(double time) const;
+  Vector<double> inexactness(const Times &times) const;
 
 private:
-  void split_defect(const Basis<Scalar> &basis);
+  double supremum(const ResponseSamples &samples, In<Complex> of_start, In<Complex> of_state) const;
 
-  Response response_;
+  const ResponseSampler &sampler_;
   SchurForm form_;
   ProjectedSolution<Scalar> solution_;
   Contour contour_;
-  Vector<double> column_errors_;
   /// |1 - z| at each point, or 1 in a polynomial space, with a margin for the sampling.
   Vector<double> weights_;
   /// b* (z - T)⁻¹ at each point, where E Q = a b* + rest.
   Matrix<Complex> leading_rows_;
-  /// The rest of E Q, on top of the matrix that F multiplies.
+  /// Defect::minor
   Matrix<Complex> minor_rows_;
 };
 

@@ -19,12 +19,9 @@ Operand taylor_increment(const Matrix<Scalar> &generator, double step, Index ter
 } // namespace
 
 template <typename Scalar>
-ProjectedSolution<Scalar>::ProjectedSolution(const Matrix<Scalar> &projection,
-                                             const SchurForm &form, Response response,
+ProjectedSolution<Scalar>::ProjectedSolution(const Matrix<Scalar> &projection, Response response,
                                              double horizon)
-    : form_(form), response_(std::move(response)) {
-  if (form.is_diagonal())
-    return;
+    : dimension_(projection.rows()), response_(std::move(response)) {
   build_ladder(projection, horizon);
   const Index n = projection.rows();
   Vector<Scalar> state = response_.impulse * Vector<Scalar>::Unit(generator_.rows(), 0);
@@ -78,39 +75,21 @@ Vector<Scalar> ProjectedSolution<Scalar>::march(Vector<Scalar> state, double len
 
 template <typename Scalar>
 Matrix<Scalar> ProjectedSolution<Scalar>::at(const Times &times) const {
-  const Matrix<Complex> &q = form_.vectors();
-  if (form_.is_diagonal()) {
-    const Matrix<Complex> modes =
-        q.row(0).adjoint().asDiagonal() * response_.values(form_.eigenvalues(), times);
-    Matrix<Complex> solution = q * modes;
-    if constexpr (is_complex<Scalar>)
-      return solution;
-    else
-      return solution.real();
-  }
-  Matrix<Scalar> solution(q.rows(), count(times));
+  Matrix<Scalar> solution(dimension_, count(times));
   const auto &pieces = response_.forcing.pieces();
   for (Index j = 0; j < count(times); ++j) {
     const Index piece = std::min(response_.forcing.piece_at(times[j]), count(state_at_piece_) - 1);
     const double begin = pieces.empty() ? 0 : pieces[piece].begin;
-    solution.col(j) = march(state_at_piece_[piece], times[j] - begin).head(q.rows());
+    solution.col(j) = march(state_at_piece_[piece], times[j] - begin).head(dimension_);
   }
   return solution;
 }
 
 template <typename Scalar>
 double ProjectedSolution<Scalar>::rounding(double time) const {
-  const Index n = form_.eigenvalues().size();
   const double size = at({time}).norm();
-  double amplified = time * generator_norm_ * size;
-  if (form_.is_diagonal()) {
-    // The phase tλ is rounded. The error of λ itself is part of the basis's defect.
-    const Vector<Complex> rates =
-        form_.eigenvalues().cwiseProduct(form_.vectors().row(0).adjoint().cwiseProduct(
-            response_.values(form_.eigenvalues(), {time})));
-    amplified = time * rates.imag().norm() + time * rates.real().norm();
-  }
-  return epsilon * (amplified + 4 * static_cast<double>(n + 2) * (size + response_.impulse));
+  return epsilon * (time * generator_norm_ * size +
+                    4 * static_cast<double>(dimension_ + 2) * (size + std::abs(response_.impulse)));
 }
 
 template class ProjectedSolution<double>;

@@ -1,19 +1,15 @@
 #pragma once
 
 #include "krylov/response.h"
-#include "krylov/schur_form.h"
 
 namespace resolvent {
 
-/// u(t) = f_t(L) e₁ for 0 <= t <= horizon.
-///
-/// A normal L goes through its eigenvectors. Those of any other L can be close to dependent, so
-/// it is marched through time with the exponentials of steps of length 2^k.
+/// u(t) = f_t(L) e₁ for 0 <= t <= horizon without eigenvectors: it is marched through time with the
+/// exponentials of steps of length 2^k.
 template <typename Scalar>
 class ProjectedSolution {
 public:
-  ProjectedSolution(const Matrix<Scalar> &projection, const SchurForm &form, Response response,
-                    double horizon);
+  ProjectedSolution(const Matrix<Scalar> &projection, Response response, double horizon);
 
   /// A column for each time.
   Matrix<Scalar> at(const Times &times) const;
@@ -24,7 +20,7 @@ private:
   void build_ladder(const Matrix<Scalar> &projection, double horizon);
   Vector<Scalar> march(Vector<Scalar> state, double length) const;
 
-  const SchurForm &form_;
+  Index dimension_;
   Response response_;
   /// L, bordered so that the derivatives of the forcing are part of the state.
   Matrix<Scalar> generator_;

@@ -15,18 +15,34 @@ const std::array<double, max_order + 1> inverse_factorial = [] {
   return table;
 }();
 
-/// The solution of y' = z y + p(t) after `length`, by variation of constants.
-Complex advance(Complex y, Complex z, const std::vector<double> &derivatives, double length) {
-  std::array<Complex, max_order> phi;
-  phi_functions(length * z, count(derivatives) + 1, phi.data());
-  y *= phi[0];
-  double power = 1;
-  for (Index k = 0; k < count(derivatives); ++k) {
-    power *= length;
-    y += derivatives[k] * power * phi[k + 1];
+/// Solves y' = z y + p(t) over one piece after the other, by variation of constants.
+class PieceSolver {
+public:
+  explicit PieceSolver(Complex z) : z_(z) {}
+
+  Complex advance(Complex y, const PiecewisePolynomial::Piece &piece, double end) {
+    const Index order = count(piece.derivatives);
+    // The pieces of a long signal are mostly of one length, and then share their φ-functions.
+    if (order > order_ || !is_same_length(end - piece.begin, length_, end)) {
+      order_ = order;
+      length_ = end - piece.begin;
+      phi_functions(length_ * z_, order + 1, factors_.data());
+      double power = 1;
+      for (Index k = 1; k <= order; ++k)
+        factors_[k] *= power *= length_;
+    }
+    y *= factors_[0];
+    for (Index k = 0; k < order; ++k)
+      y += piece.derivatives[k] * factors_[k + 1];
+    return y;
   }
-  return y;
-}
+
+private:
+  Complex z_;
+  Index order_ = -1;
+  double length_ = 0;
+  std::array<Complex, max_order> factors_;
+};
 
 } // namespace
 
@@ -63,6 +79,7 @@ Matrix<Complex> Response::values(const Vector<Complex> &points, const Times &tim
   const auto &pieces = forcing.pieces();
   for (Index i = 0; i < points.size(); ++i) {
     const Complex z = points[i];
+    PieceSolver solver(z);
     Complex at_piece = 0;
     Index piece = 0;
     for (Index j = 0; j < count(times); ++j) {
@@ -71,23 +88,12 @@ Matrix<Complex> Response::values(const Vector<Complex> &points, const Times &tim
       if (pieces.empty())
         continue;
       for (; piece + 1 < count(pieces) && pieces[piece + 1].begin <= times[j]; ++piece)
-        at_piece = advance(at_piece, z, pieces[piece].derivatives,
-                           pieces[piece + 1].begin - pieces[piece].begin);
-      const Complex forced =
-          advance(at_piece, z, pieces[piece].derivatives, times[j] - pieces[piece].begin);
+        at_piece = solver.advance(at_piece, pieces[piece], pieces[piece + 1].begin);
+      const Complex forced = solver.advance(at_piece, pieces[piece], times[j]);
       result(i, j) += filtered ? (1.0 - z) * forced : forced;
     }
   }
   return result;
-}
-
-double Response::envelope(Complex z, double time, Complex value) const {
-  if (forcing.pieces().size() != 1)
-    return std::sqrt(std::norm(value));
-  // f = a e^(tz) + c with slowly varying a and c, and |a+c|² + |a-c|² >= (|a| + |c|)².
-  const Complex half_period(0, std::copysign(pi / time, z.imag()));
-  const Complex opposite = values(Vector<Complex>::Constant(1, z + half_period), {time})(0, 0);
-  return std::sqrt(std::norm(value) + std::norm(opposite));
 }
 
 double Response::largest_value(double time) const {
@@ -117,8 +123,21 @@ double Response::largest_value(double time) const {
   return filtered ? bound + height : bound;
 }
 
+Vector<double> Response::largest_values(const Times &times) const {
+  return Vector<double>::Map(times.data(), count(times)).unaryExpr([this](double time) {
+    return largest_value(time);
+  });
+}
+
 Response Response::integrated() const {
-  return {0, forcing.integral(impulse), filtered};
+  return {filtered ? impulse : 0, forcing.integral(impulse), filtered};
+}
+
+Matrix<Complex> Response::slopes(const Vector<Complex> &points, const Times &times) const {
+  Matrix<Complex> result = integrated().values(points, times);
+  if (filtered)
+    result.rowwise() -= values(Vector<Complex>::Zero(1), times).row(0);
+  return result;
 }
 
 } // namespace resolvent

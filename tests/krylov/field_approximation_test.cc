@@ -60,11 +60,12 @@ TEST(FieldApproximation, KeepsItsBoundAndTheEnergyAtEveryDimension) {
       approximation.extend(std::array{0.0, 1e-9, 1e-5}[seed / 8 % 3]);
       if (approximation.dimension() % 5 != 1)
         continue;
-      approximation.project(gamma, gamma);
+      approximation.project(gamma, gamma, {});
       Vector<double> y = Vector<double>::Zero(start.size());
       approximation.add_to(gamma, y);
       const double error = membrane.energy_norm(y - exact);
-      const double bound = approximation.truncation({gamma})[0] + approximation.inexactness(gamma);
+      const double bound =
+          approximation.truncation({gamma})[0] + approximation.inexactness({gamma})[0];
       ASSERT_LE(error, bound + 1e-11 * norm) << "dimension " << approximation.dimension();
       if (error > 1e-9 * norm)
         ratios.push_back(bound / error);
@@ -93,11 +94,11 @@ TEST(FieldApproximation, IsExactOnceItsBasisFillsTheSpace) {
     while (!approximation.exhausted())
       approximation.extend(1e-14);
     EXPECT_LE(approximation.dimension(), membrane.size());
-    approximation.project(500, 500);
+    approximation.project(500, 500, {});
     const Matrix<double> values =
         approximation.evaluate([](In<double> y) { return Vector<double>(y); }, {500});
     EXPECT_LT((values - membrane.exact(start, 50, 0 * shape)).norm(), 1e-8 * start.norm());
-    EXPECT_LT(approximation.truncation({500})[0] + approximation.inexactness(500),
+    EXPECT_LT(approximation.truncation({500})[0] + approximation.inexactness({500})[0],
               1e-6 * approximation.start_norm());
   }
 }

@@ -1,0 +1,116 @@
+#include "krylov/response_samples.h"
+
+#include <utility>
+
+namespace resolvent {
+namespace {
+
+/// std::abs guards against overflow, at several times the cost.
+double modulus(Complex z) {
+  return std::sqrt(std::norm(z));
+}
+
+} // namespace
+
+double ResponseSamples::height(Index point, Complex of_start, Complex of_state,
+                               const Complex *of_tail, Index tail_orders) const {
+  if (!contour_->is_usable(point))
+    return 0;
+  double sum = 0;
+  if (contour_->is_far(point, time_)) {
+    const Complex z = contour_->points[point];
+    const Complex inverse = std::conj(z) / std::norm(z);
+    sum =
+        modulus(steady_[point] * of_start - of_state) + of_high_orders_[point] * modulus(of_start);
+    for (Index k = 0; k < sums_.cols(); ++k, of_start *= inverse)
+      sum += variation_[k] * modulus(k < tail_orders ? of_start - of_tail[k] : of_start);
+  } else {
+    Complex term = values_[point] * of_start - of_state;
+    for (Index k = 0; k < tail_orders; ++k)
+      term -= sums_(point, k) * of_tail[k];
+    sum = modulus(term);
+  }
+  return std::isfinite(sum) ? sum : infinity;
+}
+
+std::vector<Matrix<Complex>> ResponseSampler::evaluate(const Vector<Complex> &points,
+                                                       const Times &times) const {
+  std::vector<Matrix<Complex>> result = transients_.sums(points, times, tail_orders());
+  // Without forcing the response is its one sum.
+  const bool forced = transients_.orders() > 1;
+  const Matrix<Complex> values = forced ? response_.values(points, times) : Matrix<Complex>();
+  for (Index j = 0; j < count(times); ++j) {
+    Matrix<Complex> both(points.size(), 1 + tail_orders());
+    both.col(0) = forced ? values.col(j) : std::as_const(result[j]).col(0);
+    both.rightCols(tail_orders()) = result[j];
+    result[j] = std::move(both);
+  }
+  return result;
+}
+
+std::vector<Matrix<Complex>> ResponseSampler::evaluate_band(const Contour &contour,
+                                                            const Times &times) const {
+  // Enough for the times at which the growth of a basis is watched.
+  constexpr std::size_t most_kept = 8;
+  Times missing;
+  for (const double time : times)
+    if (in_band_.count(time) == 0)
+      missing.push_back(time);
+  std::vector<Matrix<Complex>> fresh;
+  if (!missing.empty())
+    fresh = evaluate(contour.points.head(contour.in_band), missing);
+  std::vector<Matrix<Complex>> result;
+  auto next = fresh.begin();
+  for (const double time : times)
+    result.push_back(in_band_.count(time) > 0 ? in_band_.at(time) : *next++);
+  for (Index j = 0; j < count(missing) && in_band_.size() < most_kept; ++j)
+    in_band_[missing[j]] = std::move(fresh[j]);
+  return result;
+}
+
+void ResponseSampler::fill_far_points(ResponseSamples &samples) const {
+  const Contour &contour = *samples.contour_;
+  const Vector<double> steady = transients_.steady(samples.time_);
+  const Vector<double> low = samples.variation_.head(tail_orders());
+  Vector<double> high = samples.variation_;
+  high.head(low.size()).setZero();
+  for (Index s = contour.in_band; s < contour.points.size(); ++s)
+    if (contour.is_far(s, samples.time_)) {
+      const Complex inverse = 1.0 / contour.points[s];
+      samples.steady_[s] = power_series(steady, inverse);
+      samples.of_high_orders_[s] = power_series(high, modulus(inverse));
+      samples.values_[s] = samples.steady_[s] + power_series(low, inverse);
+      samples.sums_.row(s) = low.transpose();
+    }
+}
+
+std::vector<ResponseSamples> ResponseSampler::sample(const Contour &contour,
+                                                     const Times &times) const {
+  const Index size = contour.points.size();
+  std::vector<Index> near;
+  for (Index s = contour.in_band; s < size; ++s)
+    if (!contour.is_far(s, times.front()))
+      near.push_back(s);
+  const std::vector<Matrix<Complex>> of_band = evaluate_band(contour, times);
+  const std::vector<Matrix<Complex>> of_near = evaluate(contour.points(near), times);
+
+  std::vector<ResponseSamples> result(times.size());
+  Matrix<Complex> both = Matrix<Complex>::Zero(size, 1 + tail_orders());
+  for (Index j = 0; j < count(times); ++j) {
+    both.topRows(contour.in_band) = of_band[j];
+    for (Index i = 0; i < count(near); ++i)
+      both.row(near[i]) = of_near[j].row(i);
+    ResponseSamples &samples = result[j];
+    samples.contour_ = &contour;
+    samples.time_ = times[j];
+    samples.values_ = both.col(0);
+    samples.sums_ = both.rightCols(tail_orders());
+    samples.variation_ = transients_.variation(times[j]);
+    samples.steady_.resize(size);
+    samples.of_high_orders_.resize(size);
+    fill_far_points(samples);
+  }
+  return result;
+}
+
+} // namespace resolvent

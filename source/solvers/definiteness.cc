@@ -1,0 +1,26 @@
+#include "solvers/definiteness.h"
+
+#include "solvers/shifted_solver.h"
+
+#include <random>
+
+namespace resolvent {
+
+/// Cholesky's factorisation exists only then. CG cannot converge on a random right-hand side
+/// without meeting a negative direction, if there is one.
+bool is_positive_definite(Pencil &pencil, const Weights &weights) {
+  std::minstd_rand generator(11 + pencil.communicator().rank());
+  Vector<double> b = pencil.mass_diagonal();
+  for (double &entry : b)
+    entry *= static_cast<double>(generator()) / std::minstd_rand::max() - 0.4;
+  Vector<double> x(b.size());
+  try {
+    const double error = make_solver(pencil, weights)->solve(b, 1e-8, x).error;
+    // A matrix that is singular to rounding may still be factorised.
+    return error < 0.01 * std::sqrt(pencil.communicator().sum(b.dot(x)));
+  } catch (const Failure &) {
+    return false;
+  }
+}
+
+} // namespace resolvent

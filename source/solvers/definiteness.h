@@ -1,0 +1,10 @@
+#pragma once
+
+#include "solvers/pencil.h"
+
+namespace resolvent {
+
+/// Whether a symmetric shifted matrix is positive definite. Collective.
+bool is_positive_definite(Pencil &pencil, const Weights &weights);
+
+} // namespace resolvent
