@@ -190,9 +190,9 @@ private:
   }
 
   double automatic_shift() const {
-    const ShiftGoal goal{
-        meter_->structure(), is_complex<Scalar>, time_, time_, all_.solver.tolerance, 2000};
-    const double best = time_ * goal.best([&] { return meter_->guess_frequencies(start_); });
+    const ShiftGoal goal{meter_->structure(), is_complex<Scalar>, time_, time_,
+                         all_.solver.tolerance};
+    const double best = time_ * goal.for_waves(goal.band(meter_->guess_frequencies(start_)));
     // A basis much smaller than the shift has not yet begun to converge.
     return *to_number(brief(std::min(best, 0.7 * all_.study.dimension)));
   }
@@ -210,14 +210,14 @@ private:
         return std::nullopt;
       const Stopwatch watch;
       krylov.extend(solve_accuracy());
-      krylov.project(gamma, gamma);
+      krylov.project(gamma, gamma, {});
       seconds += watch.seconds();
       // The response is γ^j φ_j(γ hA).
       const double scale = std::pow(gamma, -j);
       y.setZero();
       krylov.add_to(gamma, y);
       y *= scale;
-      const double bound = scale * (krylov.truncation({gamma})[0] + krylov.inexactness(gamma));
+      const double bound = scale * (krylov.truncation({gamma})[0] + krylov.inexactness({gamma})[0]);
       return Sample{method, n, seconds, op->counts().solves, resolvent ? gamma : missing, j, bound};
     });
   }

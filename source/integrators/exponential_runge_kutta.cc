@@ -96,7 +96,7 @@ public:
     trial.step.layers.back()->state(end, stage);
     const double correction = task_.op.norm(stage);
     trial.step.error += correction;
-    const double allowed = 0.7 * allowance(trial, end, 1).at_output();
+    const double allowed = 0.7 * allowance(trial, end, 1).at_output(end);
     trial.excess = correction > 0 ? correction / allowed : 0;
     return trial;
   }

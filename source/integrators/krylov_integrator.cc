@@ -18,8 +18,6 @@ Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y
   if (options.step > 0)
     check_work((task.final_end - ledger.time) / options.step, options);
   StepControl<Scalar> control(task, space, ledger, observer);
-  const double start = ledger.time;
-  const long solves_at_start = task.op.counts().solves;
   while (ledger.time < task.end) {
     const double begin = ledger.time;
     double end = step_end(begin, options.step, task.end);
@@ -28,25 +26,24 @@ Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y
       if (earliest > 1e-12 * begin && begin + widest_range * earliest < end)
         end = begin + 0.1 * widest_range * earliest;
     }
-    const Allowance allowance{task.planned_tolerance(), ledger.carried_error, ledger.largest_norm,
-                              begin, task.final_end};
+    Allowance allowance{task.planned_tolerance(), ledger.carried_error, ledger.largest_norm, begin,
+                        task.final_end};
+    allowance.output_norms = task.output_norms.is_empty() ? nullptr : &task.output_norms;
     const auto outcome = control.take(y, task.forcing, end, allowance);
+    if (!outcome.step)
+      return Ending::too_dear;
     const Assessment &assessment = outcome.assessment;
     outcome.step->state(assessment.end, y);
     ledger.largest_norm = outcome.reference_norm;
     ledger.book(assessment.end, assessment.error_at_end, assessment.worst_error);
+    if (allowance.output_norms != nullptr)
+      ledger.largest_ratio = std::max(ledger.largest_ratio, assessment.worst_ratio);
     observer.step_done(*outcome.step, ledger);
     if (ledger.time >= task.final_end)
       break;
     control.honour_stop();
-    if (ledger.time < end && task.op.structure() == Structure::skew_adjoint) {
-      const auto solves = static_cast<double>(task.op.counts().solves - solves_at_start);
-      check_work(0.1 * solves * (task.final_end - start) / (ledger.time - start), options);
-      if (solves > task.affordable_rate * (ledger.time - start))
-        return Ending::too_dear;
-    }
-    // Without forcing the reference norm cannot rise, so a missed tolerance stays missed.
-    if (options.dimension == 0 && task.forcing.empty() && !task.solution_norm)
+    // Where the reference norm cannot rise, a missed tolerance stays missed.
+    if (options.dimension == 0 && !task.norm_may_rise())
       check_tolerance(ledger, options);
   }
   return Ending::done;

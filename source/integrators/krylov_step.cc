@@ -47,6 +47,7 @@ void KrylovStep<Scalar>::add_part(In<Scalar> w, const Response &response, double
       }
   parts_.push_back(std::make_unique<ArnoldiApproximation<Scalar>>(op_, plan_.space, plan_.h, w,
                                                                   response, start_error));
+  state_parts_ += parts_.back()->exhausted() ? 0 : 1;
 }
 
 template <typename Scalar>
@@ -62,17 +63,17 @@ void KrylovStep<Scalar>::add_load(const ForcingTerm<Scalar> &term,
   const bool filtered = plan_.space == Space::resolvent;
   const double error = filtered ? op_.solve(plan_.h, zero, load.weighted, plan_.accuracy, w)
                                 : op_.apply(zero, &load.weighted, plan_.accuracy, w);
-  const Response whole{0, term.amplitude, filtered};
-  if (!filtered || !start) {
-    add_part(w, whole, error);
-    return;
+  Response response{0, term.amplitude, filtered};
+  // A state that the source has shaped shares the roughness of w. With w p(0) moved from the state
+  // to this part, both lose their roughest transient.
+  if (filtered && start && response.forcing(0) != 0) {
+    Vector<Scalar> rest = *start - response.forcing(0) * w;
+    if (plan_.begin > 0 || op_.norm(rest) < op_.norm(*start)) {
+      response.impulse = response.forcing(0);
+      start = std::move(rest);
+    }
   }
-  // By parts, the response to (I - Z) w p is w p, that to w (p - p'), and that to the start -w
-  // p(0). A state that the source has already shaped shares its roughness with w, which so cancels.
-  *start -= term.amplitude(0) * w;
-  add_part(w, {0, term.amplitude.combined(1, -1, term.amplitude.derivative()), false}, 0);
-  const double rounding = 4 * epsilon * parts_.back()->start_norm();
-  polynomial_parts_.push_back({std::move(w), term.amplitude, error + rounding, whole});
+  add_part(w, response, error);
 }
 
 /// With the monomials ξ of the forcing as further unknowns the system is homogeneous, with some
@@ -132,14 +133,21 @@ Vector<double> KrylovStep<Scalar>::truncation(const Times &times) const {
 }
 
 template <typename Scalar>
-double KrylovStep<Scalar>::inexactness(double time) const {
-  const double since = local({time})[0];
-  double sum = 0;
+Vector<double> KrylovStep<Scalar>::inexactness(const Times &times) const {
+  const Times since = local(times);
+  Vector<double> sum = Vector<double>::Zero(count(times));
   for (const auto &part : parts_)
     sum += part->inexactness(since);
   for (const PolynomialPart &part : polynomial_parts_)
-    sum += part.solve_error * part.error_response.largest_value(since);
+    sum += aim_.gain(plan_.h) * part.solve_error * part.error_response.largest_values(since);
   return sum;
+}
+
+template <typename Scalar>
+void KrylovStep<Scalar>::project(Index part, double earliest, double end, const Aim &aim) {
+  aim_ = aim;
+  const Times since = local({earliest, end});
+  parts_[part]->project(since.front(), since.back(), aim);
 }
 
 template <typename Scalar>
@@ -174,8 +182,7 @@ Matrix<Scalar> KrylovStep<Scalar>::evaluate(const Functionals<Scalar> &functiona
 
 template <typename Scalar>
 double KrylovStep<Scalar>::error_at(const Times &times) const {
-  return truncation(times).maxCoeff() +
-         std::max(inexactness(times.front()), inexactness(times.back()));
+  return truncation(times).maxCoeff() + inexactness(thinned(times, 2)).maxCoeff();
 }
 
 template class KrylovStep<double>;

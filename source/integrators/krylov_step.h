@@ -27,16 +27,21 @@ public:
   /// Starts the bases at dimension 0. Collective.
   KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar> y, const Forcing<Scalar> &forcing);
 
+  const Plan &plan() const { return plan_; }
   const std::vector<std::unique_ptr<Approximation<Scalar>>> &parts() const { return parts_; }
   /// How many of the parts have a basis of fields.
   Index field_parts() const { return field_parts_; }
+  /// No part that is not zero has a basis of states.
+  bool is_on_fields() const { return field_parts_ > 0 && state_parts_ == 0; }
   /// The number of monomials that share the basis of the state.
   Index folded_order() const { return folded_order_; }
   /// Times since the beginning, in units of |h|.
   Times local(const Times &times) const;
 
   Vector<double> truncation(const Times &times) const;
-  double inexactness(double time) const;
+  Vector<double> inexactness(const Times &times) const;
+  /// For the times from `earliest` to `end` of one part.
+  void project(Index part, double earliest, double end, const Aim &aim);
   void shorten(double end) { plan_.end = end; }
   void add_state(double time, Out<Scalar> y) const;
 
@@ -61,10 +66,12 @@ private:
 
   Operator<Scalar> &op_;
   Plan plan_;
+  Aim aim_;
   std::vector<std::unique_ptr<Approximation<Scalar>>> parts_;
   std::vector<PolynomialPart> polynomial_parts_;
   Index folded_order_ = 0;
   Index field_parts_ = 0;
+  Index state_parts_ = 0;
 };
 
 } // namespace resolvent

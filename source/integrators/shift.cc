@@ -2,6 +2,28 @@
 
 namespace resolvent {
 
+double ShiftGoal::band(const FrequencyEdge &edge) const {
+  if (structure == Structure::self_adjoint)
+    return 0;
+  // The band of a pulse ends at about three times its typical frequency.
+  const double highest = std::max(edge(tolerance / 2), 3 * signal_frequency);
+  return radius > 0 ? std::min(highest, std::max(radius, 3 * signal_frequency)) : highest;
+}
+
+double ShiftGoal::band_in_steps(const FrequencyEdge &edge, Index dimension) const {
+  ShiftGoal of_step = *this;
+  of_step.tolerance /= std::max(band(edge) * span / static_cast<double>(dimension), 1.0);
+  return of_step.band(edge);
+}
+
+double ShiftGoal::dimensions(double shift, double band) const {
+  // Ritz values have the density 2nσ / π(σ² + ω²) at ω, and following a wave for a time τ needs
+  // τ/π. The factors are measured, on the slit wave and on wave packets.
+  const double factor = one_sided ? 0.6 : on_fields ? 0.9 : 1.2;
+  const double for_digits = 3 - std::log(tolerance);
+  return for_digits + (band > 0 ? factor * span * (shift + band * band / shift) / 2 : 0);
+}
+
 double ShiftGoal::for_decay() const {
   const double digits = std::max(-std::log10(tolerance), 2.0);
   // The best γ for a single time grows with the dimension, and so with the digits. A range of
@@ -10,19 +32,16 @@ double ShiftGoal::for_decay() const {
   return 1.4 * digits * std::pow(range, 0.42) / span;
 }
 
-double ShiftGoal::best(const std::function<FrequencyEdge()> &analyse_data) const {
-  if (structure == Structure::self_adjoint)
-    return for_decay();
-  // Following a frequency ω for a time τ takes about τ (σ + ω²/σ) / 2 dimensions, which is least
-  // for σ = ω; measured, the best is a little higher. What lies above ω is lost twice in each step.
-  const double factor = one_sided ? 1 : on_fields ? 1.4 : 1.6;
-  const FrequencyEdge frequency_at_level = analyse_data();
-  double frequency = frequency_at_level(tolerance / 2);
-  const double steps = frequency * span / static_cast<double>(dimension_limit);
-  if (steps > 1)
-    frequency = frequency_at_level(tolerance / (2 * steps));
-  // The band of a pulse ends at about three times its typical frequency.
-  return std::max(factor * std::max(frequency, 3 * signal_frequency), for_decay());
+double ShiftGoal::for_waves(double band) const {
+  // dimensions() is least for σ = ω; measured, the best is a little higher.
+  return std::max((one_sided ? 1 : on_fields ? 1.4 : 1.6) * band, for_decay());
+}
+
+double ShiftGoal::for_one_basis(double band) const {
+  // Over a long time, a basis is done when its modes have converged, and a low shift finds them
+  // first. At half the band, a full band takes only a quarter more dimensions than at the best.
+  constexpr double long_step = 250;
+  return std::max(std::min(for_waves(band), std::max(band / 2, long_step / span)), for_decay());
 }
 
 double typical_frequency(const PiecewisePolynomial &signal, double begin, double end) {
@@ -37,37 +56,5 @@ double typical_frequency(const PiecewisePolynomial &signal, double begin, double
   }
   return values.isZero(0) ? 0 : slopes.stableNorm() / values.stableNorm();
 }
-
-template <typename Scalar>
-FrequencyEdge observed_frequencies(const KrylovStep<Scalar> &step, double h,
-                                   double reference_norm) {
-  const double length = step.local({step.end()})[0];
-  // What is damped within the first part of the step need not be followed.
-  const Times times{0.1 * length, 0.4 * length, length};
-  // From rest, no norm is certain before the bases have converged.
-  if (reference_norm == 0)
-    for (const auto &part : step.parts())
-      reference_norm = std::max(reference_norm, part->norms(times).maxCoeff());
-
-  std::vector<SpectralMeasure> measures;
-  for (const auto &part : step.parts()) {
-    if (part->dimension() == 0 || reference_norm == 0)
-      continue;
-    const Oscillations seen = part->oscillations(times);
-    const Response &response = part->response();
-    Vector<double> amplitudes = seen.later;
-    if (response.forcing.pieces().size() > 1) {
-      // Modes above the signal's band only follow it, unless it starts with a jump.
-      amplitudes = std::abs(response.forcing(0)) * seen.at_start;
-      if (!response.filtered)
-        amplitudes.array() /= 1 + seen.frequencies.array().abs();
-    }
-    measures.emplace_back().add(seen.frequencies / std::abs(h), amplitudes / reference_norm);
-  }
-  return highest_edge(std::move(measures), 1);
-}
-
-template FrequencyEdge observed_frequencies(const KrylovStep<double> &, double, double);
-template FrequencyEdge observed_frequencies(const KrylovStep<Complex> &, double, double);
 
 } // namespace resolvent

@@ -1,6 +1,9 @@
 #pragma once
 
-#include "integrators/krylov_step.h"
+#include "krylov/piecewise_polynomial.h"
+#include "krylov/spectral_measure.h"
+
+#include <resolvent/krylov/status.h>
 
 namespace resolvent {
 
@@ -13,25 +16,29 @@ struct ShiftGoal {
   double earliest;
   /// The relative error allowed over the span.
   double tolerance;
-  /// The dimension at which a step is cut short.
-  Index dimension_limit;
   /// The highest typical frequency of a source's signal.
   double signal_frequency = 0;
   /// The bases are those of fields, not of states.
   bool on_fields = false;
+  /// About ‖A‖, if that is known. No frequency lies above it.
+  double radius = 0;
+
+  /// The frequency up to which the solution must be followed. The rest is its tail.
+  double band(const FrequencyEdge &edge) const;
+  /// The same if the span is cut into steps of so many dimensions, each of which leaves a tail.
+  double band_in_steps(const FrequencyEdge &edge, Index dimension) const;
+  /// The dimensions that follow a band over the span, if it is full of modes.
+  double dimensions(double shift, double band) const;
 
   /// The best shift if nothing oscillates.
   double for_decay() const;
-  /// The best shift. `analyse_data` is called only if the frequencies matter.
-  double best(const std::function<FrequencyEdge()> &analyse_data) const;
+  /// The shift with the fewest dimensions().
+  double for_waves(double band) const;
+  /// The shift for one basis over the whole span, which may find that the band has few modes.
+  double for_one_basis(double band) const;
 };
 
 /// The root mean square of a signal's frequencies between two times.
 double typical_frequency(const PiecewisePolynomial &signal, double begin, double end);
-
-/// The frequency above which the solution, as the step's bases see it, has the part `level` of its
-/// norm. What a signal excites after its start is left out.
-template <typename Scalar>
-FrequencyEdge observed_frequencies(const KrylovStep<Scalar> &step, double h, double reference_norm);
 
 } // namespace resolvent

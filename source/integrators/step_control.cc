@@ -8,7 +8,14 @@ namespace {
 /// A basis of this dimension shows the frequencies of the data well enough to judge the shift.
 constexpr Index pilot_dimension = 10;
 constexpr Index smallest_dimension = 4;
+/// The eigenvectors of a larger projection take seconds each time.
+constexpr Index largest_dimension = 1200;
+constexpr Index polynomial_dimension = 60;
 constexpr double finest_accuracy = 1e-15;
+/// The part of the tolerance that the first of many steps may spend on the tail of the data.
+constexpr double share_of_tail = 0.5;
+/// From so many radians of the slowest mode on, knowing that none is slower repays a factorisation.
+constexpr double long_run = 20;
 
 } // namespace
 
@@ -17,30 +24,54 @@ template <typename Scalar>
 struct StepControl<Scalar>::Attempt {
   double begin;
   double end;
-  ShiftGoal goal;
+  StepPlan plan;
   bool correction;
   int shift_changes_left;
   int tightenings_left = 3;
-  int retreats_left = 24;
+  int retreats_left = 12;
+  StepPlan::Forecast forecast{};
+  /// The work of the bases when that forecast was made.
+  double forecast_at = 0;
+  Assessment assessment{};
 };
 
 template <typename Scalar>
 StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, Ledger &ledger,
                                  Observer<Scalar> &observer)
-    : task_(task), space_(space), ledger_(ledger), observer_(observer) {
+    : task_(task), space_(space), ledger_(ledger), observer_(observer), aim_(task.aim),
+      begin_(ledger.time) {
   const Operator<Scalar> &op = task.op;
-  const bool general = op.structure() == Structure::dissipative;
+  const bool keeps_images = op.structure() == Structure::dissipative && !op.knows_adjoint();
   const double bytes = op.communicator().max(static_cast<double>(op.size())) * sizeof(Scalar);
-  const double vectors = task.options.memory_limit / std::max(bytes, 1.0) / (general ? 2 : 1);
+  const double vectors = task.options.memory_limit / std::max(bytes, 1.0) / (keeps_images ? 2 : 1);
   memory_dimension_ = static_cast<Index>(std::min(vectors - 1, 1e6));
   if (memory_dimension_ < std::max<Index>(smallest_dimension, task.options.dimension))
     throw Failure(Status::work_limit, "the memory limit leaves room for only " +
                                           std::to_string(static_cast<long>(vectors)) +
                                           " basis vectors; raise it or use more ranks");
-  work_dimension_ = space == Space::polynomial ? 60 : general ? 160 : longest_basis;
   // A fixed dimension asks for the paper's space.
   on_fields_ = space == Space::resolvent && task.op.as_second_order() != nullptr &&
                task.options.dimension == 0;
+}
+
+template <typename Scalar>
+ShiftGoal StepControl<Scalar>::goal_for(In<Scalar> y, const Forcing<Scalar> &forcing, double end,
+                                        const Allowance &allowance) const {
+  const double begin = allowance.begin;
+  const double earliest = merged_times(task_.outputs, {}, begin, end).front() - begin;
+  const double norm = allowance.reference_norm;
+  const double tolerance = norm > 0 ? allowance.at_end(end) / norm : allowance.tolerance;
+  ShiftGoal goal{task_.op.structure(), is_complex<Scalar>, end - begin, earliest,
+                 std::clamp(tolerance, epsilon, 1.0)};
+  for (const ForcingTerm<Scalar> &term : forcing)
+    if (term.amplitude.pieces().size() > 1)
+      goal.signal_frequency =
+          std::max(goal.signal_frequency, typical_frequency(term.amplitude, begin, end));
+  if constexpr (!is_complex<Scalar>)
+    goal.on_fields = on_fields_ && !in_steps_ &&
+                     (norm == 0 || find_common_field(task_.op.communicator(), y).has_value());
+  goal.radius = task_.op.guess_radius();
+  return goal;
 }
 
 template <typename Scalar>
@@ -49,62 +80,66 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
                           Allowance allowance, bool correction) {
   const Options &options = task_.options;
   const double begin = allowance.begin;
-  const bool automatic = options.shift == 0 && space_ == Space::resolvent && !correction;
-  Attempt attempt{begin, end, {}, correction, automatic && options.dimension == 0 ? 3 : 0};
   if (!correction && begin + 1.01 * longest_step_ < end)
-    attempt.end = begin + longest_step_;
-  const double earliest = merged_times(task_.outputs, {}, begin, attempt.end).front() - begin;
-  const double norm = allowance.reference_norm;
-  const double tolerance = norm > 0 ? allowance.at_end(attempt.end) / norm : allowance.tolerance;
-  attempt.goal = {task_.op.structure(),         is_complex<Scalar>,
-                  attempt.end - begin,          earliest,
-                  std::max(tolerance, epsilon), std::min(memory_dimension_, work_dimension_)};
-  for (const ForcingTerm<Scalar> &term : forcing)
-    if (term.amplitude.pieces().size() > 1)
-      attempt.goal.signal_frequency = std::max(
-          attempt.goal.signal_frequency, typical_frequency(term.amplitude, begin, attempt.end));
-  if constexpr (!is_complex<Scalar>)
-    attempt.goal.on_fields = on_fields_ && forcing.empty() && ledger_.h == 0 &&
-                             find_common_field(task_.op.communicator(), y).has_value();
+    end = begin + longest_step_;
+  const double of_steps = last_length_ > 0 ? last_work_ * (end - begin) / last_length_ : 0;
+  const double of_other = task_.affordable_work * (end - begin) / (task_.end - begin_);
+  if (of_steps > of_other)
+    return {};
+  const bool automatic =
+      options.shift == 0 && space_ == Space::resolvent && !correction && options.dimension == 0;
+  Attempt attempt{begin, end,
+                  StepPlan(goal_for(y, forcing, end, allowance),
+                           WorkModel(task_.op, space_ == Space::polynomial, false), of_steps,
+                           of_other),
+                  correction, automatic ? 3 : 0};
+  if (in_steps_ || space_ == Space::polynomial)
+    attempt.plan.settle_for_steps();
   if (!correction)
-    prepare_shift(y, attempt);
+    prepare_shift(y, attempt.plan);
+  aim_.tolerance = attempt.plan.goal().tolerance;
+  // Only a free oscillation has invariants to keep.
+  aim_.keeps_tail = !aim_.displacement &&
+                    (options.dimension > 0 || (task_.op.structure() == Structure::skew_adjoint &&
+                                               forcing.empty() && end >= task_.final_end));
 
-  std::function<double(double, In<Scalar>)> solution_norm;
-  if (!correction && (!forcing.empty() || task_.solution_norm))
-    solution_norm = [this](double time, In<Scalar> state) { return task_.norm(time, state); };
   while (true) {
     const typename KrylovStep<Scalar>::Plan plan{
-        space_, task_.direction * ledger_.h, begin, attempt.end, accuracy(attempt), on_fields_};
+        space_,      task_.direction * ledger_.h,   begin,
+        attempt.end, accuracy(attempt.plan.goal()), on_fields_};
     auto step = std::make_unique<KrylovStep<Scalar>>(task_.op, plan, y, forcing);
-    StepGrowth<Scalar> growth(task_.op, *step, allowance, task_.outputs, solution_norm);
-    const std::optional<Assessment> assessment = converge(growth, *step, attempt);
+    StepGrowth<Scalar> growth(task_, *step, allowance, aim_,
+                              !correction && (!forcing.empty() || task_.norm_may_rise()));
+    const Verdict verdict = converge(growth, attempt);
     ledger_.largest_dimension =
         std::max(ledger_.largest_dimension, static_cast<int>(growth.largest_dimension()));
-    allowance = growth.allowance();
-    if (!assessment)
-      continue;
-    if (assessment->end < attempt.end) {
-      // The next step's shift comes for free.
-      attempt.goal.on_fields = false;
-      revise_shift(growth, *step, attempt, 2);
-      step->shorten(assessment->end);
+    allowance.reference_norm = growth.allowance().reference_norm;
+    if (verdict == Verdict::too_dear)
+      return {};
+    if (verdict == Verdict::done) {
+      step->shorten(attempt.assessment.end);
+      return {std::move(step), attempt.assessment, allowance.reference_norm};
     }
-    return {std::move(step), *assessment, allowance.reference_norm};
+    attempt.plan.waste(growth.work() +
+                       (plan.h != task_.direction * ledger_.h ? growth.model().setup() : 0));
   }
 }
 
 template <typename Scalar>
-void StepControl<Scalar>::prepare_shift(In<Scalar> y, Attempt &attempt) {
+void StepControl<Scalar>::prepare_shift(In<Scalar> y, StepPlan &plan) {
   const Options &options = task_.options;
-  const ShiftGoal &goal = attempt.goal;
+  const ShiftGoal &goal = plan.goal();
   if (space_ == Space::polynomial) {
     ledger_.h = goal.span;
   } else if (options.shift > 0) {
     ledger_.h = (options.step > 0 ? options.step : task_.final_end) / options.shift;
   } else if (ledger_.h == 0) {
-    ledger_.h = 1 / goal.best([&] {
-      return task_.start_frequencies ? task_.start_frequencies : task_.op.guess_frequencies(y);
-    });
+    if (goal.structure != Structure::self_adjoint) {
+      const FrequencyEdge guess =
+          task_.start_frequencies ? task_.start_frequencies : task_.guess_frequencies(y);
+      plan.learn(guess, guess);
+    }
+    ledger_.h = 1 / plan.best_shift();
   } else {
     // A new preconditioner must earn its cost, so the old shift stays unless it is far off.
     const double ratio = ledger_.h * goal.for_decay();
@@ -114,142 +149,220 @@ void StepControl<Scalar>::prepare_shift(In<Scalar> y, Attempt &attempt) {
 }
 
 template <typename Scalar>
-double StepControl<Scalar>::accuracy(const Attempt &attempt) const {
+double StepControl<Scalar>::accuracy(const ShiftGoal &goal) const {
   if (task_.solve_accuracy > 0)
     return task_.solve_accuracy;
-  const ShiftGoal &goal = attempt.goal;
+  // Another norm than the operator's own typically weighs a solve's error up to a thousand times.
+  const double tolerance =
+      strictness_ * goal.tolerance * (is_own_norm(task_.op, task_.options.norm) ? 1 : 1e-3);
   if (space_ == Space::polynomial)
-    return std::max(strictness_ * 1e-4 * goal.tolerance * ledger_.h / goal.span, finest_accuracy);
+    return std::max(1e-4 * tolerance * ledger_.h / goal.span, finest_accuracy);
+  if (goal.structure == Structure::self_adjoint)
+    return std::max(tolerance / 30, finest_accuracy);
   // Over a step of γ = τ/|h|, each of about γ solves has its error multiplied by about γ.
-  const double gamma = std::min(goal.span / ledger_.h, static_cast<double>(goal.dimension_limit));
-  const double share =
-      goal.structure == Structure::self_adjoint ? 1 : gamma * ledger_.h / goal.span;
-  const double gain =
-      goal.structure == Structure::self_adjoint ? 30 : 0.3 * (4 + gamma) * (4 + gamma);
-  return std::max(strictness_ * share * goal.tolerance / gain, finest_accuracy);
+  const double gamma = std::min<double>(goal.span / ledger_.h, longest_basis);
+  const double share = gamma * ledger_.h / goal.span;
+  return std::max(share * tolerance / (0.3 * (4 + gamma) * (4 + gamma)), finest_accuracy);
 }
 
 template <typename Scalar>
-bool StepControl<Scalar>::poll(const Attempt &attempt, Index dimension) {
+Standing StepControl<Scalar>::standing(const StepGrowth<Scalar> &growth) const {
+  const Index parts = growth.live_parts();
+  // The vectors of fields take half the memory.
+  const Index in_memory = (growth.step().is_on_fields() ? 2 : 1) * memory_dimension_;
+  const Index limit = std::max(in_memory - 4 * (parts - 1), smallest_dimension * parts);
+  const Index of_one = space_ == Space::polynomial ? polynomial_dimension : largest_dimension;
+  return {growth.model(),
+          1 / ledger_.h,
+          static_cast<double>(parts),
+          static_cast<double>(growth.dimension()),
+          growth.work(),
+          growth.dimension_needed(),
+          static_cast<double>(std::min(limit, parts * of_one))};
+}
+
+template <typename Scalar>
+bool StepControl<Scalar>::poll(const StepGrowth<Scalar> &growth, const Attempt &attempt) {
   check_work(static_cast<double>(task_.op.counts().solves), task_.options);
-  // A step of γ = τ/|h| takes about γ dimensions, and some more for the digits. The estimate
-  // levels off, for the step may take longer.
-  const double expected = attempt.goal.span / ledger_.h - std::log10(attempt.goal.tolerance);
-  const double part = static_cast<double>(dimension) / expected;
-  const Request request = observer_.poll(
-      attempt.begin + attempt.goal.span * part / std::pow(1 + std::pow(part, 8), 0.125));
-  request_ = std::max(request_, request);
+  const double done = attempt.plan.wasted() + growth.work();
+  const double left =
+      std::max(attempt.forecast.work - (growth.work() - attempt.forecast_at), 0.02 * done);
+  request_ = std::max(request_, observer_.poll(attempt.begin + (attempt.end - attempt.begin) *
+                                                                   done / (done + left)));
   return request_ != Request::proceed;
 }
 
 template <typename Scalar>
-std::optional<Assessment> StepControl<Scalar>::converge(StepGrowth<Scalar> &growth,
-                                                        const KrylovStep<Scalar> &step,
-                                                        Attempt &attempt) {
-  const auto after_solve = [&] { return poll(attempt, growth.dimension()); };
-  if (task_.options.dimension > 0) {
-    growth.grow_all_to(task_.options.dimension, accuracy(attempt), after_solve);
-    return growth.assess(attempt.end);
-  }
-  // A basis of fields may be longer: its vectors take half the memory, and the next step has none.
-  const Index stretch = step.field_parts() == count(step.parts()) ? 2 : 1;
-  const Index memory = std::max(stretch * memory_dimension_ - 4 * (count(step.parts()) - 1),
-                                smallest_dimension * count(step.parts()));
-  const auto reach = [&] {
-    return space_ == Space::polynomial
-               ? attempt.goal.span
-               : 3 * static_cast<double>(growth.largest_dimension()) * ledger_.h;
+typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(StepGrowth<Scalar> &growth,
+                                                                    Attempt &attempt) {
+  using Way = StepPlan::Way;
+  const auto after_solve = [&] { return poll(growth, attempt); };
+  const auto look_ahead = [&] {
+    attempt.forecast = attempt.plan.forecast(standing(growth));
+    attempt.forecast_at = growth.work();
   };
-  bool piloted = false;
-  while (true) {
-    const bool grown =
-        growth.grow(accuracy(attempt), stretch * work_dimension_, memory, after_solve);
-    // From here on an oscillation takes about γ solves, which may be far too many.
-    if (!grown && growth.dimension() >= attempt.goal.dimension_limit &&
-        space_ == Space::resolvent && attempt.goal.structure == Structure::skew_adjoint)
-      check_work(0.1 * attempt.goal.span / ledger_.h, task_.options);
-    Assessment assessment;
-    if (growth.looks_converged() || !grown)
-      assessment = growth.assess(attempt.end);
-    if (assessment.acceptable)
-      return assessment;
-    if ((!grown || request_ != Request::proceed) && assessment.noise_ratio < 0.5)
-      assessment = growth.longest_step(reach());
-    if (assessment.acceptable) {
-      request_ = request_ == Request::stop ? request_ : Request::proceed;
-      return assessment;
-    }
-    honour_stop();
-    request_ = Request::proceed;
+  look_ahead();
+  if (const Index fixed = task_.options.dimension; fixed > 0) {
+    attempt.forecast.work =
+        standing(growth).parts * growth.model().basis(static_cast<double>(fixed));
+    growth.grow_all_to(fixed, accuracy(attempt.plan.goal()), after_solve);
+    attempt.assessment = growth.assess();
+    return Verdict::done;
+  }
+  const Index of_one = space_ == Space::polynomial ? polynomial_dimension : largest_dimension;
+  for (Index next_review = pilot_dimension;;) {
+    const bool in_steps = attempt.forecast.way == Way::steps;
+    const bool grown = growth.grow(
+        accuracy(attempt.plan.goal()), in_steps ? std::min(longest_basis, of_one) : of_one,
+        static_cast<Index>(standing(growth).limit), attempt.forecast.dimension, after_solve);
+    attempt.assessment = growth.looks_converged() ? growth.assess() : Assessment{};
+    if (attempt.assessment.acceptable)
+      return Verdict::done;
+    if (attempt.assessment.noise_ratio >= (grown ? 0.9 : 0.5))
+      return reduce_noise(growth, attempt);
+    if (request_ != Request::proceed && cut_on_request(growth, attempt))
+      return Verdict::done;
+    if (!grown)
+      return cut_short(growth, attempt);
 
-    if (assessment.noise_ratio >= (grown ? 0.9 : 0.5)) {
-      if (reduce_noise(growth, step, assessment, attempt))
-        return std::nullopt;
-      return assessment;
+    if (growth.largest_dimension() >= next_review) {
+      next_review = 2 * growth.largest_dimension();
+      if (review(growth, attempt))
+        return Verdict::again;
     }
-    if (!grown) {
-      // Nothing is within reach. A shorter step with a larger shift resolves higher frequencies.
-      if (--attempt.retreats_left < 0 || attempt.begin + 1e-3 * reach() == attempt.begin)
-        throw Failure(Status::tolerance_not_reached,
-                      "no step, however short, meets the tolerance; loosen it, leave the shift "
-                      "automatic or raise the memory limit");
-      if (task_.options.shift == 0 && space_ == Space::resolvent)
-        ledger_.h /= 4;
-      else
-        attempt.end = attempt.begin + 0.01 * std::min(attempt.end - attempt.begin, reach());
-      attempt.shift_changes_left = 0;
-      return std::nullopt;
-    }
-    if (!piloted && growth.largest_dimension() >= pilot_dimension) {
-      piloted = true;
-      if (revise_shift(growth, step, attempt, 3))
-        return std::nullopt;
-    }
+    look_ahead();
+    if (attempt.forecast.way == Way::other_method && next_review > pilot_dimension)
+      return Verdict::too_dear;
   }
 }
 
+/// Learns from the Ritz values. Returns true if the step must start again, with another shift.
 template <typename Scalar>
-bool StepControl<Scalar>::revise_shift(const StepGrowth<Scalar> &growth,
-                                       const KrylovStep<Scalar> &step, Attempt &attempt,
-                                       double slack) {
-  if (attempt.shift_changes_left == 0 || attempt.goal.structure == Structure::self_adjoint)
+bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
+  StepPlan &plan = attempt.plan;
+  if (plan.goal().structure == Structure::self_adjoint)
     return false;
-  const double shift = attempt.goal.best(
-      [&] { return observed_frequencies(step, ledger_.h, growth.allowance().reference_norm); });
-  const double ratio = shift * ledger_.h;
-  if (ratio < slack && ratio > 1 / slack)
-    return false;
-  --attempt.shift_changes_left;
-  ledger_.h = 1 / shift;
-  return true;
+  const ObservedSpectrum seen =
+      observe_spectrum(growth.step(), aim_, growth.allowance().reference_norm);
+  plan.learn(seen.edge, seen.restarted);
+  if (attempt.shift_changes_left > 0 && plan.should_change_shift(standing(growth), seen.slowest)) {
+    --attempt.shift_changes_left;
+    ledger_.h = 1 / plan.best_shift();
+    return true;
+  }
+  if (aim_.displacement && aim_.lowest_frequency == 0 &&
+      seen.slowest * aim_.run_length > long_run) {
+    aim_.lowest_frequency = task_.op.certain_lowest_frequency(seen.slowest);
+    if (aim_.lowest_frequency > 0)
+      growth.aim_at_whole(aim_);
+  }
+  const double work = plan.forecast(standing(growth)).work;
+  const bool may_use_l2 = task_.op.own_norm() == Norm::energy && !aim_.displacement;
+  observer_.foresee(work,
+                    find_remedies(growth.model(), plan.goal(), task_.options.tolerance, seen.edge,
+                                  may_use_l2 ? seen.of_displacement : nullptr, work));
+  return false;
+}
+
+/// Returns false if no step is within reach yet, and then leaves the growth as it was.
+template <typename Scalar>
+bool StepControl<Scalar>::cut_on_request(StepGrowth<Scalar> &growth, Attempt &attempt) {
+  const double reach = attempt.plan.reach(standing(growth));
+  attempt.assessment = growth.cut_short(reach, 0.01 * reach, 0);
+  if (!attempt.assessment.acceptable) {
+    honour_stop();
+    growth.aim_at_whole(aim_);
+  }
+  if (request_ == Request::finish_step)
+    request_ = Request::proceed;
+  return attempt.assessment.acceptable;
 }
 
 template <typename Scalar>
-bool StepControl<Scalar>::reduce_noise(const StepGrowth<Scalar> &growth,
-                                       const KrylovStep<Scalar> &step, const Assessment &assessment,
-                                       Attempt &attempt) {
-  const double asked = accuracy(attempt);
+typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<Scalar> &growth,
+                                                                     Attempt &attempt) {
+  StepPlan &plan = attempt.plan;
+  const bool oscillates = plan.goal().structure != Structure::self_adjoint;
+  const Standing now = standing(growth);
+  if (plan.is_other_method_next(now))
+    return Verdict::too_dear;
+  if (oscillates && space_ == Space::resolvent)
+    check_work(0.1 * attempt.forecast.solves, task_.options);
+
+  // A step that is far shorter than its bases should reach has not got rid of a tail.
+  const double reach = plan.reach(now);
+  const bool first = ledger_.carried_error == 0 && oscillates && space_ == Space::resolvent;
+  const bool automatic = task_.options.shift == 0 && space_ == Space::resolvent;
+  attempt.assessment =
+      growth.cut_short(last_length_ > 0 ? last_length_ : reach,
+                       reach * (automatic && oscillates ? 0.01 : 1e-9), first ? share_of_tail : 0);
+  if (!attempt.assessment.acceptable && attempt.assessment.noise_ratio >= 0.5)
+    return reduce_noise(growth, attempt);
+
+  const bool was_in_steps = plan.is_in_steps();
+  in_steps_ = oscillates;
+  if (automatic && oscillates && !attempt.correction) {
+    const ObservedSpectrum seen =
+        observe_spectrum(growth.step(), aim_, growth.allowance().reference_norm);
+    plan.learn(seen.edge, seen.restarted);
+    plan.settle_for_steps();
+    // Once the tail is shed, the next step finds out for itself what is left.
+    const double shift = first && attempt.assessment.acceptable
+                             ? plan.goal().for_waves(plan.goal().band(seen.restarted))
+                             : plan.best_shift();
+    if (const double ratio = shift * ledger_.h; ratio > 2 || ratio < 0.5 || !was_in_steps)
+      ledger_.h = ratio > 1.3 || ratio < 0.7 ? 1 / shift : ledger_.h;
+  }
+  if (attempt.assessment.acceptable) {
+    const bool is_typical = was_in_steps && now.shift == 1 / ledger_.h;
+    last_length_ = is_typical ? attempt.assessment.end - attempt.begin : 0;
+    last_work_ = now.work;
+    return Verdict::done;
+  }
+  // Nothing is within reach. A higher shift resolves higher frequencies, up to the highest.
+  const double highest = plan.goal().radius > 0 && oscillates ? 8 * plan.goal().radius : infinity;
+  if (--attempt.retreats_left < 0 || !automatic || now.shift > highest)
+    throw Failure(Status::tolerance_not_reached,
+                  "no step, however short, meets the tolerance; loosen it, leave the shift "
+                  "automatic or raise the memory limit");
+  ledger_.h = std::min(ledger_.h, 0.25 / now.shift);
+  attempt.shift_changes_left = 0;
+  return Verdict::again;
+}
+
+template <typename Scalar>
+typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrowth<Scalar> &growth,
+                                                                        Attempt &attempt) {
+  const double noise_ratio = attempt.assessment.noise_ratio;
+  const double known_frequency = aim_.lowest_frequency;
+  const double asked = accuracy(attempt.plan.goal());
+  if (review(growth, attempt))
+    return Verdict::again;
+  if (aim_.lowest_frequency > known_frequency) {
+    attempt.assessment = growth.assess();
+    return attempt.assessment.acceptable ? Verdict::done : Verdict::again;
+  }
   // A direct solver is as exact as it can be, whatever it is asked.
   const bool can_tighten = task_.solve_accuracy == 0 && asked > finest_accuracy &&
                            growth.solve_error() > 0.01 * asked &&
                            growth.solve_error() < std::max(1e-2, 1e3 * asked);
   if (can_tighten && attempt.tightenings_left-- > 0) {
-    strictness_ /= std::min(20 * assessment.noise_ratio, 1e6);
-    return true;
+    strictness_ /= std::min(20 * noise_ratio, 1e6);
+    return Verdict::again;
   }
   // Near rounding, a basis of states is the more accurate.
-  if (step.field_parts() > 0) {
+  if (growth.step().field_parts() > 0) {
     on_fields_ = false;
-    return true;
+    return Verdict::again;
   }
   // Folding amplifies rounding by a power of the step, and the allowance is linear in it.
-  if (step.folded_order() > 1 && !attempt.correction && assessment.noise_ratio < 1e6 &&
+  if (growth.step().folded_order() > 1 && !attempt.correction && noise_ratio < 1e6 &&
       shortenings_left_-- > 0) {
     longest_step_ = (attempt.end - attempt.begin) / 3;
     attempt.end = attempt.begin + longest_step_;
-    return true;
+    return Verdict::again;
   }
-  return revise_shift(growth, step, attempt, 3);
+  return Verdict::done;
 }
 
 template class StepControl<double>;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "integrators/shift.h"
 #include "integrators/step_growth.h"
+#include "integrators/step_plan.h"
 
 #include <optional>
 
@@ -9,13 +9,14 @@ namespace resolvent {
 
 /// Chooses the shift, the accuracy of the solves, the dimension and the length of Krylov steps.
 ///
-/// A step aims at the whole span and grows until its bound is within the allowance. If it reaches
-/// the dimension limit first, it goes as far as its basis can. It starts again only if its basis
-/// shows that the shift is far off, or its bound that the solves were too rough.
+/// A step aims at the whole span and grows until its bound is within the allowance, unless its
+/// StepPlan finds a cheaper way. It then goes as far as its bases can, or gives up. It starts again
+/// only if its bases show that the shift is far off, or its bound that the solves were too rough.
 template <typename Scalar>
 class StepControl {
 public:
   struct Outcome {
+    /// Null if the method that Task::affordable_work stands for is cheaper.
     std::unique_ptr<KrylovStep<Scalar>> step;
     /// Not acceptable only if rounding or a fixed dimension stands in the way.
     Assessment assessment;
@@ -33,31 +34,38 @@ public:
 
 private:
   struct Attempt;
+  enum class Verdict { done, again, too_dear };
 
-  void prepare_shift(In<Scalar> y, Attempt &attempt);
-  std::optional<Assessment> converge(StepGrowth<Scalar> &growth, const KrylovStep<Scalar> &step,
-                                     Attempt &attempt);
-  bool poll(const Attempt &attempt, Index dimension);
-  bool revise_shift(const StepGrowth<Scalar> &growth, const KrylovStep<Scalar> &step,
-                    Attempt &attempt, double slack);
-  bool reduce_noise(const StepGrowth<Scalar> &growth, const KrylovStep<Scalar> &step,
-                    const Assessment &assessment, Attempt &attempt);
-  double accuracy(const Attempt &attempt) const;
+  ShiftGoal goal_for(In<Scalar> y, const Forcing<Scalar> &forcing, double end,
+                     const Allowance &allowance) const;
+  void prepare_shift(In<Scalar> y, StepPlan &plan);
+  double accuracy(const ShiftGoal &goal) const;
+  Standing standing(const StepGrowth<Scalar> &growth) const;
+  Verdict converge(StepGrowth<Scalar> &growth, Attempt &attempt);
+  bool poll(const StepGrowth<Scalar> &growth, const Attempt &attempt);
+  bool review(StepGrowth<Scalar> &growth, Attempt &attempt);
+  bool cut_on_request(StepGrowth<Scalar> &growth, Attempt &attempt);
+  Verdict cut_short(StepGrowth<Scalar> &growth, Attempt &attempt);
+  Verdict reduce_noise(StepGrowth<Scalar> &growth, Attempt &attempt);
 
   const Task<Scalar> &task_;
   Space space_;
   Ledger &ledger_;
   Observer<Scalar> &observer_;
+  Aim aim_;
+  double begin_;
   /// For all bases of a step together, from the memory limit.
   Index memory_dimension_;
-  /// For one basis.
-  Index work_dimension_;
   bool on_fields_;
   /// Scales the accuracy of the solves; it falls whenever they prove too rough.
   double strictness_ = 1;
   /// Falls when rounding forces folded steps to be shorter.
   double longest_step_ = infinity;
   int shortenings_left_ = 3;
+  /// The length and the work of the last step that was planned as one of many, or 0.
+  double last_length_ = 0;
+  double last_work_ = 0;
+  bool in_steps_ = false;
   Request request_ = Request::proceed;
 };
 

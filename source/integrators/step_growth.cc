@@ -1,26 +1,22 @@
 #include "integrators/step_growth.h"
 
+#include "integrators/observed_spectrum.h"
+
 #include <set>
 
 namespace resolvent {
+namespace {
 
-double Allowance::at_end(double end) const {
-  if (end >= final_end)
-    return at_output();
-  // A little is held back, or a short last step would be left with next to nothing.
-  return at_output() * (end - begin) / (final_end - begin + 0.25 * (end - begin));
-}
+constexpr Index watched_times = 4;
+
+} // namespace
 
 template <typename Scalar>
-StepGrowth<Scalar>::StepGrowth(Operator<Scalar> &op, KrylovStep<Scalar> &step,
-                               const Allowance &allowance, const Times &outputs,
-                               std::function<double(double, In<Scalar>)> norm)
-    : op_(op), step_(step), allowance_(allowance),
-      outputs_(merged_times(outputs, {}, allowance.begin, step.end())), norm_(std::move(norm)),
-      total_size_(static_cast<double>(op.communicator().total(op.size()))),
-      watched_(thinned(outputs_, 4)), truncation_(count(watched_), count(step.parts())) {
-  for (Index part = 0; part < truncation_.cols(); ++part)
-    update(part);
+StepGrowth<Scalar>::StepGrowth(const Task<Scalar> &task, KrylovStep<Scalar> &step,
+                               const Allowance &allowance, const Aim &aim, bool norm_may_rise)
+    : task_(task), step_(step), allowance_(allowance), aim_(aim), norm_may_rise_(norm_may_rise),
+      model_(task.op, step.plan().space == Space::polynomial, step.is_on_fields()) {
+  aim_at(step.end(), watched_times);
 }
 
 template <typename Scalar>
@@ -40,6 +36,14 @@ Index StepGrowth<Scalar>::largest_dimension() const {
 }
 
 template <typename Scalar>
+Index StepGrowth<Scalar>::live_parts() const {
+  Index live = 0;
+  for (const auto &part : step_.parts())
+    live += part->dimension() > 0 || !part->exhausted() ? 1 : 0;
+  return std::max<Index>(live, 1);
+}
+
+template <typename Scalar>
 double StepGrowth<Scalar>::solve_error() const {
   double largest = 0;
   for (const auto &part : step_.parts())
@@ -48,70 +52,106 @@ double StepGrowth<Scalar>::solve_error() const {
 }
 
 template <typename Scalar>
+double StepGrowth<Scalar>::work() const {
+  double sum = 0;
+  for (const auto &part : step_.parts())
+    sum += part->dimension() > 0 ? model_.basis(static_cast<double>(part->dimension())) : 0;
+  return sum;
+}
+
+template <typename Scalar>
+void StepGrowth<Scalar>::aim_at(double end, Index watched) {
+  outputs_ = merged_times(task_.outputs, {}, allowance_.begin, end);
+  watched_ = watched > 1 ? thinned(outputs_, watched) : Times{end};
+  truncation_.resize(count(watched_), count(step_.parts()));
+  for (Index part = 0; part < truncation_.cols(); ++part)
+    update(part);
+}
+
+template <typename Scalar>
+void StepGrowth<Scalar>::aim_at_whole(const Aim &aim) {
+  aim_ = aim;
+  allowance_.for_tail = 0;
+  aim_at(step_.end(), watched_times);
+}
+
+template <typename Scalar>
 void StepGrowth<Scalar>::update(Index part) {
-  const Times since = step_.local(watched_);
-  step_.parts()[part]->project(since.front(), since.back());
-  truncation_.col(part) = step_.parts()[part]->truncation(since);
+  aim_.negligible = 0.03 * allowance_.at_end(outputs_.back());
+  step_.project(part, outputs_.front(), outputs_.back(), aim_);
+  truncation_.col(part) = step_.parts()[part]->truncation(step_.local(watched_));
 }
 
 /// The norm of the approximation, less its error bound, is a norm that the solution surely has.
 template <typename Scalar>
 void StepGrowth<Scalar>::update_reference_norm() {
-  if (!norm_)
+  if (!norm_may_rise_)
     return;
-  constexpr int candidates = 12;
-  Times times;
-  for (int k = 1; k <= candidates; ++k)
-    times.push_back(allowance_.begin + (step_.end() - allowance_.begin) * k / candidates);
-  const Vector<double> errors = step_.truncation(times);
-  Vector<double> promise = -errors;
+  const double begin = allowance_.begin;
+  const double end = outputs_.back();
+  Times times = scattered_times(end - begin, 48);
+  for (double &time : times)
+    time = std::min(begin + time, end);
+  Vector<double> promise = Vector<double>::Zero(count(times));
   for (const auto &part : step_.parts())
     promise += part->norms(step_.local(times));
-  Index peak = 0;
-  promise.maxCoeff(&peak);
-  Vector<Scalar> y(op_.size());
-  for (const Index k : std::set<Index>{peak, candidates - 1}) {
-    step_.state(times[k], y);
+  Index highest = 0;
+  promise.maxCoeff(&highest);
+  std::set<double> trials{times[highest], end};
+  // The energy does not tell when the displacement is large.
+  if (aim_.displacement)
+    trials = {peak_time_ > begin && peak_time_ < end ? peak_time_ : end,
+              times[++norm_trials_ * 29 % count(times)], times[++norm_trials_ * 29 % count(times)]};
+
+  Vector<Scalar> y(task_.op.size());
+  double peak = 0;
+  for (const double time : trials) {
+    step_.state(time, y);
+    const double norm = task_.norm(time, y);
+    if (norm > peak) {
+      peak = norm;
+      peak_time_ = time;
+    }
+    if (!(norm > 1.001 * allowance_.reference_norm))
+      continue;
     // The margin covers the inexactness, which is too dear to evaluate here.
-    const double norm = norm_(times[k], y);
-    if (errors[k] < 0.5 * norm)
-      allowance_.reference_norm = std::max(allowance_.reference_norm, norm - errors[k]);
+    const double error =
+        time == end ? truncation_.bottomRows(1).sum() : step_.truncation({time})[0];
+    if (error < 0.5 * norm)
+      allowance_.reference_norm = std::max(allowance_.reference_norm, norm - error);
   }
 }
 
 template <typename Scalar>
-double StepGrowth<Scalar>::allowed(double time, double end) const {
-  return time >= end ? allowance_.at_end(end) : allowance_.at_output();
+double StepGrowth<Scalar>::allowed(double time) const {
+  return time >= outputs_.back() ? allowance_.at_end(time) : allowance_.at_output(time);
 }
 
-/// Evaluating the bound takes some n³ operations. Solves are batched until that is a small part of
-/// their cost, and further while the error is far from its goal.
+/// A batch of b solves overshoots the goal by b/2 on average. That is balanced against the
+/// projections that are left until the goal, within limits that keep the overshoot small.
 template <typename Scalar>
-Index StepGrowth<Scalar>::batch_size(Index part) const {
+Index StepGrowth<Scalar>::batch_size(Index part, double expected) const {
   const auto n = static_cast<double>(step_.parts()[part]->dimension());
-  const double dense = op_.structure() == Structure::dissipative ? 600
-                       : step_.field_parts() > 0                 ? 30
-                                                                 : 100;
-  const double solve_cost = op_.costs().solve * total_size_ / op_.communicator().size();
-  const double batch = std::sqrt(dense * n * n * (n + 200) / solve_cost * n / 10);
-  const double excess = truncation_.col(part).maxCoeff() / allowance_.at_end(step_.end());
-  const bool far = excess > 100 && op_.structure() != Structure::self_adjoint;
-  return 1 + static_cast<Index>(far ? std::min(2 * batch, n / 6) : std::min(batch, n / 16));
+  const double in_solves = model_.projection(n) / model_.extension(n);
+  const double excess = truncation_.col(part).maxCoeff() / allowed(outputs_.back());
+  const double ahead = expected / static_cast<double>(std::max<Index>(dimension(), 1)) - 1;
+  const bool far = task_.op.structure() != Structure::self_adjoint && (excess > 100 || ahead > 0.5);
+  const double left = n * (far ? 0.2 : 0.05);
+  const double longest = n / (!far ? 16 : ahead > 1 ? 3 : 6);
+  return 1 + static_cast<Index>(std::min(std::sqrt(2 * left * in_solves), longest));
 }
 
 template <typename Scalar>
 bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_of_all,
-                              const std::function<bool()> &poll) {
+                              double expected, const std::function<bool()> &poll) {
+  Vector<double> urgency(count(watched_));
+  for (Index k = 0; k < urgency.size(); ++k)
+    urgency[k] = allowed(watched_[k]) > 0 ? allowed(outputs_.back()) / allowed(watched_[k]) : 1;
   Index worst = -1;
   double worst_excess = -1;
   for (Index part = 0; part < truncation_.cols(); ++part) {
-    if (step_.parts()[part]->exhausted())
-      continue;
-    const double share =
-        allowance_.at_output() > 0 ? allowance_.at_end(step_.end()) / allowance_.at_output() : 1;
-    const double excess = std::max(share * truncation_.col(part).maxCoeff(),
-                                   truncation_(truncation_.rows() - 1, part));
-    if (excess > worst_excess) {
+    const double excess = urgency.cwiseProduct(truncation_.col(part)).maxCoeff();
+    if (!step_.parts()[part]->exhausted() && !(excess <= worst_excess)) {
       worst = part;
       worst_excess = excess;
     }
@@ -119,14 +159,15 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
   if (worst < 0)
     return false;
   Approximation<Scalar> &part = *step_.parts()[worst];
-  const Index batch =
-      std::min({batch_size(worst), limit_of_one - part.dimension(), limit_of_all - dimension()});
+  const Index batch = std::min(
+      {batch_size(worst, expected), limit_of_one - part.dimension(), limit_of_all - dimension()});
   if (batch <= 0)
     return false;
   // Late vectors enter the solution with small weights, so their solves can be rougher.
-  if (op_.structure() != Structure::dissipative && part.dimension() > 0)
-    accuracy *= std::clamp(0.3 * allowance_.reference_norm / truncation_.col(worst).maxCoeff(), 1.0,
-                           std::max(1e-3 / accuracy, 1.0));
+  if (task_.op.structure() != Structure::dissipative && part.dimension() > 0)
+    accuracy *= std::clamp(0.3 * allowance_.reference(allowance_.begin) /
+                               (truncation_.col(worst).maxCoeff() + 1e-300),
+                           1.0, std::max(1e-3 / accuracy, 1.0));
   for (Index k = 0; k < batch && !part.exhausted(); ++k) {
     part.extend(accuracy);
     if (poll())
@@ -134,6 +175,10 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
   }
   update(worst);
   update_reference_norm();
+  if (const double norm = allowance_.reference_norm; norm > 0)
+    convergence_.note(static_cast<double>(dimension()),
+                      urgency.cwiseProduct(truncation_.rowwise().sum()).maxCoeff() / norm,
+                      allowed(outputs_.back()) / norm);
   return true;
 }
 
@@ -155,63 +200,83 @@ template <typename Scalar>
 bool StepGrowth<Scalar>::looks_converged() const {
   for (Index k = 0; k < count(watched_); ++k)
     if (truncation_.row(k).sum() >
-        std::max(allowed(watched_[k], step_.end()), 1e-11 * allowance_.reference_norm))
+        std::max(allowed(watched_[k]), 1e-11 * allowance_.reference_norm))
       return false;
   return true;
 }
 
 template <typename Scalar>
-Assessment StepGrowth<Scalar>::assess(double end) const {
-  const Times times = merged_times(outputs_, {}, allowance_.begin, end);
-  const Vector<double> truncation = step_.truncation(times);
-  const double noise_at_end = step_.inexactness(end);
-  double noise = noise_at_end;
-  for (const double time : thinned(times, 4))
-    if (time < end)
-      noise = std::max(noise, step_.inexactness(time));
+Assessment StepGrowth<Scalar>::assess() {
+  const Index last = count(outputs_) - 1;
+  const Vector<double> truncation =
+      outputs_ == watched_ ? truncation_.rowwise().sum().eval() : step_.truncation(outputs_);
+  const Times noisy = thinned(outputs_, watched_times);
+  const Vector<double> sampled_noise = step_.inexactness(noisy);
+  Vector<double> noise(last + 1);
+  for (Index k = 0; k <= last; ++k) {
+    const Index next = std::lower_bound(noisy.begin(), noisy.end(), outputs_[k]) - noisy.begin();
+    noise[k] = noisy[next] == outputs_[k] ? sampled_noise[next] : sampled_noise.maxCoeff();
+  }
 
-  Assessment result{end, truncation[count(times) - 1] + noise_at_end};
-  result.worst_error = truncation.maxCoeff() + noise;
-  result.acceptable =
-      result.error_at_end <= allowance_.at_end(end) && result.worst_error <= allowance_.at_output();
-  // Only once the truncation has fallen below the noise is it clear that the noise will stay.
-  if (!result.acceptable && truncation[count(times) - 1] <= noise_at_end)
-    result.noise_ratio = noise_at_end / allowance_.at_end(end);
-  if (!result.acceptable && truncation.maxCoeff() <= noise)
-    result.noise_ratio = std::max(result.noise_ratio, noise / allowance_.at_output());
+  const Vector<double> errors = truncation + noise;
+  Assessment result{outputs_.back(), errors[last], errors.maxCoeff(), 0, 0, true};
+  double missed = 0;
+  double worst_miss = 0;
+  for (Index k = 0; k <= last; ++k) {
+    const double time = outputs_[k];
+    if (const double whole = allowance_.carried_error + errors[k]; whole > 0)
+      result.worst_ratio = std::max(result.worst_ratio, whole / allowance_.reference(time));
+    if (errors[k] <= allowed(time))
+      continue;
+    result.acceptable = false;
+    // Only once the truncation has fallen below the noise is it clear that the noise will stay.
+    if (truncation[k] <= noise[k])
+      result.noise_ratio = std::max(result.noise_ratio, noise[k] / allowed(time));
+    if (truncation[k] - allowed(time) > worst_miss) {
+      worst_miss = truncation[k] - allowed(time);
+      missed = time;
+    }
+  }
+  if (worst_miss > 0 && !std::binary_search(watched_.begin(), watched_.end(), missed)) {
+    watched_ = merged_times(watched_, {missed}, allowance_.begin, outputs_.back());
+    truncation_.resize(count(watched_), Eigen::NoChange);
+    for (Index part = 0; part < truncation_.cols(); ++part)
+      truncation_.col(part) = step_.parts()[part]->truncation(step_.local(watched_));
+  }
   return result;
 }
 
 template <typename Scalar>
-Assessment StepGrowth<Scalar>::longest_step(double longest) const {
+Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest, double for_tail) {
   const double begin = allowance_.begin;
-  longest = std::min(longest, step_.end() - begin);
-  Times ends;
-  for (int k = 120; k > 0; --k)
-    ends.push_back(begin + longest * std::pow(0.96, k));
-  ends = merged_times(ends, {}, begin, begin + longest);
-  if (ends.empty())
-    return {};
-  const Vector<double> truncation = step_.truncation(ends);
-
-  double first_missed = infinity;
-  const Times outputs = times_between(outputs_, begin, ends.back());
-  if (!outputs.empty()) {
-    const Vector<double> at_outputs = step_.truncation(outputs);
-    for (Index k = count(outputs) - 1; k >= 0; --k)
-      if (at_outputs[k] > 0.8 * allowance_.at_output())
-        first_missed = outputs[k];
+  const double whole = step_.end() - begin;
+  aim_.keeps_tail = false;
+  allowance_.for_tail = for_tail;
+  const auto is_within_reach = [&](double length) {
+    aim_at(begin + length, 1);
+    update_reference_norm();
+    return truncation_.sum() <=
+           0.9 * std::max(allowed(outputs_.back()), 1e-13 * allowance_.reference_norm);
+  };
+  double reached = 0;
+  double missed = whole;
+  double stride = 1.1;
+  for (double length = std::min(guess, whole / stride); missed > 1.07 * reached; stride *= stride) {
+    if (length < shortest || begin + length == begin)
+      return {};
+    (is_within_reach(length) ? reached : missed) = length;
+    const double middle = std::sqrt(reached * missed);
+    length = reached == 0
+                 ? std::max(missed / stride, std::min(shortest, missed / 1.1))
+                 : std::clamp(length == reached ? length * stride : length / stride,
+                              length == reached ? 0 : middle, length == reached ? middle : missed);
   }
   Assessment result;
-  int attempts = 3;
-  double margin = 0.9;
-  for (Index k = count(ends) - 1; k >= 0 && attempts > 0 && !result.acceptable; --k) {
-    const double goal = std::max(allowance_.at_end(ends[k]), 1e-13 * allowance_.reference_norm);
-    if (ends[k] >= first_missed || truncation[k] > margin * goal)
-      continue;
-    result = assess(ends[k]);
-    margin /= 3;
-    --attempts;
+  for (const double part : {1.0, 0.8, 0.4}) {
+    aim_at(begin + part * reached, 1);
+    result = assess();
+    if (result.acceptable || result.noise_ratio >= 1)
+      break;
   }
   return result;
 }

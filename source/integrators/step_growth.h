@@ -1,29 +1,18 @@
 #pragma once
 
+#include "integrators/allowance.h"
 #include "integrators/krylov_step.h"
+#include "integrators/work_model.h"
 
 namespace resolvent {
-
-/// The error that a step from `begin` may add.
-struct Allowance {
-  double tolerance;
-  double carried_error;
-  /// The largest norm so far. The step's own solution may raise it.
-  double reference_norm;
-  double begin;
-  /// What is left of the tolerance is spread over the time until here.
-  double final_end;
-
-  /// For an output inside the step, whose error is not carried on.
-  double at_output() const { return std::max(tolerance * reference_norm - carried_error, 0.0); }
-  double at_end(double end) const;
-};
 
 /// What is known of a step's error if it ends at `end`.
 struct Assessment {
   double end = 0;
   double error_at_end = infinity;
   double worst_error = infinity;
+  /// The largest error of an output, with what the step has inherited, over its reference.
+  double worst_ratio = infinity;
   /// The inexactness over what is allowed. Above 1, no dimension is enough.
   double noise_ratio = 0;
   bool acceptable = false;
@@ -33,44 +22,62 @@ struct Assessment {
 template <typename Scalar>
 class StepGrowth {
 public:
-  /// `norm` measures the solution; it is empty if the reference norm cannot rise.
-  StepGrowth(Operator<Scalar> &op, KrylovStep<Scalar> &step, const Allowance &allowance,
-             const Times &outputs, std::function<double(double, In<Scalar>)> norm);
+  StepGrowth(const Task<Scalar> &task, KrylovStep<Scalar> &step, const Allowance &allowance,
+             const Aim &aim, bool norm_may_rise);
 
+  const KrylovStep<Scalar> &step() const { return step_; }
   const Allowance &allowance() const { return allowance_; }
+  const WorkModel &model() const { return model_; }
   Index dimension() const;
   Index largest_dimension() const;
+  /// The parts that are not zero.
+  Index live_parts() const;
   /// The largest relative error of a solve.
   double solve_error() const;
+  /// The work done so far.
+  double work() const;
+  /// Of all bases together, by the trend of the bound.
+  double dimension_needed() const { return convergence_.dimension_needed(); }
 
   /// Extends the basis with the largest error, within the limits on one basis and on all of them.
   /// Returns false if it cannot. `poll` is called after each solve, and ends a batch by true.
-  bool grow(double accuracy, Index limit_of_one, Index limit_of_all,
+  /// `expected` is the dimension of all bases at which the step will probably be done.
+  bool grow(double accuracy, Index limit_of_one, Index limit_of_all, double expected,
             const std::function<bool()> &poll);
   void grow_all_to(Index dimension, double accuracy, const std::function<bool()> &poll);
+  /// Makes the bound that of the whole step again, for this aim.
+  void aim_at_whole(const Aim &aim);
 
   /// Whether the truncation is small enough, or so close to rounding, that assess() is worth it.
   bool looks_converged() const;
-  Assessment assess(double end) const;
-  /// The longest shorter step that the bases as they are can take, up to `longest`.
-  Assessment longest_step(double longest) const;
+  Assessment assess();
+  /// The longest shorter step that the bases as they are can take, without its tail. It is sought
+  /// from the length `guess` on, down to `shortest`, and may use the part `for_tail` of Allowance.
+  Assessment cut_short(double guess, double shortest, double for_tail);
 
 private:
+  void aim_at(double end, Index watched);
   void update(Index part);
   void update_reference_norm();
-  Index batch_size(Index part) const;
-  double allowed(double time, double end) const;
+  Index batch_size(Index part, double expected) const;
+  double allowed(double time) const;
 
-  Operator<Scalar> &op_;
+  const Task<Scalar> &task_;
   KrylovStep<Scalar> &step_;
   Allowance allowance_;
+  Aim aim_;
+  bool norm_may_rise_;
+  WorkModel model_;
+  Convergence convergence_;
+  /// The outputs up to the end that the bound is for, and that end.
   Times outputs_;
-  std::function<double(double, In<Scalar>)> norm_;
-  double total_size_;
-  /// A few of the outputs and the end, at which the growth is steered.
+  /// A few of those, at which the growth is steered.
   Times watched_;
   /// The truncation of each part (column) at each watched time (row).
   Matrix<double> truncation_;
+  /// Where the norm has looked largest, and how many times have been tried for it.
+  double peak_time_ = 0;
+  Index norm_trials_ = 0;
 };
 
 } // namespace resolvent

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "integrators/method.h"
+#include "integrators/output_norms.h"
 #include "krylov/approximation.h"
 #include "krylov/operator.h"
 
@@ -48,16 +50,29 @@ struct Ledger {
   int largest_dimension = 0;
   /// The |h| of the last solves, so that a preconditioner is kept if it still suits. 0: none yet.
   double h = 0;
+  /// Under RelativeTo::current: bounds the error of every output so far, over its own norm.
+  double largest_ratio = 0;
 
-  double relative_error() const { return largest_error > 0 ? largest_error / largest_norm : 0; }
+  double relative_error() const {
+    return std::max(largest_error > 0 ? largest_error / largest_norm : 0, largest_ratio);
+  }
   /// Books a step that adds `error_at_end` to the state and at most `worst_error` to any output.
   void book(double end, double error_at_end, double worst_error);
 };
 
-/// An integrator stops short of the end if it exceeds Task::affordable_rate.
+/// An integrator stops short of the end if it would exceed Task::affordable_work.
 enum class Ending { done, too_dear };
 
 enum class Request { proceed, finish_step, stop };
+
+/// A setting that would make a run cheaper.
+struct Remedy {
+  /// Norm::l2 in place of a wave's energy.
+  bool l2;
+  double tolerance;
+  /// The work now over the work then.
+  double gain;
+};
 
 /// Is called on all ranks, and must answer the same on all.
 template <typename Scalar>
@@ -66,14 +81,23 @@ public:
   virtual ~Observer() = default;
   /// Called between solves with the time that the work so far is worth.
   virtual Request poll(double /*time*/) { return Request::proceed; }
+  /// Called when more is known of the work ahead, in the units of Costs.
+  virtual void foresee(double /*work*/, const std::vector<Remedy> & /*remedies*/) {}
+  /// Called when the work so far is given up for another method, and progress starts anew.
+  virtual void change_method(Method /*method*/, const std::string & /*reason*/) {}
   /// The ledger already includes the step.
   virtual void step_done(const Trajectory<Scalar> & /*step*/, const Ledger & /*ledger*/) {}
 };
 
 /// The part of the tolerance that a run plans to use. The rest lets it be extended later.
 constexpr double default_share = 0.9;
-/// Beyond this dimension, orthogonalisation costs more than a new step.
+/// The dimension of the steps into which a run is cut if one basis cannot serve it.
 constexpr Index longest_basis = 240;
+
+template <typename Scalar>
+bool is_own_norm(const Operator<Scalar> &op, Norm norm) {
+  return norm == Norm::automatic || norm == op.own_norm();
+}
 
 /// y' = direction·A y + b(t), from the ledger's time to `end`.
 template <typename Scalar>
@@ -93,19 +117,49 @@ struct Task {
   /// The norm of the solution, where y is only a part of it.
   std::function<double(double, In<Scalar>)> solution_norm;
   Options options;
+  /// How errors are measured; see aim_for().
+  Aim aim;
+  /// Empty unless the tolerance refers to the current norm.
+  OutputNorms output_norms;
   double planned_share = default_share;
   /// The relative accuracy of every solve. 0: what the tolerance needs.
   double solve_accuracy = 0;
-  /// Krylov steps return early if they need more solves than this for a unit of time.
-  double affordable_rate = infinity;
-  /// Operator::guess_frequencies of the first state, if that has been asked already.
+  /// What another method would cost from here to `end`, in the units of Costs.
+  double affordable_work = infinity;
+  /// guess_frequencies() of the first state, if that has been asked already.
   FrequencyEdge start_frequencies;
 
   double planned_tolerance() const { return planned_share * options.tolerance; }
   double norm(double time, In<Scalar> y) const {
-    return solution_norm ? solution_norm(time, y) : op.norm(y);
+    return solution_norm ? solution_norm(time, y) : difference_norm(y);
+  }
+  bool norm_may_rise() const {
+    return !forcing.empty() || solution_norm || !is_own_norm(op, options.norm);
+  }
+  bool keeps_norm() const { return op.structure() == Structure::skew_adjoint && !norm_may_rise(); }
+  double difference_norm(In<Scalar> y) const {
+    const double own = op.norm(y);
+    return is_own_norm(op, options.norm) || !std::isfinite(own) ? own : op.other_norm(y);
+  }
+  FrequencyEdge guess_frequencies(In<Scalar> y) const {
+    return aim.displacement ? op.guess_displacement_frequencies(y, final_end)
+                            : op.guess_frequencies(y);
+  }
+  /// The norm to which an error that arises at `time` is held.
+  double reference(double time, const Ledger &ledger) const {
+    return output_norms.is_empty() ? ledger.largest_norm : output_norms.least_from(time);
+  }
+  /// Holds the error that the ledger carries against the outputs to come.
+  void weigh_carried_error(Ledger &ledger) const {
+    if (!output_norms.is_empty() && ledger.carried_error > 0)
+      ledger.largest_ratio =
+          std::max(ledger.largest_ratio, ledger.carried_error / reference(ledger.time, ledger));
   }
 };
+
+/// The aim for errors in a norm during a run. Throws if the operator does not have it. Collective.
+template <typename Scalar>
+Aim aim_for(Operator<Scalar> &op, Norm norm, double run_length);
 
 /// The times in (begin, end].
 Times times_between(const Times &times, double begin, double end);

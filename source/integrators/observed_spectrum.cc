@@ -1,0 +1,93 @@
+#include "integrators/observed_spectrum.h"
+
+#include "krylov/transients.h"
+
+namespace resolvent {
+namespace {
+
+using Array = Eigen::ArrayXd;
+
+/// The oscillations of one basis, in the operator's norm and in units of |h|.
+struct Lines {
+  Array frequencies;
+  Array launched;
+  Array at_restart;
+  Array largest;
+};
+
+Lines lines_of(const Oscillations &seen, const Response &response, const Times &times) {
+  const double length = times.back();
+  Lines lines{seen.frequencies.array().abs().max(1 / length), {}, {}, seen.later};
+  const Transients transients(response, length);
+  const Vector<double> variation =
+      transients.variation(length).head(std::min(transients.orders(), Transients::leading_orders));
+  const double most = response.largest_value(length);
+  // What is damped within a period or two converges like heat, whatever its frequency.
+  const Array lasting =
+      seen.at_start.array() * (-5 * seen.dampings.array().max(0) / lines.frequencies).exp();
+  lines.launched = lasting * lines.frequencies.unaryExpr([&](double frequency) {
+    return std::min(power_series(variation, 1 / frequency), most);
+  });
+  double signal = 0;
+  for (Index k = count(times) / 4; k < count(times); ++k)
+    signal = std::max(signal, std::abs(response.forcing(times[k])));
+  lines.at_restart = lines.launched.max(signal * lasting / lines.frequencies);
+  return lines;
+}
+
+/// The parts share the tolerance, so each is held against its share of the norm.
+FrequencyEdge edge_of(const std::vector<Lines> &parts, Array Lines::*amplitudes, double h,
+                      bool of_displacement, double reference_norm) {
+  const auto weighted = [&](const Lines &lines, const Array &values) -> Vector<double> {
+    return of_displacement ? (values * h / lines.frequencies).eval() : values;
+  };
+  // From rest, no norm is certain before the bases have converged.
+  double seen_norm = 0;
+  for (const Lines &lines : parts)
+    seen_norm = std::max(seen_norm, weighted(lines, lines.largest).stableNorm());
+  const double norm = std::max(reference_norm, seen_norm);
+  std::vector<SpectralMeasure> measures;
+  for (const Lines &lines : parts)
+    if (norm > 0)
+      measures.emplace_back().add(lines.frequencies / h, weighted(lines, lines.*amplitudes) / norm);
+  return highest_edge(std::move(measures), 1 / std::max<double>(count(parts), 1));
+}
+
+} // namespace
+
+Times scattered_times(double length, Index number) {
+  Times times;
+  for (Index k = 1; k <= number; ++k)
+    times.push_back(length * (1 - std::fmod(0.6180339887498949 * static_cast<double>(k - 1), 1.0)));
+  std::sort(times.begin(), times.end());
+  return times;
+}
+
+template <typename Scalar>
+ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const Aim &aim,
+                                  double reference_norm) {
+  const double h = std::abs(step.plan().h);
+  const Times times = scattered_times(step.local({step.end()})[0], 48);
+  std::vector<Lines> parts;
+  for (const auto &part : step.parts())
+    if (part->dimension() > 0)
+      parts.push_back(lines_of(part->oscillations(times), part->response(), times));
+
+  // Another norm than these two is a multiple of the operator's own, as far as errors go.
+  const double reference = reference_norm / aim.scale;
+  ObservedSpectrum spectrum{
+      edge_of(parts, &Lines::launched, h, aim.displacement, reference),
+      edge_of(parts, &Lines::launched, h, true, aim.displacement ? reference : 0),
+      edge_of(parts, &Lines::at_restart, h, aim.displacement, reference)};
+  for (const Lines &lines : parts) {
+    const auto counts = lines.largest >= 0.1 * lines.largest.maxCoeff();
+    spectrum.slowest =
+        std::min(spectrum.slowest, counts.select(lines.frequencies, infinity).minCoeff() / h);
+  }
+  return spectrum;
+}
+
+template ObservedSpectrum observe_spectrum(const KrylovStep<double> &, const Aim &, double);
+template ObservedSpectrum observe_spectrum(const KrylovStep<Complex> &, const Aim &, double);
+
+} // namespace resolvent

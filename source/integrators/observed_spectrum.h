@@ -1,0 +1,28 @@
+#pragma once
+
+#include "integrators/krylov_step.h"
+
+namespace resolvent {
+
+/// What the bases of a step show of the free oscillations in its solution. Those that a signal
+/// drives within its own band are left out.
+struct ObservedSpectrum {
+  /// Relative to the solution's norm in the aim's sense.
+  FrequencyEdge edge;
+  /// The same in a wave's displacement.
+  FrequencyEdge of_displacement;
+  /// With what a new step would launch, by taking up the sources in mid-course.
+  FrequencyEdge restarted;
+  /// The lowest frequency with a good part of the solution.
+  double slowest = infinity;
+};
+
+/// `reference_norm` is what is certain of the solution's norm.
+template <typename Scalar>
+ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const Aim &aim,
+                                  double reference_norm);
+
+/// So many times up to `length`, in step with no period.
+Times scattered_times(double length, Index number);
+
+} // namespace resolvent

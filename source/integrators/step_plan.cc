@@ -1,0 +1,87 @@
+#include "integrators/step_plan.h"
+
+namespace resolvent {
+namespace {
+
+/// A band of few modes shows only when the bound suddenly falls. So much of what the next best way
+/// would cost is staked on that.
+constexpr double stake = 0.3;
+
+} // namespace
+
+void StepPlan::learn(const FrequencyEdge &edge, const FrequencyEdge &restarted) {
+  band_ = goal_.band(edge);
+  band_of_steps_ = goal_.band_in_steps(restarted, longest_basis);
+}
+
+double StepPlan::best_shift() const {
+  return in_steps_ ? goal_.for_waves(band_of_steps_) : goal_.for_one_basis(band_);
+}
+
+double StepPlan::reach(const Standing &standing) const {
+  const double whole = goal_.dimensions(standing.shift, std::max(band_, 0.5 * standing.shift));
+  return goal_.span * std::min(standing.dimension / standing.parts / whole, 1.0);
+}
+
+double StepPlan::solves_in_steps(const Standing &now) const {
+  ShiftGoal of_states = goal_;
+  of_states.on_fields = false;
+  const double shift = in_steps_ ? now.shift : of_states.for_waves(band_of_steps_);
+  // Each step has a basis for its state too.
+  const double bases = now.parts + (goal_.signal_frequency > 0 && !in_steps_ ? 1 : 0);
+  return std::max(bases * of_states.dimensions(shift, band_of_steps_), now.dimension);
+}
+
+double StepPlan::work_in_steps(const Standing &now) const {
+  if (goal_.structure == Structure::self_adjoint)
+    return infinity;
+  if (of_steps_ > 0)
+    return std::max(of_steps_ - now.work, 0.1 * of_steps_);
+  const double left = std::max(1 - reach(now) / goal_.span, 0.5);
+  return of_states_.setup() + left * of_states_.steps(solves_in_steps(now));
+}
+
+StepPlan::Forecast StepPlan::forecast(const Standing &now) const {
+  const double in_full_band = now.parts * goal_.dimensions(now.shift, band_);
+  // An estimate that the bases have long passed was of too narrow a band.
+  double needed = std::min(now.trend, now.parts * now.model.space_dimension());
+  if (now.dimension < 1.5 * in_full_band)
+    needed = std::min(needed, in_full_band);
+  needed = std::max(needed, 1.05 * now.dimension + 1);
+  const double of_basis =
+      needed > now.limit ? infinity : now.parts * now.model.basis(needed / now.parts) - now.work;
+
+  const double of_steps = work_in_steps(now);
+  const double next_best = std::min(of_steps, of_other_);
+  const double spent = wasted_ + now.work;
+  // A goal that keeps receding is given up once it has cost as much as the other method.
+  const bool recedes = spent > of_other_ && of_basis > stake * of_other_;
+  const bool stays =
+      (of_basis <= next_best && !recedes) || (!in_steps_ && spent < stake * next_best);
+  const Way way = stays ? Way::one_basis : of_steps < of_other_ ? Way::steps : Way::other_method;
+  return {way, std::min(of_basis, next_best), needed,
+          of_basis <= of_steps ? needed - now.dimension : solves_in_steps(now)};
+}
+
+bool StepPlan::should_change_shift(const Standing &now, double slowest) const {
+  const double best = best_shift();
+  const double ratio = best / now.shift;
+  const double lost = now.model.setup() + now.work;
+  const Forecast ahead = forecast(now);
+  // Far below all frequencies, the basis loses the digits of the small mass term.
+  if (ratio > 3 && now.shift < 0.3 * std::min(slowest, band_))
+    return true;
+  const double slack = lost < 0.1 * ahead.work ? 1.5 : 3;
+  if (ratio < 1 / slack)
+    return lost < ahead.work || now.dimension <= 16 * now.parts;
+  if (ratio < slack)
+    return false;
+  // A low shift that is about to find all the modes is better than it looks.
+  const double afresh =
+      now.parts * std::min(goal_.dimensions(best, band_), 0.5 * ahead.dimension / now.parts);
+  return now.model.setup() + now.parts * now.model.basis(afresh / now.parts) <
+             now.parts * now.model.basis(ahead.dimension / now.parts) - now.work &&
+         ahead.dimension > 3 * now.dimension;
+}
+
+} // namespace resolvent
