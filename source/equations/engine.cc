@@ -3,6 +3,7 @@
 #include "equations/callback_operator.h"
 #include "equations/make_operator.h"
 #include "integrators/krylov_integrator.h"
+#include "integrators/norm_survey.h"
 #include "integrators/smoothing.h"
 #include "solvers/sparse_pencil.h"
 
@@ -161,18 +162,21 @@ public:
     Task<Scalar> task(*op, std::abs(tau));
     task.direction = tau < 0 ? -1 : 1;
     task.options = options;
+    task.aim = aim_for(*op, options.norm, task.end);
     task.options.max_solves +=
         std::min(op->counts().solves, std::numeric_limits<long>::max() - options.max_solves);
     return task;
   }
 
-  void run(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger, const Output &output = {}) {
+  void run(Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger, const Output &output = {}) {
     open_ledger(task, y, ledger);
     Relay<Scalar> relay(task, ledger, op->counts(), output);
     relay.emit(0, [&](double, Out<Scalar> state) { state = y; });
     // A caller's own time loop keeps its preconditioner from call to call.
     if (task.end > 0.5 * last_span_ && task.end < 2 * last_span_)
       ledger.h = last_h_;
+    if (task.options.relative_to == RelativeTo::current && !task.keeps_norm() && task.end > 0)
+      task.output_norms = survey_norms(task, y, ledger, relay);
     integrate_krylov(task, Space::resolvent, y, ledger, relay);
     last_h_ = ledger.h;
     last_span_ = task.end;
@@ -189,6 +193,21 @@ public:
   }
 
 private:
+  static OutputNorms survey_norms(const Task<Scalar> &task, const Vector<Scalar> &y,
+                                  const Ledger &ledger, Observer<Scalar> &observer) {
+    NormSurvey<Scalar> survey(
+        merged_times(task.outputs, {}, 0, task.end), y.size(),
+        [&](double time, In<Scalar> state) { return task.norm(time, state); }, ledger, observer);
+    const auto run_silently = [&](double tolerance, Observer<Scalar> &watcher) {
+      Task<Scalar> trial = task;
+      trial.options.tolerance = tolerance;
+      Vector<Scalar> state = y;
+      Ledger scratch = ledger;
+      integrate_krylov(trial, Space::resolvent, state, scratch, watcher);
+    };
+    return survey.find(run_silently, task.options.tolerance);
+  }
+
   double last_h_ = 0;
   double last_span_ = 0;
 };
@@ -279,6 +298,8 @@ Result Engine<Scalar>::smooth(int n, int q, double tau, Array &y, const Options 
   return implementation_->call(y, options, false, [&](auto &state, Ledger &ledger) {
     require(n >= 1 && q >= 1 && q <= 10, "n must be positive, and q between 1 and 10");
     const Task<Scalar> task = implementation_->task_for(tau, options);
+    require(is_own_norm(task.op, options.norm) && options.relative_to == RelativeTo::largest,
+            "smooth() has only the automatic norm, relative to that of its vector");
     open_ledger(task, state, ledger);
     if (tau != 0)
       ledger.largest_error = apply_smoothing(task.op, n, q, tau, options.tolerance, state);
