@@ -2,23 +2,19 @@
 
 import argparse
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 from contest import Contest, json_output
+from everyday import print_everyday_table, problem_names
 from scaling import scaling_table
+from starts import print_starts
 from workloads import ROOT, workloads
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
-    parser.add_argument("size", choices=["quick", "full"])
-    parser.add_argument("parts", nargs="*",
-                        help="of A, A2, B, B2, C2, C3, D, scaling, bandwidth; all by default")
-    parser.add_argument("--limit", type=float, default=600, help="seconds for one run")
-    parser.add_argument("--repeats", type=int, default=3)
-    arguments = parser.parse_intermixed_args()
-    full = arguments.size == "full"
+def run_contests(arguments: argparse.Namespace) -> None:
+    full = arguments.benchmark == "full"
 
     def wanted(part: str) -> bool:
         return not arguments.parts or part in arguments.parts
@@ -30,7 +26,7 @@ def main() -> None:
                         *coarser], check=True, capture_output=True)
         for workload in workloads(mesh, full):
             if wanted(workload.name):
-                contest = Contest(workload, Path(folder), arguments.limit)
+                contest = Contest(workload, Path(folder), arguments.limit or 600)
                 print(contest.table(arguments.repeats) + "\n", flush=True)
     if wanted("scaling"):
         print(scaling_table(full, arguments.repeats) + "\n", flush=True)
@@ -38,6 +34,30 @@ def main() -> None:
         rates = json_output([ROOT / "build/contender", "bandwidth"])
         print(f"One sweep of the smoother moves {rates['smoother'] / 1e9:.1f} GB/s, and x += a b "
               f"{rates['triad'] / 1e9:.1f} GB/s.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
+    parser.add_argument("benchmark", choices=["quick", "full", "everyday", "starts"])
+    parser.add_argument("parts", nargs="*",
+                        help="of A, A2, B, B2, C2, C3, D, scaling, bandwidth, or for everyday of "
+                             "the problems in benchmarks/everyday; all by default")
+    parser.add_argument("--limit", type=float, help="seconds for one run: 600, for everyday 30")
+    parser.add_argument("--repeats", type=int, default=3, help="for quick and full")
+    parser.add_argument("--patience", type=float, default=1,
+                        help="for everyday: the multiple of auto's time that a rival may take")
+    parser.add_argument("--count", type=int, default=2000, help="of the starts")
+    arguments = parser.parse_intermixed_args()
+    if arguments.benchmark == "everyday":
+        known = problem_names()
+        if unknown := [name for name in arguments.parts if name not in known]:
+            parser.error(f"there is no problem {unknown[0]}; choose from {', '.join(known)}")
+        met = print_everyday_table(arguments.parts or known, arguments.limit or 30,
+                                   arguments.patience)
+        sys.exit(0 if met else 1)
+    if arguments.benchmark == "starts":
+        sys.exit(0 if print_starts(arguments.count) else 1)
+    run_contests(arguments)
 
 
 if __name__ == "__main__":

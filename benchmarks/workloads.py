@@ -1,10 +1,12 @@
 """The problems of the benchmark, and who runs each."""
 
 import math
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+PROGRAM = Path(os.environ.get("RESOLVENT_BUILD", ROOT / "build")) / "resolvent"
 Settings = dict[str, object]
 
 
