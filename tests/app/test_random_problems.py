@@ -162,10 +162,10 @@ def undoing(changed, plain, times):
 
 
 def variant_of(seed, problem):
-    """A fifth of the seeds get other units, and up to two fifths an offset."""
+    """A fifth of the seeds get other units, and the others an offset if they can take one."""
     if seed % 5 == 0:
         return "units", random_problem(seed, units=draw_units(seed))
-    if seed % 5 < 3 and problem.takes_offset:
+    if problem.takes_offset:
         return "offset", random_problem(seed, offset=draw_offset(seed))
     return None, None
 
