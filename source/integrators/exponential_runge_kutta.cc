@@ -153,15 +153,19 @@ void integrate_semilinear(const Task<Scalar> &task, const Nonlinearity<Scalar> &
   while (ledger.time < task.end) {
     const double begin = ledger.time;
     const auto trial = sweeper.try_step(y, step_end(begin, length, task.end));
+    const bool accepted = fixed ? std::isfinite(trial.excess) : trial.excess <= 1;
+    // A request to stop cuts the corrections short, and that says nothing about the step.
+    if (!accepted)
+      sweeper.honour_stop();
     const double taken = trial.step.end() - begin;
     if (!fixed)
       length = taken * std::clamp(0.85 / std::cbrt(trial.excess), 0.2, 3.0);
-    if (fixed ? !std::isfinite(trial.excess) : length < 1e-10 * task.final_end && trial.excess > 1)
+    if (!accepted && (fixed || length < 1e-10 * task.final_end))
       throw Failure(Status::tolerance_not_reached,
                     "no step from t = " + brief(begin, 6) +
                         " meets the tolerance; the solution may blow up there, or rounding may not "
                         "allow this tolerance");
-    if (fixed || trial.excess <= 1) {
+    if (accepted) {
       trial.step.state(trial.step.end(), y);
       ledger.largest_norm = std::max(trial.reference_norm, task.norm(trial.step.end(), y));
       ledger.book(trial.step.end(), trial.step.error,
