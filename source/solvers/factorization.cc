@@ -116,9 +116,11 @@ void Cholesky::solve(In<double> b, Out<double> x) {
 
 template <typename Scalar>
 struct SparseLu<Scalar>::Data {
+  /// With indices of type int, UMFPACK runs out of memory at 2 GB however much there is.
+  using WideMatrix = Eigen::SparseMatrix<Scalar, Eigen::ColMajor, SuiteSparse_long>;
   /// The factorisation keeps a reference to its matrix.
-  Eigen::SparseMatrix<Scalar> matrix;
-  Eigen::UmfPackLU<Eigen::SparseMatrix<Scalar>> factors;
+  WideMatrix matrix;
+  Eigen::UmfPackLU<WideMatrix> factors;
 };
 
 template <typename Scalar>

@@ -11,9 +11,10 @@ public:
   explicit Cholesky(const MatrixView &pattern);
   ~Cholesky();
 
+  /// Both are infinite if the factor has more entries than an int can count.
   double operations() const;
   double factor_entries() const;
-  /// Returns false if the matrix is not positive definite or memory runs out.
+  /// Returns false if the matrix is not positive definite, or the factor is too large.
   bool factorize(const MatrixView &matrix);
   void solve(In<double> b, Out<double> x);
 
