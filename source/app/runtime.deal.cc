@@ -1,5 +1,7 @@
 #include "app/runtime.h"
 
+#include "app/signals.h"
+
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/multithread_info.h>
 
@@ -15,12 +17,16 @@ namespace resolvent {
 Runtime::Runtime(char *program) {
   // Started without a launcher, Open MPI would spend a third of a second on a daemon and networks.
   bool launched = false;
-  for (const char *name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"})
+  // Slurm sets SLURM_PROCID in a batch script too, but the number of a step only under srun.
+  for (const char *name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"})
     launched = launched || std::getenv(name) != nullptr;
   if (!launched) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
+    // All such processes are job 0 to Open MPI 4, and have the same session folder: one that ends
+    // removes it under one that is creating it. A single process keeps nothing there.
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   }
 #ifdef __GLIBC__
   // Freed vectors are kept for the next ones, whose pages the kernel then need not clear again.
@@ -32,6 +38,8 @@ Runtime::Runtime(char *program) {
   arguments[0] = program;
   static int count = 1;
   static char **pointer = arguments.data();
+  // PETSc installs its handlers, and deal.II has them removed, which also undoes nohup.
+  const SignalShelter shelter;
   libraries_ = std::make_shared<dealii::Utilities::MPI::MPI_InitFinalize>(count, pointer, 1);
   world_ = Communicator(MPI_COMM_WORLD);
 }

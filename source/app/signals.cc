@@ -1,7 +1,6 @@
 #include "app/signals.h"
 
 #include <atomic>
-#include <csignal>
 
 namespace resolvent {
 namespace {
@@ -20,6 +19,17 @@ void watch(int number, unsigned int flags) {
   sigaction(number, &action, nullptr);
 }
 
+struct sigaction action_of(int number) {
+  struct sigaction action {};
+  sigaction(number, nullptr, &action);
+  return action;
+}
+
+void restore_actions(const std::map<int, struct sigaction> &actions) {
+  for (const auto &[number, action] : actions)
+    sigaction(number, &action, nullptr);
+}
+
 } // namespace
 
 void prepare_signals() {
@@ -27,14 +37,36 @@ void prepare_signals() {
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
+SignalShelter::SignalShelter() {
+  sigset_t held;
+  sigemptyset(&held);
+  for (const int number :
+       {SIGHUP, SIGINT, SIGQUIT, SIGPIPE, SIGTERM, SIGURG, SIGUSR1, SIGUSR2, SIGXFSZ}) {
+    actions_[number] = action_of(number);
+    // A start that hangs must not need SIGKILL.
+    if ((number != SIGINT && number != SIGTERM) || actions_[number].sa_handler == SIG_IGN)
+      sigaddset(&held, number);
+  }
+  pthread_sigmask(SIG_BLOCK, &held, &mask_);
+}
+
+SignalShelter::~SignalShelter() {
+  restore_actions(actions_);
+  pthread_sigmask(SIG_SETMASK, &mask_, nullptr);
+}
+
 SignalWatch::SignalWatch() {
-  watch(SIGTERM, 0);
-  watch(SIGINT, SA_RESETHAND);
+  for (const int number : {SIGTERM, SIGINT, SIGHUP}) {
+    actions_[number] = action_of(number);
+    if (number != SIGHUP || actions_[number].sa_handler != SIG_IGN)
+      watch(number, number == SIGINT ? SA_RESETHAND : 0);
+  }
 }
 
 SignalWatch::~SignalWatch() {
-  std::signal(SIGTERM, SIG_DFL);
-  std::signal(SIGINT, SIG_DFL);
+  // The saving is still to come, and launchers often send a signal twice.
+  if (!stop_requested)
+    restore_actions(actions_);
 }
 
 Signal SignalWatch::take() {

@@ -11,6 +11,7 @@ import time
 import numpy as np
 import pytest
 
+from background import ranks_of, start, wait_until
 from program import (DATA, QUADRILATERALS, ROOT, SLIT_WAVE, Results, command, largest_difference,
                      options, point_array, read_snapshot)
 
@@ -18,25 +19,6 @@ LONG = {"Mesh/File": QUADRILATERALS, "Mesh/Refinements": 2, "Mesh/Grading points
         "Time/End": 12, "Time/Output interval": 0.2, "Solver/Tolerance": 1e-6,
         "Solver/Step": 0.25, "Output/Probes": "0, 2", "Output/Final state": "true"}
 ROD = DATA / "rod.prm"
-
-
-def start(folder, settings, ranks=1, base=SLIT_WAVE):
-    return subprocess.Popen(
-        command(base, "--output", folder, "--resume", *options(settings), ranks=ranks),
-        stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
-
-
-def wait_until(condition, process):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert process.poll() is None and time.monotonic() < deadline, process.communicate()
-        time.sleep(0.002)
-
-
-def ranks_of(process):
-    """The processes of the program itself, below mpirun if there is one."""
-    with open(f"/proc/{process.pid}/task/{process.pid}/children") as children:
-        return [int(pid) for pid in children.read().split()] or [process.pid]
 
 
 def assert_same_run(resumed, whole):
