@@ -1,5 +1,6 @@
 #include "app/machine.h"
 
+#include "app/control_groups.h"
 #include "krylov/types.h"
 
 #include <sched.h>
@@ -9,25 +10,6 @@
 #include <fstream>
 
 namespace resolvent {
-namespace {
-
-/// Batch systems set their limit on a control group above that of the process.
-double control_group_limit(double unlimited) {
-  std::string group;
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);)
-    if (line.rfind("0::", 0) == 0)
-      group = line.substr(3);
-  double limit = unlimited;
-  for (;; group.erase(group.rfind('/'))) {
-    if (double bytes = 0; std::ifstream("/sys/fs/cgroup" + group + "/memory.max") >> bytes)
-      limit = std::min(limit, bytes);
-    if (group.find('/') == std::string::npos)
-      return limit;
-  }
-}
-
-} // namespace
 
 double memory_per_rank(const Communicator &communicator) {
   int neighbours = 1;
@@ -38,8 +20,8 @@ double memory_per_rank(const Communicator &communicator) {
     MPI_Comm_free(&machine);
   }
   const auto page = static_cast<double>(sysconf(_SC_PAGESIZE));
-  double bytes =
-      control_group_limit(page * static_cast<double>(sysconf(_SC_PHYS_PAGES))) / neighbours;
+  const double installed = page * static_cast<double>(sysconf(_SC_PHYS_PAGES));
+  double bytes = std::min(installed, control_group_limits().bytes) / neighbours;
   double mapped_pages = 0;
   std::ifstream("/proc/self/statm") >> mapped_pages;
   for (const int resource : {RLIMIT_AS, RLIMIT_DATA})
@@ -57,7 +39,9 @@ int default_threads(const Communicator &communicator) {
   cpu_set_t cores;
   if (communicator.size() > 1 || sched_getaffinity(0, sizeof(cores), &cores) != 0)
     return 1;
-  return std::min(CPU_COUNT(&cores), 8);
+  // Threads beyond a quota would use it up early, and then all wait for the next period.
+  const double quota = std::ceil(control_group_limits().cores);
+  return static_cast<int>(std::min<double>(std::min(CPU_COUNT(&cores), 8), quota));
 }
 
 void reserve_blas_workspace() {

@@ -8,8 +8,8 @@ namespace resolvent {
 /// The same on all ranks. Collective.
 double memory_per_rank(const Communicator &communicator);
 
-/// One for each of several ranks. A single rank gets the cores that it may run on, as far as loops
-/// over memory gain from them.
+/// One for each of several ranks. A single rank gets the cores that it may run on and has the quota
+/// for, as far as loops over memory gain from them.
 int default_threads(const Communicator &communicator);
 
 /// OpenBLAS gets its workspace on first use, and tries for ever if memory has run out by then.
