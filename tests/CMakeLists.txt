@@ -23,6 +23,10 @@ target_compile_definitions(parser_tests PRIVATE DATA="${CMAKE_CURRENT_SOURCE_DIR
 target_link_libraries(parser_tests PRIVATE resolvent_parts GTest::gtest_main)
 add_test(NAME parsers COMMAND parser_tests)
 
+add_library(file_system_spy MODULE output/file_system_spy.cc)
+target_compile_features(file_system_spy PRIVATE cxx_std_17)
+target_link_libraries(file_system_spy PRIVATE ${CMAKE_DL_LIBS})
+
 resolvent_add_test(library_tests equations/propagator_test.deal.cc)
 resolvent_use_deal_ii(library_tests ${resolvent_deal_ii_build})
 add_test(NAME library COMMAND library_tests)

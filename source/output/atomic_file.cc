@@ -22,6 +22,12 @@ int write_all(int descriptor, std::string_view bytes) {
   return 0;
 }
 
+/// The same. A file system that cannot be made to wait has not failed.
+int wait_for_disk(int descriptor) {
+  return fsync(descriptor) == 0 || errno == EINVAL || errno == ENOTSUP || errno == ENOSYS ? 0
+                                                                                          : errno;
+}
+
 } // namespace
 
 void fail_to_write(const std::filesystem::path &path, int error) {
@@ -57,8 +63,8 @@ void AtomicFile::check() const {
 }
 
 void AtomicFile::flush() {
-  if (error_ == 0 && fsync(descriptor_) != 0)
-    error_ = errno;
+  if (error_ == 0)
+    error_ = wait_for_disk(descriptor_);
   check();
 }
 
@@ -88,6 +94,19 @@ void append_to_file(const std::filesystem::path &path, std::string_view bytes) {
     error = errno;
   if (close(descriptor) != 0 && error == 0)
     error = errno;
+  if (error != 0)
+    fail_to_write(path, error);
+}
+
+void flush_to_disk(const std::filesystem::path &path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  // The user may have moved a snapshot away, and a folder above ours may not be readable.
+  if (descriptor < 0 && (errno == ENOENT || errno == EACCES))
+    return;
+  if (descriptor < 0)
+    fail_to_write(path, errno);
+  const int error = wait_for_disk(descriptor);
+  close(descriptor);
   if (error != 0)
     fail_to_write(path, error);
 }

@@ -34,6 +34,8 @@ private:
 void write_file(const std::filesystem::path &path, std::string_view bytes);
 /// Appends all of the bytes, or none.
 void append_to_file(const std::filesystem::path &path, std::string_view bytes);
+/// Waits until a file's bytes, or a folder's list of names, are on the disk.
+void flush_to_disk(const std::filesystem::path &path);
 [[noreturn]] void fail_to_write(const std::filesystem::path &path, int error);
 
 } // namespace resolvent

@@ -113,6 +113,7 @@ void write_checkpoint(const Folder &folder, const std::string &header,
       append_word(field[i], records);
   }
 
+  folder.flush();
   std::optional<AtomicFile> file;
   std::uint32_t sum = 0;
   const auto write = [&](const std::string &bytes) {
@@ -132,6 +133,7 @@ void write_checkpoint(const Folder &folder, const std::string &header,
     std::error_code absent;
     fs::rename(folder / newest_name, folder / previous_name, absent);
     file->commit();
+    flush_to_disk(folder.path());
   });
 }
 

@@ -15,7 +15,7 @@ constexpr std::uint64_t checkpoint_version = 1;
 std::uint32_t checksum(std::string_view bytes, std::uint32_t so_far = 0);
 
 /// Replaces checkpoint.bin, which becomes checkpoint.previous.bin. Each key has a value in each of
-/// the fields. Collective.
+/// the fields. All that was written to the folder reaches the disk first. Collective.
 void write_checkpoint(const Folder &folder, const std::string &header,
                       const std::vector<std::uint64_t> &keys,
                       const std::vector<Vector<double>> &fields);

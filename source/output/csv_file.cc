@@ -9,31 +9,39 @@
 namespace resolvent {
 
 CsvFile::CsvFile(const Folder &folder, const std::string &name, const Row &columns, long kept_rows)
-    : communicator_(folder.communicator()), path_(folder / name), rows_(kept_rows) {
-  on_root(communicator_, [&] {
+    : folder_(folder), name_(name), rows_(kept_rows) {
+  on_root(folder.communicator(), [&] {
+    const std::filesystem::path path = folder / name;
     std::string text = join(columns, ",") + "\n";
-    std::ifstream earlier(path_);
+    std::ifstream earlier(path);
     std::string line;
     std::getline(earlier, line);
     for (long k = 0; k < kept_rows; ++k) {
       if (!std::getline(earlier, line) || earlier.eof())
         throw InputError(
-            path_.string() + ": the checkpoint counts on " + std::to_string(kept_rows) +
+            path.string() + ": the checkpoint counts on " + std::to_string(kept_rows) +
             " rows, but some are missing; restore the file, or start without --resume");
       text += line + "\n";
       kept_.push_back(split(line, ','));
       kept_.back().resize(columns.size());
     }
-    write_file(path_, text);
+    AtomicFile file(path);
+    file.write(text);
+    // The checkpoint that is there already counts on these rows.
+    if (kept_rows > 0)
+      file.flush();
+    file.commit();
+    folder.changed(name);
   });
 }
 
 void CsvFile::append(const std::vector<Row> &rows) {
-  on_root(communicator_, [&] {
+  on_root(folder_.communicator(), [&] {
     std::string text;
     for (const Row &row : rows)
       text += join(row, ",") + "\n";
-    append_to_file(path_, text);
+    append_to_file(folder_ / name_, text);
+    folder_.changed(name_);
   });
   rows_ += static_cast<long>(rows.size());
 }

@@ -19,8 +19,8 @@ public:
   void append(const std::vector<Row> &rows);
 
 private:
-  Communicator communicator_;
-  std::filesystem::path path_;
+  const Folder &folder_;
+  std::string name_;
   std::vector<Row> kept_;
   long rows_;
 };

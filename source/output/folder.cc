@@ -2,11 +2,11 @@
 
 #include "input/input_error.h"
 #include "output/atomic_file.h"
+#include "output/console.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
+#include <cstring>
 #include <regex>
 
 namespace resolvent {
@@ -42,6 +42,10 @@ Folder::Folder(const Communicator &communicator, fs::path path)
     : communicator_(communicator), path_(std::move(path)) {
   on_root(communicator, [&] {
     std::error_code error;
+    // A new folder is an entry of the one above it.
+    for (fs::path level = fs::absolute(path_, error);
+         level.has_relative_path() && !fs::exists(level, error); level = level.parent_path())
+      unflushed_.insert(level.parent_path());
     fs::create_directories(path_, error);
     check(path_, error);
     std::string probe = (path_ / ".resolvent-XXXXXX").string();
@@ -50,17 +54,11 @@ Folder::Folder(const Communicator &communicator, fs::path path)
       fail_to_write(path_, errno);
     close(descriptor);
     unlink(probe.c_str());
-    // A file system without locks gives another error, and then the run goes on without one.
-    lock_ = open(path_.c_str(), O_RDONLY | O_CLOEXEC);
-    if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-      throw WriteError(path_.string() + ": another run is writing to this folder; wait for it, or "
-                                        "choose another folder with --output");
+    if (const int reason = lock_.emplace(path_).error(); reason != 0)
+      Console(communicator, false)
+          .note(path_.string() + " cannot be locked (" + std::strerror(reason) +
+                "), so see to it that no other run writes there");
   });
-}
-
-Folder::~Folder() {
-  if (lock_ >= 0)
-    close(lock_);
 }
 
 std::string Folder::set_earlier_results_aside() const {
@@ -81,6 +79,9 @@ std::string Folder::set_earlier_results_aside() const {
           fs::rename(file, aside / file.filename(), error);
           check(file, error);
         }
+    // After a crash, the earlier checkpoint must not turn up among the new results.
+    flush_to_disk(aside);
+    flush_to_disk(path_);
   });
   communicator_.broadcast(aside);
   return aside;
@@ -101,7 +102,21 @@ void Folder::discard_unfinished(long first_snapshot) const {
 }
 
 void Folder::write(const std::string &name, const std::string &bytes) const {
-  on_root(communicator_, [&] { write_file(path_ / name, bytes); });
+  on_root(communicator_, [&] {
+    write_file(path_ / name, bytes);
+    changed(name);
+  });
+}
+
+void Folder::flush() const {
+  // Only the machine that wrote a file has it in its cache.
+  collectively(communicator_, [&] {
+    for (const fs::path &path : unflushed_)
+      flush_to_disk(path);
+    if (communicator_.is_root() || !unflushed_.empty())
+      flush_to_disk(path_);
+    unflushed_.clear();
+  });
 }
 
 } // namespace resolvent

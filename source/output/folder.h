@@ -1,17 +1,19 @@
 #pragma once
 
 #include "krylov/communicator.h"
+#include "output/folder_lock.h"
 
 #include <filesystem>
+#include <optional>
+#include <set>
 
 namespace resolvent {
 
-/// The folder of a run's results, locked against other runs. All is collective.
+/// The folder of a run's results, locked against other runs. All is collective but changed().
 class Folder {
 public:
   /// Creates the folder, and makes sure that it can be written.
   Folder(const Communicator &communicator, std::filesystem::path path);
-  ~Folder();
   Folder(const Folder &) = delete;
   Folder &operator=(const Folder &) = delete;
 
@@ -26,11 +28,16 @@ public:
   /// `first_snapshot` on, and the results that stand for a whole run.
   void discard_unfinished(long first_snapshot) const;
   void write(const std::string &name, const std::string &bytes) const;
+  /// Tells of a file that this rank has written by other means than write().
+  void changed(const std::string &name) const { unflushed_.insert(path_ / name); }
+  /// Waits until all that was written is on the disk, and can be found there after a crash.
+  void flush() const;
 
 private:
   Communicator communicator_;
   std::filesystem::path path_;
-  int lock_ = -1;
+  std::optional<FolderLock> lock_;
+  mutable std::set<std::filesystem::path> unflushed_;
 };
 
 } // namespace resolvent

@@ -24,7 +24,10 @@ void write_joined(const Folder &folder, const std::string &name, const std::stri
     file.emplace(folder / name).write(header);
   for (const std::string &part : parts)
     folder.communicator().funnel(part, [&](const std::string &bytes) { file->write(bytes); });
-  on_root(folder.communicator(), [&] { file->commit(); });
+  on_root(folder.communicator(), [&] {
+    file->commit();
+    folder.changed(name);
+  });
 }
 
 } // namespace

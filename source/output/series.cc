@@ -34,8 +34,10 @@ std::string Series::write_vtk(const std::string &stem, double time, const NodalF
   const auto piece_name = [&](int rank) { return stem + "." + std::to_string(rank) + ".vtu"; };
   const bool has_nodes = fields.values.front().size() > 0;
   collectively(communicator, [&] {
-    if (has_nodes)
-      write_file(folder_ / piece_name(communicator.rank()), encoder_->piece(fields, time));
+    if (!has_nodes)
+      return;
+    write_file(folder_ / piece_name(communicator.rank()), encoder_->piece(fields, time));
+    folder_.changed(piece_name(communicator.rank()));
   });
   std::vector<std::string> pieces;
   for (const int rank :
