@@ -32,5 +32,10 @@ resolvent_use_deal_ii(library_tests ${resolvent_deal_ii_build})
 add_test(NAME library COMMAND library_tests)
 add_test(NAME library_on_three_ranks
   COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:library_tests>)
-set_tests_properties(library_on_three_ranks PROPERTIES
-  ENVIRONMENT OMPI_MCA_rmaps_base_oversubscribe=1)
+# Open MPI 4 removes its temporary folder as it ends, even under a job that is starting in it.
+foreach(name library library_on_three_ranks)
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/temporary/${name})
+  file(MAKE_DIRECTORY ${folder})
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "OMPI_MCA_orte_tmpdir_base=${folder};OMPI_MCA_rmaps_base_oversubscribe=1")
+endforeach()
