@@ -17,16 +17,25 @@ if(NOT RESOLVENT_BUILD_PROGRAM)
   return()
 endif()
 
-file(GLOB parser_tests CONFIGURE_DEPENDS input/*.cc mesh/*.cc)
+file(GLOB parser_tests CONFIGURE_DEPENDS input/*.cc mesh/*.cc app/*.cc)
 resolvent_add_test(parser_tests ${parser_tests})
 target_compile_definitions(parser_tests PRIVATE DATA="${CMAKE_CURRENT_SOURCE_DIR}/data/")
 target_link_libraries(parser_tests PRIVATE resolvent_parts GTest::gtest_main)
 add_test(NAME parsers COMMAND parser_tests)
+
+add_library(file_system_spy MODULE output/file_system_spy.cc)
+target_compile_features(file_system_spy PRIVATE cxx_std_17)
+target_link_libraries(file_system_spy PRIVATE ${CMAKE_DL_LIBS})
 
 resolvent_add_test(library_tests equations/propagator_test.deal.cc)
 resolvent_use_deal_ii(library_tests ${resolvent_deal_ii_build})
 add_test(NAME library COMMAND library_tests)
 add_test(NAME library_on_three_ranks
   COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:library_tests>)
-set_tests_properties(library_on_three_ranks PROPERTIES
-  ENVIRONMENT OMPI_MCA_rmaps_base_oversubscribe=1)
+# Open MPI 4 removes its temporary folder as it ends, even under a job that is starting in it.
+foreach(name library library_on_three_ranks)
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/temporary/${name})
+  file(MAKE_DIRECTORY ${folder})
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "OMPI_MCA_orte_tmpdir_base=${folder};OMPI_MCA_rmaps_base_oversubscribe=1")
+endforeach()
