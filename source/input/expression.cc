@@ -1,96 +1,13 @@
 #include "input/expression.h"
 
+#include "input/formula_parser.h"
 #include "input/text.h"
 #include "krylov/failure.h"
 
-#include <muParser.h>
-
 #include <algorithm>
-#include <cmath>
 
 namespace resolvent {
 namespace {
-
-constexpr std::array<const char *, 7> variable_names{"x", "y", "z", "t", "u", "v", "u_imag"};
-
-double ricker(double time, double frequency) {
-  const double square = std::pow(M_PI * frequency * time, 2);
-  return (1 - 2 * square) * std::exp(-square);
-}
-
-void define_functions(mu::Parser &parser) {
-  using Unary = double (*)(double);
-  const std::map<std::string, Unary> unary{{"erf", [](double x) { return std::erf(x); }},
-                                           {"erfc", [](double x) { return std::erfc(x); }},
-                                           {"gamma", [](double x) { return std::tgamma(x); }},
-                                           {"floor", [](double x) { return std::floor(x); }},
-                                           {"ceil", [](double x) { return std::ceil(x); }},
-                                           {"int", [](double x) { return std::round(x); }},
-                                           {"log", [](double x) { return std::log(x); }},
-                                           {"cot", [](double x) { return 1 / std::tan(x); }},
-                                           {"sec", [](double x) { return 1 / std::cos(x); }},
-                                           {"csc", [](double x) { return 1 / std::sin(x); }},
-                                           {"sech", [](double x) { return 1 / std::cosh(x); }}};
-  for (const auto &[name, function] : unary)
-    parser.DefineFun(name, function);
-  parser.DefineFun(
-      "pow", +[](double x, double y) { return std::pow(x, y); });
-  parser.DefineFun(
-      "mod", +[](double x, double y) { return x - y * std::floor(x / y); });
-  parser.DefineFun("ricker", ricker);
-  parser.DefineFun(
-      "if", +[](double test, double yes, double no) { return test != 0 ? yes : no; });
-  parser.DefineConst("pi", M_PI);
-  parser.DefineConst("Pi", M_PI);
-}
-
-/// muParser's spelling of what deal.II's expressions allow, and a refusal of what it would misread.
-std::string respelt(const Setting &setting) {
-  const std::string &text = setting.text;
-  std::string result;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char c = text[i];
-    const char before = i > 0 ? text[i - 1] : ' ';
-    const char after = text[i + 1];
-    if (c == '=' && after != '=' && std::string_view("=<>!").find(before) == std::string_view::npos)
-      setting.fail("in " + in_quotes(text) + ", '=' would assign; compare with '=='");
-    if (c == '*' && after == '*')
-      setting.fail("in " + in_quotes(text) + ", write a power with '^', not '**'");
-    if (c == '"' || c == '\x7F' || (c != '\t' && static_cast<signed char>(c) < ' '))
-      setting.fail("in " + in_quotes(text) +
-                   ", only plain ASCII characters and no quotes may stand");
-    while (c == '(' && !result.empty() && result.back() == ' ')
-      result.pop_back();
-    result += c == '\t' ? ' ' : c;
-    if ((c == '&' || c == '|') && before != c && after != c)
-      result += c;
-  }
-  return result;
-}
-
-[[noreturn]] void explain(const Setting &setting, const mu::Parser &parser,
-                          const mu::ParserError &error) {
-  const std::string where = "cannot read the expression " + in_quotes(setting.text) + ": ";
-  if (error.GetCode() == mu::ecTOO_MANY_PARAMS)
-    setting.fail(where + error.GetMsg() + "; is there a decimal comma for a decimal point?");
-  if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN)
-    setting.fail(where + error.GetMsg());
-  const std::string &token = error.GetToken();
-  const std::string name = token.substr(0, token.find_first_of(" (+-*/^),"));
-  std::vector<std::string> variables;
-  for (const auto &entry : parser.GetVar())
-    variables.push_back(entry.first);
-  std::vector<std::string> known = variables;
-  for (const auto &entry : parser.GetConst())
-    known.push_back(entry.first);
-  for (const auto &entry : parser.GetFunDef())
-    known.push_back(entry.first);
-  const std::optional<std::string> guess = name.size() > 1 ? nearest(name, known) : std::nullopt;
-  variables.emplace_back("pi and the names in Problem/Constants");
-  setting.fail(where + "unknown name " + in_quotes(name) +
-               (guess ? " (did you mean '" + *guess + "'?)" : "") + "; here you may use " +
-               join(variables, ", "));
-}
 
 bool is_free_name(const std::string &name) {
   const auto is_word = [](unsigned char c) {
@@ -105,74 +22,56 @@ bool is_free_name(const std::string &name) {
 
 struct Expression::Compiled {
   Setting setting;
-  mu::Parser parser;
-  std::array<double, 6> values{};
-  bool uses_space = false;
-  bool uses_time = false;
-  /// Set if the formula has no variable.
-  std::optional<double> constant;
+  Formula formula;
 };
 
-Expression::Expression(const Setting &setting, const Constants &constants, Arguments arguments)
-    : compiled_(std::make_shared<Compiled>()) {
-  Compiled &self = *compiled_;
-  self.setting = setting;
-  if (trim(setting.text).empty())
-    setting.fail("an expression is missing");
-  const std::size_t variables = std::array<std::size_t, 4>{0, 3, 4, 7}[static_cast<int>(arguments)];
-  try {
-    define_functions(self.parser);
-    for (const auto &[name, value] : constants)
-      self.parser.DefineConst(name, value);
-    for (std::size_t k = 0; k < variables; ++k)
-      self.parser.DefineVar(variable_names[k], &self.values[std::min<std::size_t>(k, 5)]);
-    self.parser.SetExpr(respelt(setting));
-    const double value = self.parser.Eval();
-    if (self.parser.GetNumResults() != 1)
-      setting.fail(in_quotes(setting.text) + " has a comma outside a function; write a decimal "
-                                             "point for a decimal comma, as in 0.5");
-    const mu::varmap_type used = self.parser.GetUsedVar();
-    self.uses_space = used.count("x") + used.count("y") + used.count("z") > 0;
-    self.uses_time = used.count("t") > 0;
-    if (used.empty() && !std::isfinite(value))
-      setting.fail(in_quotes(setting.text) + " is not a finite number");
-    if (used.empty())
-      self.constant = value;
-  } catch (const mu::ParserError &error) {
-    explain(setting, self.parser, error);
-  }
+Expression::Expression(const Setting &setting, const Constants &constants, Arguments arguments) {
+  const int variables = std::array<int, 4>{0, 3, 4, 7}[static_cast<int>(arguments)];
+  compiled_ =
+      std::make_shared<Compiled>(Compiled{setting, parse_formula(setting, constants, variables)});
+  if (formula().variables() == 0 && !std::isfinite(formula()({}, 0)))
+    setting.fail(in_quotes(setting.text) + " is not a finite number");
+}
+
+Expression Expression::with_formula(Formula part) const {
+  return Expression(std::make_shared<Compiled>(Compiled{setting(), std::move(part)}));
 }
 
 const Setting &Expression::setting() const {
   return compiled_->setting;
 }
 
+const Formula &Expression::formula() const {
+  return compiled_->formula;
+}
+
 bool Expression::depends_on_space() const {
-  return compiled_->uses_space;
+  return (formula().variables() & Formula::of_space) != 0;
 }
 
 bool Expression::depends_on_time() const {
-  return compiled_->uses_time;
+  return (formula().variables() & Formula::of_time) != 0;
 }
 
 bool Expression::is_zero() const {
-  return compiled_->constant == 0.0;
+  return formula().variables() == 0 && formula()({}, 0) == 0;
 }
 
 double Expression::operator()(const Point &point, double time, double u, double second) const {
-  if (compiled_->constant)
-    return *compiled_->constant;
-  compiled_->values = {point[0], point[1], point[2], time, u, second};
-  return compiled_->parser.Eval();
+  return formula()(point, time, u, second);
 }
 
 double Expression::operator()(const Point &point, double time) const {
-  const double value = (*this)(point, time, 0, 0);
-  if (!std::isfinite(value))
-    setting().fail(in_quotes(setting().text) + " is not finite at " + to_text(point) +
-                   (depends_on_time() ? " and t = " + brief(time, 6) : "") +
-                   "; look for a division by zero or a root or logarithm of a negative number");
-  return value;
+  const double value = formula()(point, time);
+  if (std::isfinite(value))
+    return value;
+  std::vector<std::string> place;
+  if (depends_on_space() || !depends_on_time())
+    place.push_back(to_text(point));
+  if (depends_on_time())
+    place.push_back("t = " + brief(time, 6));
+  setting().fail(in_quotes(setting().text) + " is not finite at " + join(place, " and ") +
+                 "; look for a division by zero or a root or logarithm of a negative number");
 }
 
 Constants parse_constants(const Setting &setting, const Constants &overrides) {

@@ -8,6 +8,8 @@
 
 namespace resolvent {
 
+class Formula;
+
 using Point = std::array<double, 3>;
 using Constants = std::map<std::string, double>;
 
@@ -26,7 +28,11 @@ public:
 
   Expression(const Setting &setting, const Constants &constants, Arguments arguments);
 
+  /// A part of this expression, which is reported as the whole if it fails.
+  Expression with_formula(Formula part) const;
+
   const Setting &setting() const;
+  const Formula &formula() const;
   bool depends_on_space() const;
   bool depends_on_time() const;
   bool is_zero() const;
@@ -38,6 +44,8 @@ public:
 
 private:
   struct Compiled;
+  explicit Expression(std::shared_ptr<Compiled> compiled) : compiled_(std::move(compiled)) {}
+
   std::shared_ptr<Compiled> compiled_;
 };
 

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "input/expression.h"
+#include "input/formula.h"
+
+namespace resolvent {
+
+/// v and u_imag are two names of a formula's last variable.
+constexpr std::array<const char *, 7> variable_names{"x", "y", "z", "t", "u", "v", "u_imag"};
+
+/// Reads an expression that may use the first `variables` of the names, or throws an InputError.
+Formula parse_formula(const Setting &setting, const Constants &constants, int variables);
+
+} // namespace resolvent
