@@ -14,10 +14,10 @@ double taylor_sum(const std::vector<double> &derivatives, Index first, double of
 
 } // namespace
 
-PiecewisePolynomial::Piece PiecewisePolynomial::Piece::moved_to(double time) const {
+PiecewisePolynomial::Piece PiecewisePolynomial::Piece::moved_to(double time, double unit) const {
   Piece moved{time, derivatives};
   for (Index k = 0; k < count(derivatives); ++k)
-    moved.derivatives[k] = taylor_sum(derivatives, k, time - begin);
+    moved.derivatives[k] = taylor_sum(derivatives, k, (time - begin) / unit);
   return moved;
 }
 
@@ -52,14 +52,17 @@ double PiecewisePolynomial::operator()(double time) const {
   if (pieces_.empty())
     return 0;
   const Piece &piece = pieces_[piece_at(time)];
-  return taylor_sum(piece.derivatives, 0, time - piece.begin);
+  return taylor_sum(piece.derivatives, 0, (time - piece.begin) / unit_);
 }
 
 PiecewisePolynomial PiecewisePolynomial::derivative() const {
   PiecewisePolynomial result = *this;
-  for (Piece &piece : result.pieces_)
+  for (Piece &piece : result.pieces_) {
     if (!piece.derivatives.empty())
       piece.derivatives.erase(piece.derivatives.begin());
+    for (double &derivative : piece.derivatives)
+      derivative /= unit_;
+  }
   return result;
 }
 
@@ -67,10 +70,13 @@ PiecewisePolynomial PiecewisePolynomial::integral(double start) const {
   std::vector<Piece> pieces = pieces_.empty() ? std::vector<Piece>{{0, {}}} : pieces_;
   for (Index i = 0; i < count(pieces); ++i) {
     if (i > 0)
-      start = taylor_sum(pieces[i - 1].derivatives, 0, pieces[i].begin - pieces[i - 1].begin);
+      start =
+          taylor_sum(pieces[i - 1].derivatives, 0, (pieces[i].begin - pieces[i - 1].begin) / unit_);
+    for (double &derivative : pieces[i].derivatives)
+      derivative *= unit_;
     pieces[i].derivatives.insert(pieces[i].derivatives.begin(), start);
   }
-  return PiecewisePolynomial(pieces);
+  return PiecewisePolynomial(pieces, unit_);
 }
 
 PiecewisePolynomial PiecewisePolynomial::combined(double a, double b,
@@ -92,16 +98,24 @@ PiecewisePolynomial PiecewisePolynomial::window(double begin, double length, dou
   for (Index i = first; i < count(pieces_); ++i) {
     if (i > first && pieces_[i].begin >= begin + length)
       break;
-    Piece piece = i == first ? pieces_[i].moved_to(begin) : pieces_[i];
+    Piece piece = i == first ? pieces_[i].moved_to(begin, unit_) : pieces_[i];
     piece.begin = (piece.begin - begin) / unit;
     double scale = 1;
     for (double &derivative : piece.derivatives) {
       derivative *= scale;
-      scale *= unit;
+      scale *= unit / unit_;
     }
     pieces.push_back(piece);
   }
   return PiecewisePolynomial(pieces);
+}
+
+PiecewisePolynomial PiecewisePolynomial::restricted(double begin, double end) const {
+  std::vector<Piece> pieces;
+  for (Index i = piece_at(begin); i < count(pieces_) && (pieces.empty() || pieces_[i].begin < end);
+       ++i)
+    pieces.push_back(pieces_[i]);
+  return PiecewisePolynomial(std::move(pieces), unit_);
 }
 
 } // namespace resolvent

@@ -9,20 +9,23 @@ class PiecewisePolynomial {
 public:
   struct Piece {
     double begin;
-    /// The value and the derivatives at `begin`.
+    /// The value and the derivatives at `begin`, with respect to time in the polynomial's unit.
     std::vector<double> derivatives;
 
     /// The same polynomial, expanded about `time`.
-    Piece moved_to(double time) const;
+    Piece moved_to(double time, double unit = 1) const;
   };
 
   /// Zero.
   PiecewisePolynomial() = default;
-  explicit PiecewisePolynomial(std::vector<Piece> pieces) : pieces_(std::move(pieces)) {}
+  /// A `unit` of time near the length of the pieces keeps high derivatives from overflowing.
+  explicit PiecewisePolynomial(std::vector<Piece> pieces, double unit = 1)
+      : pieces_(std::move(pieces)), unit_(unit) {}
   /// t^degree / degree!
   static PiecewisePolynomial monomial(int degree);
 
   const std::vector<Piece> &pieces() const { return pieces_; }
+  double unit() const { return unit_; }
   bool is_zero() const;
   /// One more than the highest degree.
   Index order() const;
@@ -33,13 +36,16 @@ public:
   PiecewisePolynomial derivative() const;
   /// The integral from the beginning of the first piece, plus `start`.
   PiecewisePolynomial integral(double start = 0) const;
-  /// a·p + b·q, for a q with the same breakpoints.
+  /// a·p + b·q, for a q with the same breakpoints and unit.
   PiecewisePolynomial combined(double a, double b, const PiecewisePolynomial &q) const;
-  /// s -> p(begin + unit·s) for 0 <= unit·s <= length.
+  /// s -> p(begin + unit·s) for 0 <= unit·s <= length. Its own unit is 1.
   PiecewisePolynomial window(double begin, double length, double unit) const;
+  /// Only the pieces that reach into [begin, end).
+  PiecewisePolynomial restricted(double begin, double end) const;
 
 private:
   std::vector<Piece> pieces_;
+  double unit_ = 1;
 };
 
 } // namespace resolvent
