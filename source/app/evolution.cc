@@ -4,6 +4,21 @@
 #include "integrators/merge_signals.h"
 
 namespace resolvent {
+namespace {
+
+/// Fits of dependent signals are independent by about their accuracy.
+constexpr double merging_accuracy = 10 * time_fit_accuracy;
+
+/// What all expressions of the fields do at all points alike.
+Timeline common_timeline(const std::vector<Field> &fields, double run_length) {
+  std::vector<Formula> formulas;
+  for (const Field &field : fields)
+    for (const Expression &expression : field.expressions())
+      formulas.push_back(expression.formula());
+  return {sum_of(formulas), Timeline::Scope::same_everywhere, run_length};
+}
+
+} // namespace
 
 Strategy::Strategy(const Inputs &inputs)
     : method(inputs.parameters().solver.method),
@@ -74,6 +89,10 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
     nonlinearity_.clear();
   else
     volume_ = space.volume();
+  if (is_nonlinear() && ledger.time < end_) {
+    nonlinear_switches_ = common_timeline(nonlinearity_, end_);
+    check_event_count(*nonlinear_switches_, all.data.nonlinearity[0], ledger.time, end_);
+  }
   open_window(state);
 
   const Method method = strategy_.method;
@@ -106,16 +125,53 @@ ErrorKind Evolution<Scalar>::error_kind() const {
 
 template <typename Scalar>
 void Evolution<Scalar>::open_window(Components unknowns) {
-  const double begin = ledger_.time;
-  window_ = sources_.window(begin, end_ > begin ? end_ : begin * (1 + 1e-6) + 1e-6);
+  const double begin = window_begin_ = ledger_.time;
+  // A run with no time left still needs the lifts at its beginning.
+  const double end = end_ > begin ? end_ : begin > 0 ? begin * (1 + 1e-6) : 1e-6;
+  window_ = sources_.window(begin, end_of_smooth_nonlinearity(begin, end),
+                            is_classical(strategy_.method) || is_nonlinear());
+  before_jump_.reset();
+  if (window_.jump) {
+    before_jump_.emplace(Solution{space_, equation_, unknowns, {}});
+    for (Index k = 0; k < count(unknowns); ++k)
+      unknowns[k] += window_.jump->unknowns[k];
+  }
   for (const Window::Lift &lift : window_.lifts)
     for (Index k = 0; k < count(unknowns); ++k)
       unknowns[k] -= lift.amplitudes[k](begin) * lift.unknowns;
   y_ = to_state<Scalar>(unknowns);
+  if (window_.jump) {
+    Components &prescribed = before_jump_->prescribed = lifted(begin, y_).prescribed;
+    prescribed.resize(unknowns.size(), 0 * window_.jump->prescribed.front());
+    for (Index k = 0; k < count(unknowns); ++k)
+      prescribed[k] -= window_.jump->prescribed[k];
+  }
+
+  forcing_.clear();
+  for (const Window::Source &source : window_.sources)
+    forcing_.push_back(
+        {std::make_shared<Load<Scalar>>(Load<Scalar>{{}, weighted(source.load, source.factor)}),
+         source.amplitude});
+  const double accuracy = std::min(merging_accuracy, 1e-2 * strategy_.options.tolerance);
+  merging_error_ = std::max(merging_error_, merge_signals(forcing_, begin, window_.end, accuracy));
+}
+
+template <typename Scalar>
+double Evolution<Scalar>::end_of_smooth_nonlinearity(double begin, double end) {
+  if (!nonlinear_switches_)
+    return end;
+  if (nonlinear_span_.end <= begin)
+    nonlinear_span_ = nonlinear_switches_->first_span(begin, end);
+  return nonlinear_span_.end;
 }
 
 template <typename Scalar>
 Solution Evolution<Scalar>::solution(double time, const Vector<Scalar> &y) const {
+  return before_jump_ && time == window_begin_ ? *before_jump_ : lifted(time, y);
+}
+
+template <typename Scalar>
+Solution Evolution<Scalar>::lifted(double time, const Vector<Scalar> &y) const {
   Solution whole{space_, equation_, to_components(equation_, y), {}};
   for (const Window::Lift &lift : window_.lifts) {
     whole.prescribed.resize(whole.unknowns.size(), Vector<double>::Zero(lift.prescribed.size()));
@@ -138,7 +194,9 @@ Vector<Scalar> Evolution<Scalar>::weighted(const Vector<double> &load, Complex f
 
 template <typename Scalar>
 Vector<Scalar> Evolution<Scalar>::nonlinear_load(double time, In<Scalar> y) const {
-  const NodalFields fields = solution(time, y).fields();
+  const NodalFields fields = lifted(time, y).fields();
+  // At a switch, the branch of this window counts.
+  time = std::clamp(time, nonlinear_span_.first, nonlinear_span_.last);
   const Vector<double> u = volume_.evaluate(fields.values.front());
   const Vector<double> second =
       equation_ == Equation::heat ? 0 * u : volume_.evaluate(fields.values.back());
@@ -168,24 +226,27 @@ Task<Scalar> Evolution<Scalar>::task() const {
   task.start_frequencies = method_.frequencies;
   task.outputs = strategy_.outputs;
   task.samples = strategy_.samples;
-  for (const Window::Source &source : window_.sources)
-    task.forcing.push_back(
-        {std::make_shared<Load<Scalar>>(Load<Scalar>{{}, weighted(source.load, source.factor)}),
-         source.amplitude});
-  if (task.forcing.size() > 1)
-    task.forcing = merge_signals(task.forcing, ledger_.time, window_.end);
+  task.forcing = forcing_;
   if (!window_.lifts.empty())
-    task.solution_norm = [this](double time, In<Scalar> y) { return solution(time, y).norm(); };
+    task.solution_norm = [this](double time, In<Scalar> y) { return lifted(time, y).norm(); };
   return task;
+}
+
+/// The data's relative error is taken for that of the solution which it drives.
+template <typename Scalar>
+void Evolution<Scalar>::book_data_error() {
+  const double relative = sources_.depends_on_time() ? sources_.accuracy() + merging_error_ : 0;
+  const double more = std::max(relative * ledger_.largest_norm - booked_data_error_, 0.0);
+  booked_data_error_ += more;
+  ledger_.carried_error += more;
+  ledger_.largest_error += more;
 }
 
 template <typename Scalar>
 void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
-  const double start = ledger_.time;
   while (ledger_.time < end_) {
     if (ledger_.time >= window_.end)
       open_window(solution().unknowns);
-    const double begin = ledger_.time;
     if (is_nonlinear())
       integrate_semilinear<Scalar>(
           task(), [this](double time, In<Scalar> y) { return nonlinear_load(time, y); }, y_,
@@ -194,10 +255,7 @@ void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
       method_ = {Method::chebyshev,
                  "the resolvent method needed more solves than expected, and handed over at t = " +
                      brief(ledger_.time)};
-    const double of_data =
-        sources_.accuracy() * ledger_.largest_norm * (ledger_.time - begin) / (end_ - start);
-    ledger_.carried_error += of_data;
-    ledger_.largest_error += of_data;
+    book_data_error();
   }
   if (error_kind() != ErrorKind::none)
     check_tolerance(ledger_, strategy_.options);

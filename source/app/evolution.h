@@ -44,12 +44,22 @@ public:
   const MethodChoice &method() const { return method_; }
   ErrorKind error_kind() const;
 
+  /// Doubts about signals that have come up since the last call. Not collective.
+  std::vector<std::string> take_notes() { return sources_.take_notes(); }
+  /// Notes on sources and boundary values that are too fine for the mesh.
+  std::vector<std::string> check_resolution() const { return sources_.check_resolution(); }
+
+  /// At the time of a jump of the Dirichlet data, the solution is that just before it.
   Solution solution() const { return solution(ledger_.time, y_); }
   /// From a state of the integrator in the current window.
   Solution solution(double time, const Vector<Scalar> &y) const;
 
 private:
   void open_window(Components unknowns);
+  /// How far the nonlinearity is smooth in time, or else `end`.
+  double end_of_smooth_nonlinearity(double begin, double end);
+  void book_data_error();
+  Solution lifted(double time, const Vector<Scalar> &y) const;
   Task<Scalar> task() const;
   Vector<Scalar> weighted(const Vector<double> &load, Complex factor) const;
   Vector<Scalar> nonlinear_load(double time, In<Scalar> y) const;
@@ -62,10 +72,19 @@ private:
   std::unique_ptr<Operator<Scalar>> op_;
   Sources sources_;
   std::vector<Field> nonlinearity_;
+  std::optional<Timeline> nonlinear_switches_;
+  SmoothSpan nonlinear_span_{};
   Quadrature volume_;
   MethodChoice method_;
   Ledger ledger_;
   Window window_;
+  double window_begin_ = 0;
+  /// The solution before the jump with which the window begins, if it does.
+  std::optional<Solution> before_jump_;
+  Forcing<Scalar> forcing_;
+  /// The largest relative error of merging signals, and all that the ledger holds for the data.
+  double merging_error_ = 0;
+  double booked_data_error_ = 0;
   Vector<Scalar> y_;
 };
 

@@ -63,6 +63,7 @@ public:
   }
 
   Request poll(double time) override {
+    print_notes();
     const double start = earlier_.ledger.time;
     job_.console().progress((time - start) / (all_.time.end - start),
                             "t = " + brief(evolution_.ledger().time, 4) + ", " +
@@ -94,6 +95,9 @@ private:
     console.say("method " + name_of(evolution_.method().method) + ": " +
                 evolution_.method().reason);
     announced_method_ = name_of(evolution_.method().method);
+    for (const std::string &note : evolution_.check_resolution())
+      console.note(note);
+    print_notes();
     setup_seconds_ = job_.seconds();
     // The index must stop listing later snapshots before they go.
     if (job_.checkpoint() != nullptr)
@@ -107,6 +111,11 @@ private:
     }
     console.start_progress();
     since_save_ = {};
+  }
+
+  void print_notes() {
+    for (const std::string &note : evolution_.take_notes())
+      job_.console().note(note);
   }
 
   /// The same on all ranks.
@@ -141,6 +150,7 @@ private:
   }
 
   void finish(const std::string &status) {
+    print_notes();
     const Ledger &ledger = evolution_.ledger();
     if (ledger.time > saved_time_)
       save();
@@ -254,19 +264,25 @@ private:
   double file_seconds_ = 0;
 };
 
+/// Returns the notes on the data; those on its resolution only if the mesh `is_final`.
 template <typename Scalar>
-void set_up_only(const Inputs &inputs, Discretization &space) {
+std::vector<std::string> set_up_only(const Inputs &inputs, Discretization &space, bool is_final) {
   const Parameters &all = inputs.parameters();
   const Constants constants = study_constants(all).front();
   const ExactSolution exact(all.data.exact, constants, all.time.end);
   Strategy strategy = scheduled_strategy(inputs);
   const bool compares = all.study.type == StudyType::work;
+  std::vector<std::string> notes;
   for (const Method method : compares ? all.study.methods : std::vector<Method>{strategy.method}) {
     strategy.method = method;
-    const Evolution<Scalar> evolution(inputs, space, constants, strategy,
-                                      initial_data(inputs, space, constants));
+    Evolution<Scalar> evolution(inputs, space, constants, strategy,
+                                initial_data(inputs, space, constants));
+    notes = is_final ? evolution.check_resolution() : std::vector<std::string>();
+    for (std::string &note : evolution.take_notes())
+      notes.push_back(std::move(note));
   }
   locate_probes(all, space);
+  return notes;
 }
 
 } // namespace
@@ -290,10 +306,10 @@ void check(const Inputs &inputs, Console &console) {
          inputs.estimate(tried).cells * std::pow(tried.degree, 3) > most_cells)
     --tried.refinements;
   const std::unique_ptr<Discretization> space = inputs.discretize(tried);
-  if (all.model.equation == Equation::schroedinger)
-    set_up_only<Complex>(inputs, *space);
-  else
-    set_up_only<double>(inputs, *space);
+  const auto set_up =
+      all.model.equation == Equation::schroedinger ? set_up_only<Complex> : set_up_only<double>;
+  for (const std::string &note : set_up(inputs, *space, tried.refinements == largest.refinements))
+    console.note(note);
 
   Discretization::Size size = space->size();
   const long growth = 1L << (size.dimension * (largest.refinements - tried.refinements));

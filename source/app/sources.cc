@@ -1,18 +1,17 @@
 #include "app/sources.h"
 
 #include "input/text.h"
-#include "integrators/time_fit.h"
-#include "solvers/shifted_solver.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace resolvent {
 namespace {
 
 constexpr Expression::Arguments of_time = Expression::Arguments::space_and_time;
 constexpr Complex imaginary_unit(0, 1);
-/// A change within this part of the run counts as a jump.
-constexpr double time_resolution = 1e-7;
+/// A run that resumes fits the Dirichlet data again on this last part of the time so far.
+constexpr double look_back = 1e-3;
 
 } // namespace
 
@@ -30,7 +29,8 @@ Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &c
                  double tolerance)
     : space_(space), equation_(inputs.parameters().model.equation),
       separation_tolerance_(std::clamp(1e-3 * tolerance, 1e-13, 1e-7)),
-      run_length_(inputs.parameters().time.end > 0 ? inputs.parameters().time.end : 1) {
+      run_length_(inputs.parameters().time.end > 0 ? inputs.parameters().time.end : 1),
+      boundary_jump_(space, equation_) {
   const Parameters::Data &data = inputs.parameters().data;
   add_volume_sources(inputs, constants);
   add_point_sources(data.point_sources, constants);
@@ -73,13 +73,9 @@ void Sources::add_volume_sources(const Inputs &inputs, const Constants &constant
       volume.integrate = [load](In<double> values) -> Vector<double> {
         return load->cwiseProduct(values);
       };
-    data_.push_back({parts[part],
-                     std::move(volume.points),
-                     volume.integrate,
-                     part == 0 ? 1 : imaginary_unit,
-                     false,
-                     {},
-                     {}});
+    add(parts[part], std::move(volume.points), volume.integrate, part == 0 ? 1 : imaginary_unit,
+        false);
+    distributed_.push_back({parts[part], Sampling::in_cells, {}});
   }
 }
 
@@ -107,13 +103,7 @@ void Sources::add_point_sources(const Setting &setting, const Constants &constan
       nodal += values[k] * weights[k];
     return nodal;
   };
-  data_.push_back({Field(setting.with_text(strengths), constants, of_time, numbers),
-                   points,
-                   to_nodal,
-                   1,
-                   false,
-                   {},
-                   {}});
+  add(Field(setting.with_text(strengths), constants, of_time, numbers), points, to_nodal, 1, false);
 }
 
 void Sources::add_boundary_data(const Setting &setting, const Constants &constants,
@@ -128,28 +118,69 @@ void Sources::add_boundary_data(const Setting &setting, const Constants &constan
     const auto extend = [&nodes](In<double> values) -> Vector<double> {
       return nodes.extension * values;
     };
-    data_.push_back({field, nodes.points, extend, factor, true, {}, {}});
+    add(field, nodes.points, extend, factor, true);
+    distributed_.push_back({field, Sampling::at_boundary_nodes, regions});
   } else {
     Quadrature surface = space_.surface(regions);
-    data_.push_back({field, std::move(surface.points), surface.integrate, factor, false, {}, {}});
+    add(field, std::move(surface.points), surface.integrate, factor, false);
+    distributed_.push_back({field, Sampling::on_faces, regions});
   }
 }
 
-bool Sources::depends_on_time() const {
-  return std::any_of(data_.begin(), data_.end(),
-                     [](const Datum &datum) { return datum.field.depends_on_time(); });
+void Sources::add(const Field &field, Points points, const ToNodal &to_nodal, Complex factor,
+                  bool prescribed) {
+  const Communicator &communicator = space_.communicator();
+  const auto integral = [communicator, to_nodal](In<double> values) {
+    return communicator.sum(to_nodal(values.cwiseAbs()).lpNorm<1>());
+  };
+  const SampledField sampled{communicator, field, std::make_shared<Points>(std::move(points)),
+                             integral};
+  FitOptions options;
+  options.noise = separation_tolerance_;
+  options.differentiable = prescribed;
+  for (auto &part : separate_field(sampled, run_length_, separation_tolerance_))
+    data_.push_back({FittedField(std::move(part), sampled, run_length_, options),
+                     to_nodal,
+                     factor,
+                     prescribed,
+                     {},
+                     false});
+  depends_on_time_ = depends_on_time_ || field.depends_on_time();
+  has_moving_boundary_ = has_moving_boundary_ || (prescribed && field.depends_on_time());
 }
 
 double Sources::accuracy() const {
-  return depends_on_time() ? 10 * separation_tolerance_ + time_fit_accuracy : 0;
+  double worst = 0;
+  for (const Datum &datum : data_)
+    worst = std::max(worst, datum.field.error());
+  return depends_on_time_ ? worst : 0;
 }
 
-void Sources::separate(Datum &datum, double begin, double end) {
-  datum.separated.emplace(space_.communicator(), datum.field, datum.points, begin, end,
-                          separation_tolerance_);
+std::vector<std::string> Sources::take_notes() {
+  std::vector<std::string> notes;
+  for (Datum &datum : data_)
+    if (datum.field.note() && !std::exchange(datum.noted, true))
+      notes.push_back(*datum.field.note());
+  return notes;
+}
+
+std::vector<std::string> Sources::check_resolution() const {
+  std::vector<std::string> notes;
+  for (const Distributed &datum : distributed_) {
+    const auto quadrature = [&] {
+      return datum.sampling == Sampling::in_cells ? space_.volume() : space_.surface(datum.regions);
+    };
+    for (std::string &note :
+         resolvent::check_resolution(space_, datum.field, datum.sampling, quadrature, run_length_))
+      notes.push_back(std::move(note));
+  }
+  return notes;
+}
+
+void Sources::make_vectors(Datum &datum) {
   datum.vectors.clear();
   std::unique_ptr<ShiftedSolver<double>> solver;
-  for (const Vector<double> &mode : datum.separated->modes()) {
+  for (const Vector<double> &mode : datum.field.modes()) {
     const Vector<double> nodal = datum.to_nodal(mode);
     if (!datum.prescribed) {
       datum.vectors.push_back(space_.to_load(nodal));
@@ -164,32 +195,74 @@ void Sources::separate(Datum &datum, double begin, double end) {
   }
 }
 
-Window Sources::window(double begin, double end) {
-  Window window{end, {}, {}};
-  for (Datum &datum : data_) {
-    if (!datum.separated || datum.separated->end() <= begin)
-      separate(datum, begin, end);
-    const SeparatedField &separated = *datum.separated;
-    TimeFit fit{{}, std::min(window.end, separated.end())};
-    if (!datum.field.depends_on_time()) {
-      for (const double value : separated.coefficients(begin))
-        fit.components.emplace_back(std::vector<PiecewisePolynomial::Piece>{{begin, {value}}});
-    } else {
-      try {
-        fit = fit_in_time([&](double time) { return separated.coefficients(time); }, begin, fit.end,
-                          time_resolution * run_length_);
-      } catch (const Failure &failure) {
-        datum.field.setting().fail(failure.what());
-      }
-    }
-    window.end = fit.end;
-    for (Index mode = 0; mode < count(fit.components); ++mode)
-      if (datum.prescribed)
-        add_lift(datum, mode, fit.components[mode], window);
-      else if (!fit.components[mode].is_zero())
-        window.sources.push_back({datum.vectors[mode], datum.factor, fit.components[mode]});
+Window Sources::window(double begin, double end, bool smooth) {
+  if (has_moving_boundary_ && last_prescribed_.empty() && begin > 0)
+    last_prescribed_ = prescribed_before(begin);
+  Window window = make_window(begin, end, smooth, false);
+  if (!has_moving_boundary_)
+    return window;
+  Components change = begin > 0 ? prescribed(window, begin) : prescribed_jump_at_start();
+  bool changes = false;
+  for (Index k = 0; k < count(change); ++k) {
+    if (begin > 0)
+      change[k] -= last_prescribed_[k];
+    changes = changes || !change[k].isZero(0);
   }
+  if (space_.communicator().any(changes))
+    window.jump = {boundary_jump_.of_unknowns(change), change};
+  last_prescribed_ = prescribed(window, window.end);
   return window;
+}
+
+Window Sources::make_window(double begin, double end, bool smooth, bool only_lifts) {
+  Window window{end, {}, {}, {}};
+  for (Datum &datum : data_) {
+    if (only_lifts && !datum.prescribed)
+      continue;
+    if (datum.field.prepare(begin, end))
+      make_vectors(datum);
+    window.end = std::min(window.end, datum.field.window_end(begin, smooth || datum.prescribed));
+  }
+  for (const Datum &datum : data_)
+    for (Index mode = 0; mode < count(datum.vectors); ++mode) {
+      const PiecewisePolynomial amplitude = datum.field.amplitude(mode, begin, window.end);
+      if (datum.prescribed)
+        add_lift(datum, mode, amplitude, window);
+      else if (!amplitude.is_zero())
+        window.sources.push_back({datum.vectors[mode], datum.factor, amplitude});
+    }
+  return window;
+}
+
+Components Sources::nodal_zeros() const {
+  return {component_names(equation_).size(),
+          Vector<double>::Zero(space_.dirichlet_nodes()->extension.rows())};
+}
+
+Components Sources::prescribed(const Window &window, double time) const {
+  Components values = nodal_zeros();
+  for (const Window::Lift &lift : window.lifts)
+    for (Index k = 0; k < count(values); ++k)
+      values[k] += lift.amplitudes[k](time) * lift.prescribed;
+  return values;
+}
+
+Components Sources::prescribed_before(double time) {
+  Window window{(1 - look_back) * time, {}, {}, {}};
+  while (window.end < time)
+    window = make_window(window.end, time, true, true);
+  return prescribed(window, time);
+}
+
+Components Sources::prescribed_jump_at_start() const {
+  Components change = nodal_zeros();
+  for (const Datum &datum : data_) {
+    const Vector<double> jump = datum.prescribed ? datum.field.jump_at_start() : Vector<double>();
+    for (Index mode = 0; mode < jump.size(); ++mode)
+      change[datum.factor == imaginary_unit ? 1 : 0] +=
+          jump[mode] * datum.to_nodal(datum.field.modes()[mode]);
+  }
+  return change;
 }
 
 /// For a lift E p(t), K E = -μ M E inside the domain, so what it leaves in the equation is a
@@ -197,30 +270,30 @@ Window Sources::window(double begin, double end) {
 void Sources::add_lift(const Datum &datum, Index mode, const PiecewisePolynomial &amplitude,
                        Window &window) {
   const PiecewisePolynomial rate = amplitude.derivative();
-  Window::Lift lift{datum.vectors[mode], datum.to_nodal(datum.separated->modes()[mode]), {}};
+  Window::Lift lift{datum.vectors[mode], datum.to_nodal(datum.field.modes()[mode]), {}};
   lift.amplitudes[datum.factor == imaginary_unit ? 1 : 0] = amplitude;
   if (equation_ == Equation::wave)
     lift.amplitudes[1] = rate;
 
   const DirichletNodes &nodes = *space_.dirichlet_nodes();
   Vector<double> load(lift.unknowns.size());
-  const auto add = [&](Complex factor, const PiecewisePolynomial &signal) {
+  const auto add_source = [&](Complex factor, const PiecewisePolynomial &signal) {
     if (!signal.is_zero())
       window.sources.push_back({load, factor * datum.factor, signal});
   };
   space_.pencil().apply_mass(lift.unknowns, load);
   load += space_.to_load(nodes.mass * lift.prescribed);
   if (equation_ == Equation::schroedinger) {
-    add(imaginary_unit, amplitude.combined(lift_mass_, 0, amplitude));
-    add(-1, rate);
+    add_source(imaginary_unit, amplitude.combined(lift_mass_, 0, amplitude));
+    add_source(-1, rate);
   } else {
-    add(1,
-        amplitude.combined(lift_mass_, -1, equation_ == Equation::wave ? rate.derivative() : rate));
+    add_source(1, amplitude.combined(lift_mass_, -1,
+                                     equation_ == Equation::wave ? rate.derivative() : rate));
   }
   if (space_.pencil().has_damping()) {
     space_.pencil().apply_damping(lift.unknowns, load);
     load += space_.to_load(nodes.damping * lift.prescribed);
-    add(-1, rate);
+    add_source(-1, rate);
   }
   window.lifts.push_back(std::move(lift));
 }

@@ -1,13 +1,13 @@
 #pragma once
 
+#include "app/boundary_jump.h"
+#include "app/fitted_field.h"
 #include "app/inputs.h"
-#include "app/solution.h"
-#include "discretization/separated_field.h"
-#include "krylov/piecewise_polynomial.h"
+#include "discretization/resolution.h"
 
 namespace resolvent {
 
-/// The sources and the boundary data during a stretch of time in which they are smooth.
+/// The sources and the boundary data during a stretch of time. The lifts are smooth in it.
 struct Window {
   struct Source {
     Vector<double> load;
@@ -23,7 +23,15 @@ struct Window {
     std::array<PiecewisePolynomial, 2> amplitudes;
   };
 
+  /// The sudden change of the solution at the window's beginning, where Dirichlet data jumps or
+  /// kinks.
+  struct Jump {
+    Components unknowns;
+    Components prescribed;
+  };
+
   double end = 0;
+  std::optional<Jump> jump;
   std::vector<Source> sources;
   std::vector<Lift> lifts;
 };
@@ -36,31 +44,57 @@ public:
           double tolerance);
 
   bool is_empty() const { return data_.empty(); }
-  bool depends_on_time() const;
-  /// How well a window stands for data that depends on time, relative to its size.
+  bool depends_on_time() const { return depends_on_time_; }
+  /// How well the windows so far stand for the data: the integral of the error over space and
+  /// time, relative to that of the data.
   double accuracy() const;
-  Window window(double begin, double end);
+  /// Unless it must be `smooth`, a window runs across the jumps and kinks of loads, which then lie
+  /// between the pieces of their amplitudes. It begins where the one before it ended.
+  Window window(double begin, double end, bool smooth);
+
+  /// Doubts about signals that have come up since the last call. Not collective.
+  std::vector<std::string> take_notes();
+  /// Notes on data that is too fine for the mesh.
+  std::vector<std::string> check_resolution() const;
 
 private:
+  using ToNodal = std::function<Vector<double>(In<double>)>;
+
+  /// A part of a source or boundary value.
   struct Datum {
-    Field field;
-    Points points;
+    FittedField field;
     /// From values at the points to the nodes: their integrals, or for Dirichlet data their values.
-    std::function<Vector<double>(In<double>)> to_nodal;
+    ToNodal to_nodal;
     Complex factor;
     bool prescribed;
-    std::optional<SeparatedField> separated;
     /// For each mode: the load, or the lift's unknowns.
     std::vector<Vector<double>> vectors;
+    bool noted;
+  };
+  /// A field that the mesh should resolve, and for a boundary value its regions.
+  struct Distributed {
+    Field field;
+    Sampling sampling;
+    std::vector<bool> regions;
   };
 
+  void add(const Field &field, Points points, const ToNodal &to_nodal, Complex factor,
+           bool prescribed);
   void add_volume_sources(const Inputs &inputs, const Constants &constants);
   void add_point_sources(const Setting &setting, const Constants &constants);
   void add_boundary_data(const Setting &setting, const Constants &constants, BoundaryKind kind,
                          Complex factor, const std::string &hint);
-  void separate(Datum &datum, double begin, double end);
+  void make_vectors(Datum &datum);
+  Window make_window(double begin, double end, bool smooth, bool only_lifts);
   void add_lift(const Datum &datum, Index mode, const PiecewisePolynomial &amplitude,
                 Window &window);
+  /// Each component of the window's Dirichlet data, at all nodes.
+  Components prescribed(const Window &window, double time) const;
+  /// The same just before a `time` at which a run resumes.
+  Components prescribed_before(double time);
+  /// The change of the Dirichlet data just after t = 0.
+  Components prescribed_jump_at_start() const;
+  Components nodal_zeros() const;
 
   Discretization &space_;
   Equation equation_;
@@ -69,6 +103,13 @@ private:
   /// A lift solves (K + lift_mass_·M) u = 0 inside the domain.
   double lift_mass_ = 0;
   std::vector<Datum> data_;
+  std::vector<Distributed> distributed_;
+  bool depends_on_time_ = false;
+  /// Whether Dirichlet data depends on time.
+  bool has_moving_boundary_ = false;
+  /// The Dirichlet data at the end of the last window.
+  Components last_prescribed_;
+  BoundaryJump boundary_jump_;
 };
 
 /// The weights of the nodes in the value at a point of a list. Collective.

@@ -81,6 +81,12 @@ bool Field::is_uniform() const {
   return expressions_.empty() || (labels_.empty() && !expressions_.front().depends_on_space());
 }
 
+Field Field::with_expressions(std::vector<Expression> expressions) const {
+  Field other = *this;
+  other.expressions_ = std::move(expressions);
+  return other;
+}
+
 const Expression *Field::expression(int region) const {
   const int index = region < 0 ? fallback_ : of_region_[region];
   return index < 0 ? nullptr : &expressions_[index];

@@ -39,6 +39,9 @@ public:
   bool depends_on_time() const;
   bool is_uniform() const;
 
+  const std::vector<Expression> &expressions() const { return expressions_; }
+  /// The same regions with other expressions, one for each of this field's.
+  Field with_expressions(std::vector<Expression> expressions) const;
   /// Null where no entry applies.
   const Expression *expression(int region) const;
   double operator()(const Point &point, int region, double time = 0) const;

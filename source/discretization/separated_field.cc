@@ -1,123 +1,139 @@
 #include "discretization/separated_field.h"
 
-#include "krylov/failure.h"
+#include "discretization/cross_approximation.h"
+#include "input/product_terms.h"
+
+#include <algorithm>
 
 namespace resolvent {
 namespace {
 
-constexpr std::size_t most_modes = 12;
-/// So many evaluations go into samples at all points, as far as the limits below allow.
-constexpr double sampling_effort = 5e6;
-constexpr double fewest_samples = 24;
-constexpr double most_samples = 512;
-/// Between those samples, a few points are watched at many times.
-constexpr int watched_times = 2048;
-constexpr Index watched_points = 128;
+/// Beyond so many signals, as of an array of point sources, their shapes would fill the memory.
+constexpr std::size_t most_stated_signals = 128;
+
+/// The products that a field's expressions state. Each is exact however small it is beside others.
+class StatedProducts : public SeparatedField {
+public:
+  explicit StatedProducts(const Communicator &communicator) : communicator_(communicator) {}
+
+  void add(Vector<double> shape, const Expression &signal) {
+    const double size = largest(shape);
+    if (size == 0)
+      return;
+    shape /= size;
+    // Shapes that differ by a factor are often written differently, and should share a basis.
+    for (Index k = 0; k < count(modes_); ++k)
+      for (const double sign : {1, -1})
+        if (largest(shape - sign * modes_[k], 8 * epsilon * shape.cwiseAbs()) == 0) {
+          terms_.push_back({k, sign * size, signal});
+          return;
+        }
+    terms_.push_back({count(modes_), size, signal});
+    modes_.push_back(std::move(shape));
+  }
+
+  double separate(double /*begin*/, double end) override { return end; }
+  bool is_exact() const override { return true; }
+  double error() const override { return 0; }
+  const std::vector<Vector<double>> &modes() const override { return modes_; }
+
+  Vector<double> coefficients(double time) const override {
+    Vector<double> values = Vector<double>::Zero(count(modes_));
+    for (const Term &term : terms_)
+      values[term.mode] += term.factor * term.signal({}, time);
+    return values;
+  }
+
+  Formula signals() const override {
+    std::vector<Formula> formulas;
+    formulas.reserve(terms_.size());
+    for (const Term &term : terms_)
+      formulas.push_back(term.signal.formula());
+    return sum_of(formulas);
+  }
+
+private:
+  struct Term {
+    Index mode;
+    double factor;
+    Expression signal;
+  };
+
+  double largest(In<double> values) const {
+    return communicator_.max(values.size() > 0 ? values.cwiseAbs().maxCoeff() : 0);
+  }
+  /// By how much any value is above its `slack`.
+  double largest(In<double> values, In<double> slack) const {
+    return largest((values.cwiseAbs() - slack).cwiseMax(0));
+  }
+
+  Communicator communicator_;
+  std::vector<Vector<double>> modes_;
+  std::vector<Term> terms_;
+};
+
+/// Nothing if there are too many, or if a shape is not finite: only the whole expression can tell
+/// whether that matters.
+std::unique_ptr<StatedProducts> stated_products(const SampledField &sampled,
+                                                const std::vector<ProductTerms> &parts) {
+  const std::vector<Expression> &expressions = sampled.field.expressions();
+  std::vector<Formula> signals;
+  // For each term of each expression, the number of its signal.
+  std::vector<std::vector<std::size_t>> numbers(parts.size());
+  for (std::size_t e = 0; e < parts.size(); ++e)
+    for (const ProductTerms::Term &term : parts[e].terms) {
+      numbers[e].push_back(std::find(signals.begin(), signals.end(), term.signal) -
+                           signals.begin());
+      if (numbers[e].back() == signals.size())
+        signals.push_back(term.signal);
+      if (signals.size() > most_stated_signals)
+        return nullptr;
+    }
+
+  const Points &points = *sampled.points;
+  std::vector<Vector<double>> shapes(signals.size(), Vector<double>::Zero(points.size()));
+  std::vector<const Expression *> sources(signals.size());
+  for (Index i = 0; i < points.size(); ++i)
+    if (const Expression *expression = sampled.field.expression(points.region(i))) {
+      const std::size_t e = expression - expressions.data();
+      for (std::size_t k = 0; k < numbers[e].size(); ++k)
+        shapes[numbers[e][k]][i] += parts[e].terms[k].shape(points.locations[i], 0);
+    }
+  for (std::size_t e = 0; e < parts.size(); ++e)
+    for (const std::size_t number : numbers[e])
+      sources[number] = &expressions[e];
+
+  auto products = std::make_unique<StatedProducts>(sampled.communicator);
+  for (std::size_t k = 0; k < signals.size(); ++k) {
+    if (sampled.communicator.any(!shapes[k].allFinite()))
+      return nullptr;
+    products->add(std::move(shapes[k]), sources[k]->with_formula(signals[k]));
+  }
+  return products;
+}
 
 } // namespace
 
-SeparatedField::SeparatedField(const Communicator &communicator, const Field &field,
-                               const Points &points, double begin, double end, double tolerance)
-    : communicator_(communicator), field_(field), end_(end), tolerance_(tolerance) {
-  while (!separate(points, begin)) {
-    end_ = begin + (end_ - begin) / 2;
-    if (end_ - begin < 1e-6 * (end - begin))
-      field.setting().fail("its shape changes too abruptly after t = " + brief(begin, 6) +
-                           "; give a moving edge a smooth profile");
+std::vector<std::unique_ptr<SeparatedField>> separate_field(const SampledField &sampled,
+                                                            double run_length, double tolerance) {
+  std::vector<ProductTerms> parts;
+  std::vector<Expression> rests;
+  const Formula zero = sum_of({});
+  for (const Expression &expression : sampled.field.expressions()) {
+    parts.push_back(product_terms(expression.formula()));
+    rests.push_back(expression.with_formula(parts.back().rest.value_or(zero)));
   }
-}
-
-bool SeparatedField::separate(const Points &points, double begin) {
-  modes_.clear();
-  pivots_.clear();
-  if (!field_.depends_on_time())
-    return include(points, begin);
-  // This first look only finds the scale, below which nothing deserves a mode.
-  if (const std::optional<double> peak = worst_time(points, begin))
-    include(points, *peak);
-  const auto total = static_cast<double>(communicator_.total(points.size()));
-  const double samples = std::clamp(sampling_effort / (total + 1), fewest_samples, most_samples);
-  for (int k = 0; k < samples; ++k) {
-    // The golden ratio spreads the samples evenly, and in step with no period.
-    const double position = k == 1 ? 1 : std::fmod(0.6180339887498949 * k, 1.0);
-    if (!include(points, begin + position * (end_ - begin)))
-      return false;
+  std::vector<std::unique_ptr<SeparatedField>> separated;
+  SampledField rest = sampled;
+  if (std::unique_ptr<StatedProducts> products = stated_products(sampled, parts)) {
+    rest.field = sampled.field.with_expressions(rests);
+    if (!products->modes().empty())
+      separated.push_back(std::move(products));
   }
-  for (std::size_t round = 0; round <= most_modes; ++round) {
-    const std::optional<double> time = worst_time(points, begin);
-    if (!time)
-      return true;
-    if (!include(points, *time))
-      return false;
-  }
-  return true;
-}
-
-Vector<double> SeparatedField::coefficients(double time) const {
-  Vector<double> values(count(pivots_));
-  for (Index k = 0; k < values.size(); ++k) {
-    const Pivot &pivot = pivots_[k];
-    values[k] =
-        field_(pivot.location, pivot.region, time) - pivot.earlier_modes.dot(values.head(k));
-  }
-  return values;
-}
-
-bool SeparatedField::include(const Points &points, double time) {
-  Vector<double> rest;
-  collectively(communicator_, [&] { rest = field_.at(points, time); });
-  const bool present = rest.size() > 0;
-  scale_ = std::max(scale_, communicator_.max(present ? rest.cwiseAbs().maxCoeff() : 0));
-  const Vector<double> known = coefficients(time);
-  for (Index k = 0; k < known.size(); ++k)
-    rest -= known[k] * modes_[k];
-  Index at = 0;
-  const double mine = present ? rest.cwiseAbs().maxCoeff(&at) : 0;
-  const double largest = communicator_.max(mine);
-  if (largest <= tolerance_ * scale_)
-    return true;
-  if (modes_.size() == most_modes)
-    return false;
-
-  const int holder = communicator_.first(mine == largest);
-  Vector<double> shared(5 + known.size());
-  if (holder == communicator_.rank()) {
-    const Point &location = points.locations[at];
-    shared.head(5) << location[0], location[1], location[2], points.region(at), rest[at];
-    for (Index k = 0; k < known.size(); ++k)
-      shared[5 + k] = modes_[k][at];
-  }
-  communicator_.broadcast(shared.data(), shared.size(), holder);
-  pivots_.push_back(
-      {{shared[0], shared[1], shared[2]}, static_cast<int>(shared[3]), shared.tail(known.size())});
-  modes_.emplace_back(rest / shared[4]);
-  return true;
-}
-
-std::optional<double> SeparatedField::worst_time(const Points &points, double begin) {
-  double worst = 0;
-  double time_of_worst = 0;
-  collectively(communicator_, [&] {
-    const Index watched = std::min(points.size(), watched_points);
-    for (int sample = 0; sample <= watched_times; ++sample) {
-      const double time = begin + (end_ - begin) * sample / watched_times;
-      const Vector<double> known = coefficients(time);
-      for (Index n = 0; n < watched; ++n) {
-        const Index i = n * points.size() / watched;
-        double rest = field_(points.locations[i], points.region(i), time);
-        for (Index k = 0; k < known.size(); ++k)
-          rest -= known[k] * modes_[k][i];
-        if (std::abs(rest) > worst) {
-          worst = std::abs(rest);
-          time_of_worst = time;
-        }
-      }
-    }
-  });
-  const double largest = communicator_.max(worst);
-  if (largest <= 2 * tolerance_ * scale_)
-    return std::nullopt;
-  return communicator_.min(worst == largest ? time_of_worst : infinity);
+  if (!rest.field.is_zero())
+    separated.push_back(
+        std::make_unique<CrossApproximation>(std::move(rest), run_length, tolerance));
+  return separated;
 }
 
 } // namespace resolvent

@@ -1,45 +1,43 @@
 #pragma once
 
 #include "discretization/field.h"
-
-#include <optional>
+#include "input/formula.h"
+#include "krylov/communicator.h"
 
 namespace resolvent {
 
-/// A field at some points as a short sum of products, f(x, t) = Σ c_k(t) mode_k(x), by cross
-/// approximation: each mode has a pivot point, and the c_k follow from f at the pivots alone.
-/// It rests on samples, so a flash that falls between all of them is missed.
+/// A field at some points as a short sum of products, f(x, t) = Σ c_k(t) mode_k(x), during a
+/// stretch of time. The modes have a largest entry of 1.
 class SeparatedField {
 public:
-  /// From `begin` towards `end`, as far as few modes reach the relative `tolerance`. Collective.
-  SeparatedField(const Communicator &communicator, const Field &field, const Points &points,
-                 double begin, double end, double tolerance);
+  virtual ~SeparatedField() = default;
 
-  double end() const { return end_; }
-  const std::vector<Vector<double>> &modes() const { return modes_; }
+  /// Makes the sum hold from `begin` towards `end`, and returns how far it does. Collective.
+  virtual double separate(double begin, double end) = 0;
+  /// The sum has no error, and the same modes at all times.
+  virtual bool is_exact() const = 0;
+  /// Estimates the integral of the error over space and time, relative to that of the field.
+  virtual double error() const = 0;
+
+  virtual const std::vector<Vector<double>> &modes() const = 0;
   /// The same on all ranks, without communication.
-  Vector<double> coefficients(double time) const;
-
-private:
-  struct Pivot {
-    Point location;
-    int region;
-    /// The earlier modes at this point.
-    Vector<double> earlier_modes;
-  };
-
-  bool separate(const Points &points, double begin);
-  /// Adds a mode if the field at `time` needs one. Returns false if there are too many.
-  bool include(const Points &points, double time);
-  std::optional<double> worst_time(const Points &points, double begin);
-
-  Communicator communicator_;
-  Field field_;
-  double end_;
-  double tolerance_;
-  double scale_ = 0;
-  std::vector<Vector<double>> modes_;
-  std::vector<Pivot> pivots_;
+  virtual Vector<double> coefficients(double time) const = 0;
+  /// A formula in t that has the switches and pulses of all coefficients.
+  virtual Formula signals() const = 0;
 };
+
+/// A field, the points at which it is needed, and how to integrate over them.
+struct SampledField {
+  Communicator communicator;
+  Field field;
+  std::shared_ptr<const Points> points;
+  /// The integral of the magnitude of values at the points, or a multiple of it. Collective.
+  std::function<double(In<double>)> integral;
+};
+
+/// Parts whose sum is the field: the products that its expressions state, and the rest, which is
+/// approximated to the relative `tolerance`. Collective.
+std::vector<std::unique_ptr<SeparatedField>> separate_field(const SampledField &sampled,
+                                                            double run_length, double tolerance);
 
 } // namespace resolvent

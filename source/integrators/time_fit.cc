@@ -1,183 +1,312 @@
 #include "integrators/time_fit.h"
 
-#include "krylov/failure.h"
-
-#include <optional>
-#include <tuple>
+#include <array>
+#include <utility>
 
 namespace resolvent {
 namespace {
 
-constexpr int degree = 12;
-/// A fit is also checked on so fine a grid, lest a short pulse slip between its nodes.
-constexpr int scan_intervals = 4096;
-constexpr Index most_pieces = 2000;
+constexpr int fit_degree = 12;
+/// Where a cell is sampled. The places are irrational, so that they are in step with no period.
+constexpr std::array<double, 3> places_in_cell{0.1458980337503155, 0.4721359549995794,
+                                               0.8541019662496845};
+/// Below this part of the fit's length, an interval that no polynomial fits may be bridged.
+constexpr double widest_gap = 1e-7;
+/// The part of the whole fit's error that a gap may have, judged by the last terms of its series.
+constexpr double gap_share = 1e-3;
+/// Below this part of the length, the derivatives of a piece of full degree would overflow.
+constexpr double narrowest_piece = 1e-17;
+/// More gaps in a row than closing in on one irregular place leaves.
+constexpr int most_gaps = 64;
 
-using Pieces = std::vector<PiecewisePolynomial::Piece>;
+using Piece = PiecewisePolynomial::Piece;
+using Array = Eigen::ArrayXd;
+using Series = Eigen::Array<double, Eigen::Dynamic, fit_degree + 1>;
+
+/// Its rows take the values at the Chebyshev points, from right to left, to the series.
+const Matrix<double> &chebyshev_transform() {
+  static const Matrix<double> transform =
+      Matrix<double>::NullaryExpr(fit_degree + 1, fit_degree + 1, [](Index j, Index k) {
+        return (j % fit_degree == 0 ? 0.5 : 1) * (k % fit_degree == 0 ? 1.0 : 2.0) / fit_degree *
+               std::cos(pi * static_cast<double>(j * k) / fit_degree);
+      });
+  return transform;
+}
+
+Array chebyshev_sum(const Series &series, double x) {
+  Array sum = series.col(0);
+  double before = 1;
+  double term = x;
+  for (int k = 1; k <= fit_degree; ++k) {
+    sum += term * series.col(k);
+    before = std::exchange(term, 2 * x * term - before);
+  }
+  return sum;
+}
+
+std::vector<double> derivatives_at_left(const Array &series, double width) {
+  std::vector<double> derivatives(series.size(), 0.0);
+  for (int k = 0; k < series.size(); ++k) {
+    double of_chebyshev = k % 2 == 0 ? 1 : -1;
+    for (int m = 0; m <= k; ++m) {
+      derivatives[m] += series[k] * of_chebyshev;
+      of_chebyshev *= -2 / width * (k * k - m * m) / (2 * m + 1);
+    }
+  }
+  return derivatives;
+}
+
+/// The piece's value and slope at `time`, as a piece that begins there.
+Piece tangent(const Piece &piece, double time, double unit) {
+  Piece line = piece.moved_to(time, unit);
+  line.derivatives.resize(2, 0.0);
+  return line;
+}
+
+/// Adds the cubic that gives the piece the value and slope of `line`, and leaves its end alone.
+void attach(Piece &piece, const Piece &line, double width) {
+  std::vector<double> &derivatives = piece.derivatives;
+  const Piece own = tangent(piece, piece.begin, 1);
+  const double value = line.derivatives[0] - own.derivatives[0];
+  const double slope = line.derivatives[1] - own.derivatives[1];
+  if (value == 0 && slope == 0)
+    return;
+  derivatives.resize(std::max<std::size_t>(derivatives.size(), 4), 0.0);
+  derivatives[0] += value;
+  derivatives[1] += slope;
+  derivatives[2] -= (6 * value / width + 4 * slope) / width;
+  derivatives[3] += (12 * value / width + 6 * slope) / width / width;
+}
 
 class Fitter {
 public:
-  Fitter(const std::function<Vector<double>(double)> &function, double begin, double end)
-      : function_(function), begin_(begin), spacing_((end - begin) / scan_intervals),
-        scan_(function(begin).size(), scan_intervals + 1) {
-    for (int k = 0; k <= scan_intervals; ++k)
-      scan_.col(k) = function(k == scan_intervals ? end : begin + k * spacing_);
-    scale_ = scan_.size() > 0 ? scan_.cwiseAbs().maxCoeff() : 0;
+  Fitter(const std::function<Vector<double>(double)> &function,
+         const std::vector<SmoothSpan> &spans, const FitOptions &options)
+      : function_(function), options_(options), length_(spans.back().end - spans.front().begin),
+        unit_(std::ldexp(1.0, std::ilogb(length_))) {
+    const Array first = function(spans.front().first);
+    Array low = first;
+    Array high = first;
+    Array mean = Array::Zero(first.size());
+    for (const SmoothSpan &span : spans) {
+      enter(span);
+      sample_cells(span.begin, span.end, [&](double, double weight, const Array &value) {
+        mean += weight / length_ * value.abs();
+        low = low.min(value);
+        high = high.max(value);
+        return true;
+      });
+    }
+    scale_ = shared(mean.min(high - low));
+    pieces_.resize(first.size());
+    fit_.sizes = fit_.errors = Vector<double>::Zero(first.size());
+    for (auto span = spans.begin(); span != spans.end() && !is_full(); ++span) {
+      if (span != spans.begin())
+        fit_.breaks.push_back(span->begin);
+      cover(*span);
+    }
   }
 
-  Index components() const { return scan_.rows(); }
-
-  /// One polynomial for each component, if that fits.
-  std::optional<Pieces> fit(double left, double right) {
-    Matrix<double> series = Matrix<double>::Zero(components(), degree + 1);
-    for (int j = 0; j <= degree; ++j) {
-      const double angle = pi * j / degree;
-      const double position = (1 + std::cos(angle)) / 2;
-      const Vector<double> value = function_(j == 0 ? right : left + (right - left) * position);
-      scale_ = std::max(scale_, value.cwiseAbs().maxCoeff());
-      for (int k = 0; k <= degree; ++k)
-        series.col(k) += (j % degree == 0 ? 0.5 : 1) * (k % degree == 0 ? 1.0 : 2.0) / degree *
-                         std::cos(k * angle) * value;
-    }
-    const double allowed = time_fit_accuracy * scale_;
-    if (series.rightCols(2).cwiseAbs().maxCoeff() > allowed)
-      return std::nullopt;
-    Pieces pieces;
-    for (Index i = 0; i < components(); ++i) {
-      pieces.push_back({left, derivatives_at_left(series.row(i), right - left)});
-      const PiecewisePolynomial polynomial({pieces.back()});
-      for (auto k = static_cast<int>(std::ceil((left - begin_) / spacing_ + 1e-9));
-           k <= scan_intervals && begin_ + k * spacing_ < right; ++k)
-        if (std::abs(polynomial(begin_ + k * spacing_) - scan_(i, k)) > 20 * allowed)
-          return std::nullopt;
-    }
-    return pieces;
-  }
-
-  double scale() const { return scale_; }
-
-  /// Two neighbouring times, between which the function leaves the continuation of the pieces.
-  std::pair<double, double> departure(const Pieces &pieces, double left, double right) const {
-    for (int halving = 0; halving < 60; ++halving) {
-      const double middle = (left + right) / 2;
-      Vector<double> gap = function_(middle);
-      for (Index i = 0; i < gap.size(); ++i)
-        gap[i] -= PiecewisePolynomial({pieces[i]})(middle);
-      (gap.cwiseAbs().maxCoeff() > time_fit_accuracy * scale_ ? right : left) = middle;
-    }
-    return {left, right};
+  TimeFit result() && {
+    for (std::vector<Piece> &pieces : pieces_)
+      fit_.components.emplace_back(std::move(pieces), unit_);
+    return std::move(fit_);
   }
 
 private:
-  std::vector<double> derivatives_at_left(const Vector<double> &series, double width) const {
-    // Terms at the level of rounding would only put noise into the derivatives.
-    Index terms = series.size();
-    while (terms > 0 && std::abs(series[terms - 1]) <= 1e-3 * time_fit_accuracy * scale_)
-      --terms;
-    std::vector<double> derivatives(terms, 0.0);
-    for (int k = 0; k < terms; ++k) {
-      double of_chebyshev = k % 2 == 0 ? 1 : -1;
-      for (int m = 0; m <= k; ++m) {
-        derivatives[m] += series[k] * of_chebyshev;
-        of_chebyshev *= -2 / width * (k * k - m * m) / (2 * m + 1);
+  struct Trial {
+    Series series;
+    Array error;
+    Array allowed;
+    /// What the accuracy is relative to.
+    Array scale;
+
+    double excess() const { return (error > allowed).select(error / allowed, 0).maxCoeff(); }
+  };
+
+  bool is_full() const { return pieces_.front().size() >= most_fitted_pieces; }
+
+  Array shared(const Array &sizes) const {
+    return options_.common_scale ? Array::Constant(sizes.size(), sizes.maxCoeff()) : sizes;
+  }
+
+  void enter(const SmoothSpan &span) { edges_ = span.edges(); }
+
+  Array at(double time) const { return function_(std::clamp(time, edges_.front(), edges_.back())); }
+
+  bool has_marks(double left, double right) const {
+    const auto next = std::upper_bound(edges_.begin() + 1, edges_.end() - 1, left);
+    return next != edges_.end() - 1 && *next < right;
+  }
+
+  /// Calls visit(time, weight, value) in each cell's part of the interval, while it returns true.
+  template <typename Visit>
+  void sample_cells(double left, double right, const Visit &visit) const {
+    for (auto edge = std::upper_bound(edges_.begin() + 1, edges_.end() - 1, left); left < right;
+         ++edge) {
+      const double next = edge == edges_.end() - 1 ? right : std::min(*edge, right);
+      for (const double place : places_in_cell) {
+        const double time = left + place * (next - left);
+        if (!visit(time, (next - left) / places_in_cell.size(), at(time)))
+          return;
+      }
+      left = next;
+    }
+  }
+
+  Trial interpolate(double left, double right) const {
+    const double width = right - left;
+    Series values(scale_.size(), fit_degree + 1);
+    for (int j = 0; j <= fit_degree; ++j)
+      values.col(j) = at(left + width * (1 + std::cos(pi * j / fit_degree)) / 2);
+    // Without the value in the middle, a constant leaves no rounding in the other terms.
+    const Array middle = values.col(fit_degree / 2);
+    Trial trial;
+    trial.series = (values.colwise() - middle).matrix().lazyProduct(chebyshev_transform()).array();
+    trial.series.col(0) += middle;
+
+    const Array variation = shared(values.rowwise().maxCoeff() - values.rowwise().minCoeff());
+    const Array of_values = shared(values.abs().rowwise().maxCoeff());
+    const Array of_times = variation * (std::abs(right) / width);
+    trial.scale = variation.max(scale_);
+    trial.allowed = time_fit_accuracy * trial.scale + 4 * epsilon * (of_values + of_times) +
+                    std::numeric_limits<double>::min();
+    trial.error = trial.series.rightCols(2).abs().rowwise().maxCoeff();
+    if (trial.excess() == 0 || !has_marks(left, right))
+      sample_cells(left, right, [&](double time, double, const Array &value) {
+        // Interpolation errs by up to twice the terms that it lacks.
+        const Array miss = value - chebyshev_sum(trial.series, 2 * (time - left) / width - 1);
+        trial.error = trial.error.max(miss.abs() / 2);
+        return trial.excess() == 0;
+      });
+    return trial;
+  }
+
+  /// The pieces of a trial. Returns the most terms that one has.
+  Index accept(const Trial &trial, double left, double right, bool follows_smoothly) {
+    const double width = right - left;
+    Index most_terms = 0;
+    for (Index i = 0; i < count(pieces_); ++i) {
+      const Array series = trial.series.row(i);
+      const double negligible = std::max(trial.allowed[i] / 4, trial.error[i]);
+      Index terms = series.size();
+      double dropped = 0;
+      while (terms > 0 && std::abs(series[terms - 1]) <= negligible)
+        dropped += std::abs(series[--terms]);
+      if (width < narrowest_piece * length_ / 2)
+        for (; terms > 4; --terms)
+          dropped += std::abs(series[terms - 1]);
+      Piece piece{left, derivatives_at_left(series.head(terms), width / unit_)};
+      if (follows_smoothly && options_.differentiable)
+        attach(piece, tangent(pieces_[i].back(), left, unit_), width / unit_);
+      pieces_[i].push_back(std::move(piece));
+      fit_.errors[i] += width * (trial.error[i] + dropped);
+      fit_.sizes[i] += width * std::max(std::abs(series[0]), series.abs().maxCoeff() / 2);
+      most_terms = std::max(most_terms, terms);
+    }
+    return most_terms;
+  }
+
+  /// The integral of the distance from the value in the middle.
+  Array unevenness(double left, double right) const {
+    const Array middle = at(left + (right - left) / 2);
+    Array sum = Array::Zero(middle.size());
+    sample_cells(left, right, [&](double, double weight, const Array &value) {
+      sum += weight * (value - middle).abs();
+      return true;
+    });
+    return sum;
+  }
+
+  /// Passes over an interval that holds an irregularity, if that loses next to nothing.
+  bool skip(const Trial &trial, double left, double right) {
+    const double width = right - left;
+    const bool must = width < narrowest_piece * length_;
+    const Array affordable = gap_share * time_fit_accuracy * scale_ * length_ / width;
+    if (!must && (width > widest_gap * length_ || has_marks(left, right) ||
+                  (trial.error > trial.allowed.max(affordable)).any()))
+      return false;
+    if (must && !fit_.unsettled)
+      fit_.unsettled = left;
+    fit_.errors += unevenness(left, right).matrix();
+    return true;
+  }
+
+  /// Fills a gap from `begin` with the tangents of the last pieces, whichever side they are on.
+  void bridge(double begin) {
+    for (std::vector<Piece> &pieces : pieces_) {
+      const bool is_after = pieces.back().begin > begin;
+      Piece line = tangent(pieces.back(), std::max(begin, pieces.back().begin), unit_);
+      pieces.insert(is_after ? pieces.end() - 1 : pieces.end(), line.moved_to(begin, unit_));
+    }
+  }
+
+  /// Pieces as wide as they can be. A gap between two of them is a break.
+  void cover(const SmoothSpan &span) {
+    enter(span);
+    double covered = span.begin;
+    double width = span.end - span.begin;
+    double noise = options_.noise;
+    double wider_excess = infinity;
+    int gaps = 0;
+    for (double left = span.begin; left < span.end && !(is_full() && left == covered);) {
+      const double right = left + 1.01 * width >= span.end ? span.end : left + width;
+      width = right - left;
+      const Trial trial = interpolate(left, right);
+      const double excess = trial.excess();
+      const bool is_noise = excess > wider_excess / 1.5 && !has_marks(left, right) &&
+                            (trial.error <= trial.allowed + noise * trial.scale).all();
+      wider_excess = infinity;
+      if (excess == 0 || is_noise || width <= time_resolution(right, 0)) {
+        const bool is_first = covered == span.begin;
+        if (covered < left && !is_first) {
+          bridge(covered);
+          fit_.breaks.push_back(left);
+        }
+        width *= accept(trial, left, right, !is_first && covered == left) <= 2 ? 8 : 2;
+        if (covered < left && is_first)
+          bridge(covered);
+        covered = left = right;
+        gaps = 0;
+      } else if (!skip(trial, left, right)) {
+        width /= 2;
+        wider_excess = excess;
+      } else if (left = right; ++gaps % most_gaps == 0) {
+        fit_.unsettled = fit_.unsettled.value_or(covered);
+        noise *= 100;
+        width = span.end - left;
       }
     }
-    return derivatives;
+    fit_.end = gaps > 0 ? span.end : covered;
+    if (covered == span.begin) {
+      const Array value = at(span.begin + (span.end - span.begin) / 2);
+      for (Index i = 0; i < value.size(); ++i)
+        pieces_[i].push_back({span.begin, {value[i]}});
+    } else if (gaps > 0) {
+      bridge(covered);
+    }
   }
 
   const std::function<Vector<double>(double)> &function_;
-  double begin_;
-  double spacing_;
-  Matrix<double> scan_;
-  double scale_;
+  FitOptions options_;
+  double length_;
+  /// A power of two, so that it adds no rounding.
+  double unit_;
+  /// For each entry its mean size, or its range if that is less.
+  Array scale_;
+  /// Of the cells of the span at hand.
+  std::vector<double> edges_;
+  std::vector<std::vector<Piece>> pieces_;
+  TimeFit fit_;
 };
-
-struct Cover {
-  std::vector<Pieces> pieces;
-  /// Where the pieces end.
-  double last;
-  /// Just beyond the irregular place that stopped them.
-  double end;
-};
-
-/// Pieces as wide as they can be, until one would have to be narrower than `narrowest`.
-Cover cover(Fitter &fitter, double begin, double end, double narrowest) {
-  Cover result{{}, begin, end};
-  double width = end - begin;
-  for (int skipped = 0; result.last < end && count(result.pieces) < most_pieces;) {
-    const double right = result.last + 1.01 * width >= end ? end : result.last + width;
-    width = right - result.last;
-    if (std::optional<Pieces> pieces = fitter.fit(result.last, right)) {
-      result.pieces.push_back(*pieces);
-      result.last = right;
-      width *= 2;
-    } else if (width > narrowest) {
-      width /= 2;
-    } else if (!result.pieces.empty()) {
-      std::tie(result.last, result.end) =
-          fitter.departure(result.pieces.back(), result.last, right);
-      return result;
-    } else if (++skipped > 512) {
-      throw Failure(Status::invalid_argument,
-                    "it is not smooth on any interval after t = " + brief(begin, 6));
-    } else {
-      // What is irregular at the very beginning belongs to the time before.
-      result.last = right;
-    }
-  }
-  result.end = result.last;
-  return result;
-}
-
-/// Where the slope of a fit first jumps: at a kink too slight to have stopped it.
-double first_kink(const PiecewisePolynomial &fit, double least_slope) {
-  const PiecewisePolynomial slope = fit.derivative();
-  const Pieces &pieces = slope.pieces();
-  for (const PiecewisePolynomial::Piece &piece : pieces)
-    least_slope = std::max(least_slope, std::abs(slope(piece.begin)));
-  for (Index k = 1; k < count(pieces); ++k) {
-    const double time = pieces[k].begin;
-    if (std::abs(PiecewisePolynomial({pieces[k - 1]})(time) - slope(time)) > 1e-6 * least_slope)
-      return time;
-  }
-  return infinity;
-}
 
 } // namespace
 
-TimeFit fit_in_time(const std::function<Vector<double>(double)> &function, double begin, double end,
-                    double narrowest) {
-  Fitter fitter(function, begin, end);
-  if (fitter.components() == 0)
-    return {{}, end};
-  Cover found = cover(fitter, begin, end, narrowest);
-  TimeFit fit{{}, end - found.end < 1e-3 * narrowest ? end : found.end};
-  // The search closes in on an irregular place by ever shorter pieces. Fewer will do.
-  if (found.pieces.size() > 1) {
-    const double first = found.pieces.front().front().begin;
-    const double last = found.last < found.end ? found.last - narrowest : found.last;
-    if ((first > begin || found.last < found.end) && first < last)
-      if (Cover again = cover(fitter, first, last, narrowest); again.last == last)
-        found = std::move(again);
-  }
-  double kink = infinity;
-  for (Index i = 0; i < fitter.components(); ++i) {
-    Pieces pieces;
-    for (const Pieces &all : found.pieces)
-      pieces.push_back(all[i]);
-    if (pieces.empty())
-      pieces.push_back({begin, {function(end)[i]}});
-    kink = std::min(
-        kink, first_kink(fit.components.emplace_back(pieces), fitter.scale() / (end - begin)));
-  }
-  fit.end = std::min(fit.end, kink);
-  for (PiecewisePolynomial &component : fit.components) {
-    Pieces pieces = component.pieces();
-    while (pieces.size() > 1 && pieces.back().begin >= fit.end)
-      pieces.pop_back();
-    component = PiecewisePolynomial(pieces);
-  }
-  return fit;
+TimeFit fit_in_time(const std::function<Vector<double>(double)> &function,
+                    const std::vector<SmoothSpan> &spans, const FitOptions &options) {
+  if (function(spans.front().first).size() == 0)
+    return {{}, spans.back().end, {}, {}, {}, {}};
+  return Fitter(function, spans, options).result();
 }
 
 } // namespace resolvent

@@ -1,24 +1,43 @@
 #pragma once
 
+#include "integrators/smooth_span.h"
 #include "krylov/piecewise_polynomial.h"
 
 #include <functional>
+#include <optional>
 
 namespace resolvent {
+
+/// The accuracy of a piece, relative to how much the function varies on it or to the function's
+/// mean size, whichever is more. Neither a high pulse elsewhere nor a constant loosens it.
+constexpr double time_fit_accuracy = 1e-11;
+/// A fit ends early rather than have many more pieces.
+constexpr std::size_t most_fitted_pieces = 2000;
+
+struct FitOptions {
+  /// An error of this relative size is accepted where narrower pieces do not reduce it.
+  double noise = 1e-7;
+  /// The entries are parts of one whole, so each need only be as accurate as the largest.
+  bool common_scale = false;
+  /// Between its breaks, the fit and its slope must be continuous up to rounding.
+  bool differentiable = false;
+};
 
 struct TimeFit {
   /// One for each entry of the function, all with the same breakpoints.
   std::vector<PiecewisePolynomial> components;
-  double end;
+  double end = 0;
+  /// Where the function may jump or kink: between spans, and where samples have shown it.
+  Times breaks;
+  /// The integral of each entry's magnitude, and an estimate of that of its error.
+  Vector<double> sizes;
+  Vector<double> errors;
+  /// The first time near which the samples did not settle on a polynomial.
+  std::optional<double> unsettled;
 };
 
-/// The accuracy of a fit, relative to the function's largest value.
-constexpr double time_fit_accuracy = 1e-11;
-
-/// Fits a function from `begin` towards `end`, and stops just after its first jump or kink, so that
-/// the derivatives of the fit are those of the function. What needs pieces below `narrowest` counts
-/// as a jump.
-TimeFit fit_in_time(const std::function<Vector<double>(double)> &function, double begin, double end,
-                    double narrowest);
+/// Fits a function on consecutive spans by polynomials of the lowest degree that will do.
+TimeFit fit_in_time(const std::function<Vector<double>(double)> &function,
+                    const std::vector<SmoothSpan> &spans, const FitOptions &options = {});
 
 } // namespace resolvent
