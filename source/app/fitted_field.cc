@@ -9,6 +9,8 @@ namespace {
 constexpr std::size_t most_marks = 4 * most_fitted_pieces;
 /// The separation's error is known at samples only.
 constexpr double separation_safety = 10;
+/// Doubt is worth a note at so many times the noise that is accepted, a tenth of a tight tolerance.
+constexpr double noted_doubt = 100;
 /// A pulse gets a window of its own if it is shorter than this part of the time before or after it.
 /// Integrators count time from the window's beginning, which would cost it digits of its length,
 /// and they bound their rounding by an amplitude's peak.
@@ -57,7 +59,7 @@ void FittedField::fit(double begin, double end, double final_end) {
   const double dropped = fit_.errors.dot(mode_sizes_);
   size_ += size;
   dropped_ += dropped + separation_safety * separated_->error() * size;
-  if (!note_ && fit_.unsettled && dropped > std::max(options_.noise, time_fit_accuracy) * size)
+  if (!note_ && fit_.unsettled && dropped > noted_doubt * options_.noise * size)
     note_ = setting_.origin + ": its samples near t = " + brief(*fit_.unsettled, 6) +
             " do not settle, which leaves about " + brief(dropped / size, 1) +
             " of its integral in doubt; look for a pole, or for digits that cancel";

@@ -185,6 +185,9 @@ private:
   /// The pieces of a trial. Returns the most terms that one has.
   Index accept(const Trial &trial, double left, double right, bool follows_smoothly) {
     const double width = right - left;
+    if (!fit_.unsettled && (trial.error > options_.noise * trial.scale).any() &&
+        width < widest_gap * length_)
+      fit_.unsettled = left;
     Index most_terms = 0;
     for (Index i = 0; i < count(pieces_); ++i) {
       const Array series = trial.series.row(i);
