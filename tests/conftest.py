@@ -7,3 +7,11 @@ pytest.register_assert_rewrite("program")
 def run(tmp_path):
     from program import Runner
     return Runner(tmp_path)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_folder_for_mpirun(tmp_path_factory):
+    """Open MPI 4 removes its temporary folder as it ends, even under a job that is starting."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("OMPI_MCA_orte_tmpdir_base", str(tmp_path_factory.mktemp("mpi")))
+        yield
