@@ -26,7 +26,7 @@ void apply_to_modes(const Modes &modes, Equation equation, int j, double time, C
       y[1][k] = value.imag();
     } else {
       // The complex step gives the limit for the frequency 0 too.
-      const double frequency = std::max(std::sqrt(eigenvalue), 1e-100);
+      const double frequency = std::max(std::sqrt(eigenvalue), 1e-30 / time);
       const Complex turn = phi(j, {0, time * frequency});
       const double u = y[0][k];
       y[0][k] = turn.real() * u + turn.imag() / frequency * y[1][k];

@@ -1,171 +1,323 @@
 #include "integrators/chebyshev.h"
 
-#include "integrators/chebyshev_terms.h"
+#include "integrators/amplitude_size.h"
+#include "integrators/chebyshev_step.h"
 #include "integrators/linear_segment.h"
-#include "integrators/spectral_radius.h"
 
 namespace resolvent {
 namespace {
 
-/// J_k(x), or e^(-x) I_k(x), for all k that matter, by Miller's backward recurrence. Library
-/// functions would spend O(x) operations on each order.
-std::vector<double> bessel_sequence(double x, bool modified) {
-  const double orders = modified ? 12 * std::sqrt(x) + 30 : x + 16 * std::cbrt(x) + 30;
-  if (orders > 1e8)
-    throw Failure(Status::work_limit, "a Chebyshev series would need " + brief(orders) +
-                                          " terms; use the resolvent method");
-  std::vector<double> values(static_cast<std::size_t>(orders) + 2, 0.0);
-  values[values.size() - 2] = 1e-280;
-  for (Index k = count(values) - 2; k > 0; --k) {
-    values[k - 1] =
-        2 * static_cast<double>(k) / x * values[k] + (modified ? 1 : -1) * values[k + 1];
-    if (std::abs(values[k - 1]) > 1e200)
-      for (Index i = k - 1; i < count(values); ++i)
-        values[i] *= 1e-200;
+/// The absolute error, in the operator's norm, that the series from the ledger's time to `end` may
+/// add, given the reference norm.
+template <typename Scalar>
+double allowed_error(const Task<Scalar> &task, const Ledger &ledger, double end, double reference) {
+  const double left = task.planned_tolerance() * reference - ledger.carried_error;
+  return std::max(left, 0.0) * series_share(end - ledger.time, task.final_end - ledger.time);
+}
+
+template <typename Scalar>
+struct SeriesLoad {
+  /// Without its weight B.
+  Vector<Scalar> plain;
+  double norm = 0;
+  double error = 0;
+  ChebyshevTerms<Scalar> terms;
+  /// The relative error that its kept terms aim at.
+  double aim = infinity;
+};
+
+/// The series of one task.
+template <typename Scalar>
+class SeriesRun {
+public:
+  SeriesRun(const Task<Scalar> &task, Range &range, Ledger &ledger, Observer<Scalar> &observer)
+      : task_(task), op_(task.op), range_(range), ledger_(ledger), observer_(observer),
+        start_(ledger.time),
+        stops_(merged_times(task.outputs, task.samples, ledger.time, task.end)) {
+    plan();
+    prepare_loads();
   }
-  double one = values[0];
-  for (Index k = modified ? 1 : 2; k < count(values); k += modified ? 1 : 2)
-    one += 2 * values[k];
-  for (double &value : values)
-    value /= one;
-  return values;
-}
 
-double tail(const std::vector<double> &coefficients, Index first) {
-  double sum = 0;
-  for (Index k = first; k < count(coefficients); ++k)
-    sum += std::abs(coefficients[k]);
-  return sum;
-}
-
-} // namespace
-
-template <typename Scalar>
-ChebyshevSeries<Scalar>::ChebyshevSeries(Operator<Scalar> &op, int phi_index)
-    : op_(op), skew_(op.structure() == Structure::skew_adjoint), phi_index_(phi_index) {
-  if (op.structure() == Structure::dissipative)
-    throw Failure(Status::invalid_argument, "a Chebyshev series needs a problem without damping");
-  radius_ = std::max(estimate_spectral_radius(op), 1e-100);
-}
-
-template <typename Scalar>
-std::vector<double> ChebyshevSeries<Scalar>::coefficients(double time) const {
-  const double x = std::max(radius_ * time * (skew_ ? 1 : 0.5), 1e-18);
-  std::vector<double> values = bessel_sequence(x, !skew_);
-  // x^j φ_j is the j-fold integral of exp, and 2 J_k' = J_(k-1) - J_(k+1) gives the integrals.
-  for (int j = 0; j < phi_index_; ++j) {
-    std::vector<double> integrals(values.size() + 1, 0.0);
-    for (Index k = count(values) - 1; k > 0; --k)
-      integrals[k - 1] =
-          2 * values[k] / x + (skew_ ? integrals[k + 1] : 2 * integrals[k] - integrals[k + 1]);
-    values = integrals;
-  }
-  for (Index k = 1; k < count(values); ++k)
-    values[k] *= 2;
-  return values;
-}
-
-template <typename Scalar>
-Index ChebyshevSeries<Scalar>::terms_for(double time, double tolerance) const {
-  const std::vector<double> values = coefficients(time);
-  Index terms = count(values);
-  for (double dropped = 0; terms > 1 && (dropped += std::abs(values[terms - 1])) < tolerance;)
-    --terms;
-  // The linear drift of a null part is invisible to the norm, but needs two terms.
-  return std::max<Index>(terms, 2);
-}
-
-template <typename Scalar>
-typename ChebyshevSeries<Scalar>::Sum
-ChebyshevSeries<Scalar>::sum(double time, In<Scalar> y, Index terms, double accuracy,
-                             const std::function<void(double)> &poll) {
-  const double norm = op_.norm(y);
-  for (int attempt = 0; attempt < 8; ++attempt) {
-    std::vector<double> values = coefficients(time);
-    values.resize(std::max(count(values), terms), 0.0);
-    const double dropped = tail(values, terms);
-    values.resize(terms);
-    const ChebyshevSum<Scalar> found = sum_chebyshev_terms(op_, radius_, values, y, accuracy, poll);
-    // The polynomials stay below 1 unless the data has an eigenvalue beyond the estimate.
-    if (op_.norm(found.last_term) <=
-        1.01 * norm + 1e-13 * op_.communicator().max(radius_ * y.norm())) {
-      // The defects enter the differential equation with coefficients whose squares sum to 2 or
-      // less.
-      const double defects = found.defects + epsilon * radius_ * norm * std::sqrt(terms - 1);
-      return {found.value, dropped * norm + time * std::sqrt(2) * defects};
+  void advance(Vector<Scalar> &y) {
+    while (ledger_.time < task_.end) {
+      const double begin = ledger_.time;
+      SeriesStep<Scalar> step(plan_.ellipse, begin, next_end());
+      const bool dense = *std::upper_bound(stops_.begin(), stops_.end(), begin) < step.end();
+      if (!sum_series(y, dense, step))
+        continue;
+      const double reference = reference_norm(step, dense);
+      if (tightens(step.error, allowed_error(task_, ledger_, step.end(), reference)))
+        continue;
+      ledger_.largest_norm = reference;
+      ledger_.book(step.end(), step.error, step.error);
+      if (dense) {
+        y = step.last;
+        observer_.step_done(step, ledger_);
+      } else {
+        y.swap(step.last);
+        observer_.step_done(LinearSegment<Scalar>(begin, step.last, step.end(), y, step.error),
+                            ledger_);
+      }
+      if (step.end() < task_.final_end)
+        check_request(observer_.poll(step.end()));
     }
-    radius_ *= 1.25;
-    terms += terms / 4 + 1;
   }
-  throw Failure(Status::not_dissipative,
-                "the Chebyshev series diverges: the operator is not dissipative; look for a wrong "
-                "sign of the stiffness matrix or the reaction");
-}
 
-template <typename Scalar>
-typename ChebyshevSeries<Scalar>::Sum
-ChebyshevSeries<Scalar>::apply(double time, In<Scalar> y, double tolerance,
-                               const std::function<void(double)> &poll) {
-  const Index terms = terms_for(time, std::max(0.4 * tolerance, epsilon));
-  const double gain = radius_ * time * std::sqrt(2 * static_cast<double>(terms));
-  return sum(time, y, terms, std::clamp(0.5 * tolerance / gain, 1e-15, 1e-3), poll);
-}
-
-namespace {
-
-/// Gives the result what the exact solution keeps of y: its norm, or its means. The series alone
-/// keeps them only to the tolerance. Returns how much that may add to the error.
-template <typename Scalar>
-double restore_invariants(Operator<Scalar> &op, Vector<Scalar> y, Vector<Scalar> &result) {
-  const Vector<Scalar> before = op.remove_null_part(y);
-  const Vector<Scalar> after = op.remove_null_part(result);
-  if (op.structure() == Structure::self_adjoint) {
-    op.add_null_part(before, result);
-    return 0;
+private:
+  void plan() {
+    plan_ = plan_series(task_, range_, ledger_.time, task_.end);
+    check_work(plan_.cost.applications, task_.options);
+    for (SeriesLoad<Scalar> &load : loads_)
+      load.aim = infinity;
   }
-  const double wanted = op.norm(y);
-  const double found = op.norm(result);
-  if (found > 0)
-    result *= wanted / found;
-  op.add_null_part(after, result);
-  return std::abs(wanted - found);
-}
+
+  void prepare_loads() {
+    double strongest = 0;
+    const double span = task_.end - start_;
+    for (const ForcingTerm<Scalar> &term : task_.forcing) {
+      SeriesLoad<Scalar> &load = loads_.emplace_back();
+      load.plain = term.load->has_plain ? term.load->plain : Vector<Scalar>(op_.size());
+      if (!term.load->has_plain)
+        load.error =
+            op_.apply(Vector<Scalar>::Zero(op_.size()), &term.load->weighted, 1e-15, load.plain);
+      load.norm = op_.norm(load.plain);
+      const AmplitudeSize size(term.amplitude.window(start_, span, span));
+      if (!std::isfinite(load.norm * size.taylor_terms))
+        throw Failure(Status::not_finite, "a source holds NaN or infinity");
+      if (size.peak * load.norm > strongest) {
+        strongest = size.peak * load.norm;
+        peak_ = size.time_of_peak < 0.9 ? start_ + size.time_of_peak * span : task_.end;
+      }
+    }
+  }
+
+  /// A series also ends where the sources are strongest. The solution may have died away by the
+  /// next stop, and the reference norm would then never see it.
+  double next_end() const {
+    const double begin = ledger_.time;
+    double end =
+        plan_.passes_stops ? task_.end : *std::upper_bound(stops_.begin(), stops_.end(), begin);
+    if (peak_ > begin && op_.structure() != Structure::skew_adjoint)
+      end = std::min(end, peak_);
+    const double series = std::ceil((end - begin) / plan_.longest - 1e-6);
+    return series > 1 ? std::min(end, std::max(begin + (end - begin) / series,
+                                               std::nextafter(begin, infinity)))
+                      : end;
+  }
+
+  /// False if the terms grew, after which the range is wider and the plan new.
+  bool compute(ChebyshevTerms<Scalar> &terms, const TermsRequest<Scalar> &request, In<Scalar> start,
+               double norm) {
+    terms.compute(op_, request, start, norm);
+    if (!terms.grew)
+      return true;
+    if (++widenings_ == most_widenings)
+      fail_as_divergent();
+    range_ = widen_range(op_, range_, terms.last_term);
+    plan();
+    return false;
+  }
+
+  /// For a relative error over a length of time.
+  TermsRequest<Scalar> request(double length, double error, double end) const {
+    const double terms = series_terms(plan_.ellipse, length, error);
+    const double begin = ledger_.time;
+    return {plan_.ellipse,
+            std::lround(terms),
+            plan_.ellipse.solve_accuracy(length, terms, error / 2),
+            {},
+            [this, begin, end](double part) {
+              const double done = (chains_done_ + part) / chains_;
+              check_request(observer_.poll(begin + std::min(done, 1.0) * (end - begin)));
+            }};
+  }
+
+  /// Bounds the error of exp(tA) on the start of the terms, for t <= length.
+  double error_of(const ChebyshevTerms<Scalar> &terms, double length) const {
+    return Ellipse::correction_factor * plan_.ellipse.truncation(length, terms.count) * terms.size +
+           terms.inexactness(plan_.ellipse, length);
+  }
+
+  /// Fills the step. False if it must be tried again.
+  bool sum_series(const Vector<Scalar> &y, bool dense, SeriesStep<Scalar> &step) {
+    const double length = step.end() - ledger_.time;
+    Vector<Scalar> start = y;
+    Vector<Scalar> amounts = op_.remove_null_part(start);
+    const double norm = op_.norm(start);
+    step.last.setZero(y.size());
+    if (dense && amounts.size() > 0) {
+      step.constant.setZero(y.size());
+      op_.add_null_part(amounts, step.constant);
+    }
+    // A displacement may have no norm, and must still be carried along.
+    const bool at_rest = norm == 0 && !op_.communicator().any(!start.isZero(0));
+    chains_done_ = 0;
+    chains_ = at_rest ? 0 : 1;
+    for (const SeriesLoad<Scalar> &load : loads_)
+      chains_ += load.aim == infinity ? 1 : 0;
+    if (!at_rest && !add_state(start, norm, dense, step))
+      return false;
+    bool driven = false;
+    for (Index k = 0; k < count(loads_); ++k) {
+      PiecewisePolynomial amplitude =
+          task_.forcing[k].amplitude.window(ledger_.time, length, length);
+      if (amplitude.is_zero() || loads_[k].norm == 0)
+        continue;
+      driven = true;
+      if (!add_load(loads_[k], std::move(amplitude), step))
+        return false;
+    }
+    if (!driven)
+      restore_invariants(norm, step);
+    op_.add_null_part(amounts, step.last);
+    return true;
+  }
+
+  bool add_state(const Vector<Scalar> &start, double norm, bool dense, SeriesStep<Scalar> &step) {
+    const double length = step.end() - ledger_.time;
+    double aim = accuracy(length).of_state;
+    if (norm > 0 && ledger_.largest_norm > 0)
+      aim =
+          std::min(aim, allowed_error(task_, ledger_, step.end(), ledger_.largest_norm) / norm / 2);
+    TermsRequest<Scalar> wanted = request(length, caution_ * aim, step.end());
+    const Matrix<Scalar> coefficients =
+        plan_.ellipse.coefficients<Scalar>(nullptr, length, {length}, wanted.count);
+    if (!dense)
+      wanted.coefficients = coefficients;
+    if (!compute(of_state_, wanted, start, norm))
+      return false;
+    ++chains_done_;
+    if (dense)
+      of_state_.add_to(coefficients, step.last);
+    else
+      step.last.swap(of_state_.sum);
+    step.parts.push_back({&of_state_, {}});
+    step.error += error_of(of_state_, length);
+    return true;
+  }
+
+  bool add_load(SeriesLoad<Scalar> &load, PiecewisePolynomial amplitude, SeriesStep<Scalar> &step) {
+    const double length = step.end() - ledger_.time;
+    const double covered = plan_.keeps_loads ? plan_.longest : length;
+    const double aim = caution_ * accuracy(covered).of_load;
+    ChebyshevTerms<Scalar> &terms = plan_.keeps_loads ? load.terms : of_any_load_;
+    const bool known = load.aim <= aim;
+    TermsRequest<Scalar> wanted = request(covered, aim, step.end());
+    const Matrix<Scalar> coefficients = plan_.ellipse.coefficients<Scalar>(
+        &amplitude, length, {length}, known ? terms.count : wanted.count);
+    if (!plan_.keeps_loads)
+      wanted.coefficients = coefficients;
+    if (!known && !compute(terms, wanted, load.plain, load.norm))
+      return false;
+    chains_done_ += known ? 0 : 1;
+    if (plan_.keeps_loads) {
+      load.aim = std::min(load.aim, aim);
+      terms.add_to(coefficients, step.last);
+    } else {
+      step.last += terms.sum;
+    }
+    // The response is an integral of exponentials, each of which errs by no more than the last.
+    const AmplitudeSize size(amplitude);
+    const double of_samples = epsilon * std::sqrt(terms.count) *
+                              plan_.ellipse.amplification(length) * terms.size * size.taylor_terms;
+    step.error += length * (size.integral * (error_of(terms, length) + load.error) + of_samples);
+    step.parts.push_back({&terms, std::move(amplitude)});
+    return true;
+  }
+
+  SeriesAccuracy accuracy(double length) const {
+    return {plan_.ellipse, task_.planned_tolerance(), length, task_.final_end - start_};
+  }
+
+  /// Gives the result what the exact solution keeps of a start without a null part: the norm, or
+  /// the means. The series alone keeps them only to the tolerance.
+  void restore_invariants(double norm, SeriesStep<Scalar> &step) {
+    if (op_.structure() == Structure::self_adjoint)
+      op_.remove_null_part(step.last);
+    if (op_.structure() != Structure::skew_adjoint)
+      return;
+    const Vector<Scalar> drifted = op_.remove_null_part(step.last);
+    const double found = op_.norm(step.last);
+    if (found > 0)
+      step.last *= norm / found;
+    op_.add_null_part(drifted, step.last);
+    step.error += std::abs(norm - found);
+  }
+
+  double reference_norm(const SeriesStep<Scalar> &step, bool dense) const {
+    double reference = ledger_.largest_norm;
+    if (loads_.empty() && !task_.solution_norm)
+      return reference;
+    Vector<Scalar> state(dense ? op_.size() : 0);
+    for (const double time : thinned(times_between(task_.outputs, ledger_.time, step.end()), 4))
+      if (time < step.end()) {
+        step.state(time, state);
+        reference = std::max(reference, task_.norm(time, state));
+      }
+    return std::max(reference, task_.norm(step.end(), step.last));
+  }
+
+  /// The accuracies come from a guess of how large the solution will be. If that was too high, all
+  /// further series aim lower, and this one is repeated, for as long as that still helps.
+  bool tightens(double error, double allowed) {
+    if (!std::isfinite(error))
+      throw Failure(Status::not_finite, "the solution overflows; scale the data down");
+    at_rounding_ = at_rounding_ || error > rejected_error_ / 2;
+    rejected_error_ = infinity;
+    if (error <= allowed || at_rounding_)
+      return false;
+    rejected_error_ = error;
+    caution_ *= std::max(0.1 * allowed / error, 1e-6);
+    return true;
+  }
+
+  const Task<Scalar> &task_;
+  Operator<Scalar> &op_;
+  Range &range_;
+  Ledger &ledger_;
+  Observer<Scalar> &observer_;
+  double start_;
+  Times stops_;
+  double peak_ = -infinity;
+  SeriesPlan plan_;
+  std::vector<SeriesLoad<Scalar>> loads_;
+  ChebyshevTerms<Scalar> of_state_;
+  ChebyshevTerms<Scalar> of_any_load_;
+  int widenings_ = 0;
+  double caution_ = 1;
+  double rejected_error_ = infinity;
+  bool at_rounding_ = false;
+  /// The recurrences of the present series, for its progress.
+  double chains_ = 1;
+  double chains_done_ = 0;
+};
 
 } // namespace
+
+template <typename Scalar>
+void integrate_chebyshev(const Task<Scalar> &task, Range &range, Vector<Scalar> &y, Ledger &ledger,
+                         Observer<Scalar> &observer) {
+  if (task.direction < 0)
+    throw Failure(Status::invalid_argument, "a Chebyshev series runs forwards in time only");
+  open_ledger(task, y, ledger);
+  if (ledger.time >= task.end)
+    return;
+  if (range.empty())
+    range = estimate_range(task.op);
+  SeriesRun<Scalar>(task, range, ledger, observer).advance(y);
+}
 
 template <typename Scalar>
 void integrate_chebyshev(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger,
                          Observer<Scalar> &observer) {
-  if (!task.forcing.empty())
-    throw Failure(Status::invalid_argument, "a Chebyshev series needs a problem without sources");
-  open_ledger(task, y, ledger);
-  ChebyshevSeries<Scalar> series(task.op);
-  check_work(static_cast<double>(series.terms_for(task.end - ledger.time, 0.1)), task.options);
-  const Times stops = merged_times(task.outputs, task.samples, ledger.time, task.end);
-  // A series cannot be cut short for a checkpoint, so none is longer than a few thousand terms.
-  const double longest =
-      (task.op.structure() == Structure::skew_adjoint ? 3e3 : 1e6) / series.radius();
-  while (ledger.time < task.end) {
-    const double begin = ledger.time;
-    const double end =
-        step_end(begin, longest, *std::upper_bound(stops.begin(), stops.end(), begin));
-    const double left = task.planned_tolerance() * ledger.largest_norm - ledger.carried_error;
-    const double share = std::max((end - begin) / (task.final_end - begin), 1e-6);
-    const double norm = task.op.norm(y);
-    auto next = series.apply(
-        end - begin, y, norm > 0 ? 0.5 * left * share / norm : 1e-12,
-        [&](double part) { check_request(observer.poll(begin + part * (end - begin))); });
-    next.error += restore_invariants(task.op, y, next.value);
-    y.swap(next.value);
-    ledger.book(end, next.error, next.error);
-    observer.step_done(LinearSegment<Scalar>(begin, next.value, end, y, next.error), ledger);
-    if (end < task.final_end)
-      check_request(observer.poll(end));
-  }
+  Range range;
+  integrate_chebyshev(task, range, y, ledger, observer);
 }
 
-template class ChebyshevSeries<double>;
-template class ChebyshevSeries<Complex>;
+template void integrate_chebyshev(const Task<double> &, Range &, Vector<double> &, Ledger &,
+                                  Observer<double> &);
+template void integrate_chebyshev(const Task<Complex> &, Range &, Vector<Complex> &, Ledger &,
+                                  Observer<Complex> &);
 template void integrate_chebyshev(const Task<double> &, Vector<double> &, Ledger &,
                                   Observer<double> &);
 template void integrate_chebyshev(const Task<Complex> &, Vector<Complex> &, Ledger &,

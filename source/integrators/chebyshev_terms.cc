@@ -1,57 +1,138 @@
 #include "integrators/chebyshev_terms.h"
 
 #include "integrators/leapfrog_chains.h"
-#include "krylov/threads.h"
+#include "integrators/scrambled_norm.h"
 
 namespace resolvent {
 namespace {
 
+/// Returns the norm of the last term but one, if the bound needs it.
 template <typename Scalar>
-ChebyshevSum<Scalar> sum_on_states(Operator<Scalar> &op, double radius,
-                                   const std::vector<double> &coefficients, In<Scalar> y,
-                                   double accuracy, const std::function<void(double)> &poll) {
-  const bool skew = op.structure() == Structure::skew_adjoint;
-  ChebyshevSum<Scalar> sum{coefficients[0] * y, y};
-  Vector<Scalar> &current = sum.last_term;
-  Vector<Scalar> previous = Vector<Scalar>::Zero(y.size());
-  Vector<Scalar> image(y.size());
-  for (Index k = 1; k < count(coefficients); ++k) {
-    sum.defects = std::hypot(sum.defects, op.apply(current, nullptr, accuracy, image));
-    const double factor = k == 1 ? 1 : 2;
-    const double of_image = factor * (skew ? 1 : 2) / radius;
+double run_on_states(Operator<Scalar> &op, const TermsRequest<Scalar> &request, In<Scalar> y,
+                     double norm, ChebyshevTerms<Scalar> &terms) {
+  constexpr double runaway = 1e3;
+  const Index slots = request.keeps() ? request.count + 1 : 2;
+  if (terms.columns.rows() != y.size() || terms.columns.cols() < slots)
+    terms.columns.resize(y.size(), slots);
+  const auto term = [&](Index k) { return terms.columns.col(k % slots); };
+  terms.factors = [](const Vector<Scalar> &coefficients) -> Matrix<Scalar> { return coefficients; };
+  assign(term(0), y);
+  if (!request.keeps())
+    terms.sum = request.coefficients[0] * y;
+  Scalar centre = request.ellipse.centre.real();
+  if constexpr (is_complex<Scalar>)
+    centre = request.ellipse.centre;
+  const double scale = 1 / request.ellipse.capacity();
+  const double flatness = request.ellipse.flatness();
+  Vector<Scalar> &image = terms.last_term;
+  image.resize(y.size());
+  for (Index k = 1; k <= request.count; ++k) {
+    const double defect = op.apply(term(k - 1), nullptr, request.accuracy, image);
+    terms.defects = std::hypot(terms.defects, defect);
+    terms.largest_defect = std::max(terms.largest_defect, defect);
     for_blocks(y.size(), vector_block, [&](Index first, Index length) {
-      const auto rows = Eigen::seqN(first, length);
-      if (skew)
-        previous(rows) += of_image * image(rows);
+      const auto rows = [&](Index j) { return term(j).segment(first, length); };
+      const auto shifted = image.segment(first, length) - centre * rows(k - 1);
+      if (k == 1)
+        rows(k) = scale / 2 * shifted;
       else
-        previous(rows) = of_image * image(rows) + factor * current(rows) - previous(rows);
-      sum.value(rows) += coefficients[k] * previous(rows);
+        rows(k) = scale * shifted - flatness * rows(k - 2);
+      if (k < request.coefficients.size())
+        terms.sum.segment(first, length) += request.coefficients[k] * rows(k);
     });
-    previous.swap(current);
-    if (poll && k % 8 == 0)
-      poll(static_cast<double>(k) / static_cast<double>(count(coefficients)));
+    if (request.poll && k % 8 == 0)
+      request.poll(static_cast<double>(k) / static_cast<double>(request.count));
+    // Terms that run away are given up before a solver meets infinity.
+    if (norm > 0 && defect * scale > runaway * norm) {
+      terms.last_term = term(k);
+      return infinity;
+    }
   }
-  return sum;
+  terms.last_term = term(request.count);
+  return op.structure() == Structure::dissipative ? op.norm(term(request.count - 1)) : 0;
 }
 
 } // namespace
 
 template <typename Scalar>
-ChebyshevSum<Scalar> sum_chebyshev_terms(Operator<Scalar> &op, double radius,
-                                         const std::vector<double> &coefficients, In<Scalar> y,
-                                         double accuracy, const std::function<void(double)> &poll) {
+void ChebyshevTerms<Scalar>::compute(Operator<Scalar> &op, const TermsRequest<Scalar> &request,
+                                     In<Scalar> y, double norm) {
+  count = request.count;
+  largest_defect = defects = noise = 0;
+  const auto length = static_cast<double>(count);
+  bool chained = false;
   if constexpr (!is_complex<Scalar>)
-    if (std::optional<ChebyshevSum<double>> sum =
-            sum_by_leapfrog_chains(op, radius, coefficients, y, accuracy, poll))
-      return *sum;
-  return sum_on_states(op, radius, coefficients, y, accuracy, poll);
+    chained = run_leapfrog_chains(op, request, y, norm, *this);
+  double last = 0;
+  if (!chained) {
+    last = run_on_states(op, request, y, norm, *this);
+    const double rounding = epsilon * request.ellipse.radius() * norm;
+    largest_defect += rounding;
+    defects += rounding * std::sqrt(length);
+    noise = epsilon * length * scrambled_norm<Scalar>(op, y);
+  }
+  const double of_last_term = op.norm(last_term);
+  last = of_last_term <= last ? last : of_last_term;
+  // For a normal A, the part within the interval stays below y, and the rest only grows.
+  const bool normal = op.structure() != Structure::dissipative;
+  size = normal ? std::hypot(norm, last) : std::max(norm, last);
+  // Near the ends of the interval, each later term takes up an error once more.
+  const double explained =
+      length * (noise + defects * std::sqrt(length) / request.ellipse.capacity());
+  grew =
+      !(last <= (normal ? 1.01 : 2) * norm + std::min(explained, std::max(norm, length * noise)));
 }
 
-template ChebyshevSum<double> sum_chebyshev_terms(Operator<double> &, double,
-                                                  const std::vector<double> &, In<double>, double,
-                                                  const std::function<void(double)> &);
-template ChebyshevSum<Complex> sum_chebyshev_terms(Operator<Complex> &, double,
-                                                   const std::vector<double> &, In<Complex>, double,
-                                                   const std::function<void(double)> &);
+template <typename Scalar>
+double ChebyshevTerms<Scalar>::inexactness(const Ellipse &ellipse, double time) const {
+  // The defects enter the differential equation with the coefficients. Over the amplification,
+  // their squares sum to at most 4, or 2 on a line; if they are all positive, they sum to 2 or 1.
+  const bool line = ellipse.width == 0 || ellipse.height == 0;
+  const double residual = ellipse.flatness() < 0 ? (line ? std::sqrt(2) : 2) * defects
+                                                 : (line ? 1 : 2) * largest_defect;
+  return ellipse.amplification(time) * (time * residual + noise);
+}
+
+template <typename Scalar>
+void ChebyshevTerms<Scalar>::add_to(const Matrix<Scalar> &coefficients,
+                                    Eigen::Ref<Matrix<Scalar>> states) const {
+  Matrix<Scalar> all;
+  Index fields = 1;
+  for (Index j = 0; j < coefficients.cols(); ++j) {
+    const Matrix<Scalar> of_state = factors(coefficients.col(j));
+    fields = of_state.cols();
+    all.resize(of_state.rows(), fields * coefficients.cols());
+    all.middleCols(fields * j, fields) = of_state;
+  }
+  // The fields of successive states follow each other in memory.
+  Eigen::Map<Matrix<Scalar>> target(states.data(), columns.rows(), all.cols());
+  if (target.size() > 0)
+    target.noalias() += columns.leftCols(all.rows()) * all;
+}
+
+template <typename Scalar>
+Matrix<Scalar>
+ChebyshevTerms<Scalar>::evaluate(const std::function<Vector<Scalar>(In<Scalar>)> &functionals,
+                                 const Matrix<Scalar> &coefficients) const {
+  const Matrix<Scalar> shape = factors(coefficients.col(0));
+  Matrix<Scalar> seen;
+  Vector<Scalar> state(columns.rows() * shape.cols());
+  for (Index field = 0; field < shape.cols(); ++field) {
+    state.setZero();
+    for (Index k = 0; k < shape.rows(); ++k) {
+      state.segment(field * columns.rows(), columns.rows()) = columns.col(k);
+      const Vector<Scalar> values = functionals(state);
+      seen.resize(values.size(), shape.size());
+      seen.col(field * shape.rows() + k) = values;
+    }
+  }
+  Matrix<Scalar> result(seen.rows(), coefficients.cols());
+  for (Index j = 0; j < coefficients.cols(); ++j)
+    result.col(j) = seen * factors(coefficients.col(j)).reshaped();
+  return result;
+}
+
+template struct ChebyshevTerms<double>;
+template struct ChebyshevTerms<Complex>;
 
 } // namespace resolvent

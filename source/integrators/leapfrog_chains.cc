@@ -23,10 +23,10 @@ struct Shares {
 };
 
 /// For the chains of u and of v.
-std::vector<Shares> shares_of(const std::vector<double> &coefficients, double step) {
+std::vector<Shares> shares_of(const Vector<double> &coefficients, double step) {
   const auto c = [&](Index k) { return k >= 0 && k < count(coefficients) ? coefficients[k] : 0; };
-  // An even number, since they are added in pairs.
-  std::vector<Shares> shares(2 * (coefficients.size() / 4 + 1));
+  // An even number, since they are added in pairs. The last is that of a term beyond the series.
+  std::vector<Shares> shares(2 * ((coefficients.size() + 1) / 4 + 1));
   double later_odd = 0;
   for (Index j = count(shares) - 1; j >= 0; --j) {
     later_odd += c(2 * j + 1);
@@ -84,13 +84,26 @@ RESOLVENT_VECTORIZED void leap(const Rows &rows, bool two_chains, double factor,
     leap<1>(rows, factor, shares);
 }
 
-/// Leaves the last field of the chains in `newer`.
+/// Sums the fields of the chains, or keeps them if there is no sum. Leaves the last in `newer`.
 template <typename Scalar>
-Vector<double> run_chains(SecondOrderSystem &system, double step, const std::vector<Shares> &shares,
-                          Vector<Scalar> &newer, const std::function<void(double)> &poll) {
+void run_chains(SecondOrderSystem &system, double step, const std::vector<Shares> &shares,
+                Vector<Scalar> &newer, const TermsRequest<double> &request,
+                ChebyshevTerms<double> &terms) {
+  constexpr Index chains = is_complex<Scalar> ? 2 : 1;
   const Index size = newer.size();
   const Vector<double> &inverse_mass = *system.inverse_of_diagonal_mass();
-  Vector<double> sum = Vector<double>::Zero(2 * size);
+  const bool keeps = request.keeps();
+  const auto keep = [&](Index j, const Vector<Scalar> &field, Index first, Index length) {
+    terms.columns.col(chains * j).segment(first, length) = field.segment(first, length).real();
+    if constexpr (chains == 2)
+      terms.columns.col(2 * j + 1).segment(first, length) = field.segment(first, length).imag();
+  };
+  if (keeps && (terms.columns.rows() != size || terms.columns.cols() < chains * count(shares)))
+    terms.columns.resize(size, chains * count(shares));
+  if (keeps)
+    keep(0, newer, 0, size);
+  else
+    terms.sum.setZero(2 * size);
   // P_(-1) is P_1, so the first step is half of one that starts from P_0 twice.
   Vector<Scalar> older = newer;
   for (Index j = 0; j + 1 < count(shares); ++j) {
@@ -100,60 +113,84 @@ Vector<double> run_chains(SecondOrderSystem &system, double step, const std::vec
                                               reinterpret_cast<const double *>(forces.data()),
                                               reinterpret_cast<const double *>(&newer[first]),
                                               reinterpret_cast<double *>(&older[first]),
-                                              &sum[first],
-                                              &sum[size + first]};
-                              leap(rows, is_complex<Scalar>, (j == 0 ? 0.5 : 1) * step * step,
-                                   j % 2 == 0 ? &shares[j] : nullptr);
+                                              keeps ? nullptr : &terms.sum[first],
+                                              keeps ? nullptr : &terms.sum[size + first]};
+                              leap(rows, chains == 2, (j == 0 ? 0.5 : 1) * step * step,
+                                   !keeps && j % 2 == 0 ? &shares[j] : nullptr);
+                              if (keeps)
+                                keep(j + 1, older, first, forces.size());
                             }));
     newer.swap(older);
-    if (poll && j % 8 == 7)
-      poll(static_cast<double>(j) / static_cast<double>(shares.size()));
+    if (request.poll && j % 8 == 7)
+      request.poll(static_cast<double>(j) / static_cast<double>(shares.size()));
   }
-  return sum;
 }
 
-ChebyshevSum<double> sum_chains(SecondOrderSystem &system, double step, std::vector<Shares> shares,
-                                In<double> y, const std::function<void(double)> &poll) {
-  const Index half = y.size() / 2;
-  ChebyshevSum<double> sum{{}, Vector<double>(y.size())};
-  if (std::optional<CommonField> common = find_common_field(system.communicator(), y)) {
-    for (Shares &share : shares)
-      for (std::array<double, 2> *factors : {&share.in_u, &share.in_v})
-        (*factors)[0] = (*factors)[0] * common->in_u + (*factors)[1] * common->in_v;
-    sum.value = run_chains(system, step, shares, common->field, poll);
-    sum.last_term << common->in_u * common->field, common->in_v * common->field;
-    return sum;
+/// The shares of the one chain of a field of which u and v are these multiples.
+std::vector<Shares> on_one_chain(std::vector<Shares> shares, double in_u, double in_v) {
+  for (Shares &share : shares)
+    for (std::array<double, 2> *factors : {&share.in_u, &share.in_v})
+      (*factors)[0] = (*factors)[0] * in_u + (*factors)[1] * in_v;
+  return shares;
+}
+
+Matrix<double> as_factors(const std::vector<Shares> &shares, Index chains) {
+  Matrix<double> factors(chains * count(shares), 2);
+  for (Index row = 0; row < factors.rows(); ++row) {
+    const Shares &share = shares[row / chains];
+    factors.row(row) << share.in_u[row % chains], share.in_v[row % chains];
   }
-  Vector<Complex> pair(half);
-  pair.real() = y.head(half);
-  pair.imag() = y.tail(half);
-  sum.value = run_chains(system, step, shares, pair, poll);
-  sum.last_term << pair.real(), pair.imag();
-  return sum;
+  return factors;
 }
 
 } // namespace
 
-std::optional<ChebyshevSum<double>>
-sum_by_leapfrog_chains(Operator<double> &op, double radius, const std::vector<double> &coefficients,
-                       In<double> y, double accuracy, const std::function<void(double)> &poll) {
+bool has_leapfrog_chains(Operator<double> &op) {
   SecondOrderSystem *system = op.as_second_order();
-  if (system == nullptr || system->inverse_of_diagonal_mass() == nullptr)
-    return std::nullopt;
+  return system != nullptr && system->inverse_of_diagonal_mass() != nullptr;
+}
+
+bool run_leapfrog_chains(Operator<double> &op, const TermsRequest<double> &request, In<double> y,
+                         double norm, ChebyshevTerms<double> &terms) {
+  if (!has_leapfrog_chains(op))
+    return false;
+  SecondOrderSystem &system = *op.as_second_order();
   const Index half = y.size() / 2;
   const double size = std::sqrt(op.communicator().sum(
-      y.head(half).cwiseAbs2().cwiseQuotient(*system->inverse_of_diagonal_mass()).sum()));
+      y.head(half).cwiseAbs2().cwiseQuotient(*system.inverse_of_diagonal_mass()).sum()));
   // Rounding u is like an error ρ²/4 times as large in u''. A step rounds a few times, and u grows
   // by at most what v covers in the whole time, which is below terms/ρ.
-  const auto terms = static_cast<double>(coefficients.size());
-  const double norm = op.norm(y);
-  const double defect = epsilon * radius * (radius * size + terms * norm);
-  if (!(defect <= 0.5 * accuracy * radius * norm))
-    return std::nullopt;
-  ChebyshevSum<double> sum =
-      sum_chains(*system, 2 / radius, shares_of(coefficients, 2 / radius), y, poll);
-  sum.defects = defect * std::sqrt(terms);
-  return sum;
+  const double radius = request.ellipse.height;
+  const auto length = static_cast<double>(request.count);
+  const double rounding = epsilon * (radius * size + length * norm);
+  if (!(rounding <= request.accuracy * norm))
+    return false;
+  terms.largest_defect = radius * rounding;
+  terms.defects = terms.largest_defect * std::sqrt(length);
+
+  const double step = 2 / radius;
+  const std::vector<Shares> shares =
+      shares_of(request.keeps() ? Vector<double>::Zero(request.count) : request.coefficients, step);
+  terms.last_term.resize(y.size());
+  if (std::optional<CommonField> common = find_common_field(system.communicator(), y)) {
+    const double in_u = common->in_u;
+    const double in_v = common->in_v;
+    run_chains(system, step, on_one_chain(shares, in_u, in_v), common->field, request, terms);
+    terms.last_term << in_u * common->field, in_v * common->field;
+    terms.factors = [=](const Vector<double> &coefficients) {
+      return as_factors(on_one_chain(shares_of(coefficients, step), in_u, in_v), 1);
+    };
+    return true;
+  }
+  Vector<Complex> pair(half);
+  pair.real() = y.head(half);
+  pair.imag() = y.tail(half);
+  run_chains(system, step, shares, pair, request, terms);
+  terms.last_term << pair.real(), pair.imag();
+  terms.factors = [=](const Vector<double> &coefficients) {
+    return as_factors(shares_of(coefficients, step), 2);
+  };
+  return true;
 }
 
 } // namespace resolvent

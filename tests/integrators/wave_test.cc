@@ -44,27 +44,40 @@ TEST(Wave, ChebyshevSeriesKeepsItsBoundOnOneChainAndOnTwo) {
     const Vector<double> start = random_state(membrane, seed % 5, seed % 2 == 0);
     const double time = 1e-3 * std::pow(1.23, seed);
     const double tolerance = std::pow(10, -2.0 - seed % 7);
-    const auto sum = ChebyshevSeries<double>(op).apply(time, start, tolerance);
+    Task<double> task(op, time);
+    task.options.tolerance = tolerance;
+    Vector<double> y = start;
+    Ledger ledger;
+    Observer<double> nobody;
+    integrate_chebyshev(task, y, ledger, nobody);
     const Vector<double> exact = membrane.exact(start, time, Vector<double>::Zero(membrane.size()));
-    EXPECT_LE(membrane.energy_norm(sum.value - exact), sum.error + 1e-12 * op.norm(start));
-    EXPECT_LE(sum.error, tolerance * op.norm(start));
+    EXPECT_LE(membrane.energy_norm(y - exact), ledger.largest_error + 1e-12 * op.norm(start));
+    EXPECT_LE(ledger.relative_error(), tolerance);
   }
 }
 
 TEST(Wave, LeapfrogChainsSumTheSameTermsAsTheRecurrenceOnStates) {
   Membrane membrane(6, {true, true, 3}, 5);
   WaveOperator op(membrane.pencil());
-  constexpr double radius = 100;
+  const Ellipse line{0, 0, 100};
   for (const bool proportional : {false, true}) {
     const Vector<double> start = random_state(membrane, 1, proportional);
-    std::vector<double> coefficients;
-    while (coefficients.size() < 11) {
-      coefficients.push_back(std::cos(static_cast<double>(coefficients.size())));
-      EXPECT_FALSE(sum_by_leapfrog_chains(op, radius, coefficients, start, 0, {}));
-      const auto chains = sum_by_leapfrog_chains(op, radius, coefficients, start, 1e-3, {});
-      ASSERT_TRUE(chains);
-      EXPECT_TRUE(chains->value.isApprox(
-          sum_chebyshev_terms<double>(op, radius, coefficients, start, 0, {}).value, 1e-12));
+    const double norm = op.norm(start);
+    for (Index count = 1; count < 12; ++count) {
+      const Vector<double> coefficients =
+          Vector<double>::LinSpaced(count, 1, static_cast<double>(count)).array().cos();
+      ChebyshevTerms<double> on_states;
+      ChebyshevTerms<double> chains;
+      EXPECT_FALSE(
+          run_leapfrog_chains(op, {line, count, 0, coefficients, {}}, start, norm, chains));
+      on_states.compute(op, {line, count, 0, coefficients, {}}, start, norm);
+      ASSERT_TRUE(
+          run_leapfrog_chains(op, {line, count, 1e-3, coefficients, {}}, start, norm, chains));
+      EXPECT_TRUE(chains.sum.isApprox(on_states.sum, 1e-12));
+      ASSERT_TRUE(run_leapfrog_chains(op, {line, count, 1e-3, {}, {}}, start, norm, chains));
+      Vector<double> from_kept = Vector<double>::Zero(start.size());
+      chains.add_to(coefficients, from_kept);
+      EXPECT_TRUE(from_kept.isApprox(on_states.sum, 1e-12));
     }
   }
 }
