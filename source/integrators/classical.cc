@@ -1,7 +1,8 @@
 #include "integrators/classical.h"
 
+#include "integrators/amplitude_size.h"
 #include "integrators/linear_segment.h"
-#include "integrators/spectral_radius.h"
+#include "integrators/scrambled_norm.h"
 #include "krylov/threads.h"
 
 namespace resolvent {
@@ -79,19 +80,23 @@ private:
   Vector<Scalar> load_;
 };
 
-/// Lets a trial run be stopped, and hides it otherwise.
+/// A norm that only an unstable method reaches.
 template <typename Scalar>
-class TrialObserver : public Observer<Scalar> {
-public:
-  TrialObserver(Observer<Scalar> &outer, double time) : outer_(outer), time_(time) {}
-  Request poll(double /*time*/) override {
-    return outer_.poll(time_) == Request::stop ? Request::stop : Request::proceed;
+double implausible_norm(const Task<Scalar> &task, Method method, double begin,
+                        const Vector<Scalar> &y) {
+  Operator<Scalar> &op = task.op;
+  double reach = op.norm(y);
+  // The norm of a load takes a solve with the mass matrix, which a stable method can do without.
+  if (!task.forcing.empty() && method != Method::explicit_euler && method != Method::leapfrog)
+    return std::numeric_limits<double>::max();
+  const double span = task.end - begin;
+  Vector<Scalar> load(y.size());
+  for (const ForcingTerm<Scalar> &term : task.forcing) {
+    op.apply(Vector<Scalar>::Zero(y.size()), &term.load->weighted, 0.1, load);
+    reach += op.norm(load) * span * AmplitudeSize(term.amplitude.window(begin, span, span)).peak;
   }
-
-private:
-  Observer<Scalar> &outer_;
-  double time_;
-};
+  return 1e6 * reach + scrambled_norm<Scalar>(op, y);
+}
 
 } // namespace
 
@@ -110,7 +115,7 @@ void integrate_classical(const Task<Scalar> &task, Method method, long steps, Ve
   const auto time_of = [&](long k) {
     return k == steps ? task.end : start + static_cast<double>(k) * step;
   };
-  const double largest_plausible = task.forcing.empty() ? 1e6 * task.op.norm(y) + 1e-6 : 1e100;
+  const double largest_plausible = implausible_norm(task, method, start, y);
   const long longest_batch = method == Method::leapfrog ? 256 : 8;
   Vector<Scalar> before;
   for (long done = 0; done < steps;) {
@@ -129,7 +134,7 @@ void integrate_classical(const Task<Scalar> &task, Method method, long steps, Ve
     done += batch;
     ledger.time = time_of(done);
     ledger.steps += batch;
-    if (!task.forcing.empty())
+    if (!task.forcing.empty() || task.solution_norm)
       ledger.largest_norm = std::max(ledger.largest_norm, task.norm(ledger.time, y));
     observer.step_done(LinearSegment<Scalar>(begin, before, ledger.time, y, 0), ledger);
     if (ledger.time < task.final_end)
@@ -137,60 +142,9 @@ void integrate_classical(const Task<Scalar> &task, Method method, long steps, Ve
   }
 }
 
-template <typename Scalar>
-StepCount count_steps(const Task<Scalar> &task, Method method, const Vector<Scalar> &y,
-                      const Ledger &ledger, Observer<Scalar> &observer) {
-  const double span = task.end - ledger.time;
-  const bool is_explicit = method == Method::explicit_euler || method == Method::leapfrog;
-  const double order = method == Method::crank_nicolson || method == Method::leapfrog ? 2 : 1;
-  Task<Scalar> silent = task;
-  silent.outputs.clear();
-  silent.samples.clear();
-  TrialObserver<Scalar> trial_observer(observer, ledger.time);
-  double norm = 0;
-  const auto run = [&](double steps) {
-    check_work(steps, task.options);
-    Vector<Scalar> state = y;
-    Ledger scratch = ledger;
-    try {
-      integrate_classical(silent, method, std::lround(steps), state, scratch, trial_observer);
-      norm = scratch.largest_norm;
-    } catch (const Failure &failure) {
-      if (failure.status() != Status::not_finite)
-        throw;
-      state.setConstant(infinity);
-    }
-    return state;
-  };
-
-  double coarse_steps =
-      std::ceil(16 + (is_explicit ? span * estimate_spectral_radius(task.op) / 2 : 0));
-  Vector<Scalar> coarse = run(coarse_steps);
-  for (double ratio = 2;;) {
-    const double steps = std::ceil(ratio * coarse_steps);
-    Vector<Scalar> fine = run(steps);
-    // Half an order is given away, since rough data converges more slowly than smooth data.
-    const double error =
-        task.op.norm(fine - coarse) / (std::pow(steps / coarse_steps, order - 0.5) - 1);
-    const double left = task.planned_tolerance() * norm - ledger.carried_error;
-    const double allowed = left * span / (task.final_end - ledger.time);
-    if (error <= allowed)
-      return {std::lround(steps), error};
-    const double needed = std::isfinite(error) ? std::pow(error / allowed, 1 / order) : 2;
-    check_work(0.1 * needed * steps, task.options);
-    ratio = std::clamp(needed / 2, 2.0, 4.0);
-    coarse_steps = steps;
-    coarse.swap(fine);
-  }
-}
-
 template void integrate_classical(const Task<double> &, Method, long, Vector<double> &, Ledger &,
                                   Observer<double> &);
 template void integrate_classical(const Task<Complex> &, Method, long, Vector<Complex> &, Ledger &,
                                   Observer<Complex> &);
-template StepCount count_steps(const Task<double> &, Method, const Vector<double> &, const Ledger &,
-                               Observer<double> &);
-template StepCount count_steps(const Task<Complex> &, Method, const Vector<Complex> &,
-                               const Ledger &, Observer<Complex> &);
 
 } // namespace resolvent

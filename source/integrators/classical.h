@@ -13,13 +13,21 @@ void integrate_classical(const Task<Scalar> &task, Method method, long steps, Ve
 
 struct StepCount {
   long steps;
-  /// Richardson's estimate of the error at the end.
+  /// Richardson's estimate of the largest error at an output or the end.
   double error;
+  /// The steps of all trial runs.
+  double trial_steps;
 };
 
 /// Finds by trial runs how many steps meet this task's share of the tolerance. Collective.
 template <typename Scalar>
 StepCount count_steps(const Task<Scalar> &task, Method method, const Vector<Scalar> &y,
                       const Ledger &ledger, Observer<Scalar> &observer);
+
+/// Counts the steps, takes them, and enters the estimate into the ledger. The observer's polls
+/// count the trial runs as a part of the work. Collective.
+template <typename Scalar>
+void integrate_classical_to_tolerance(const Task<Scalar> &task, Method method, Vector<Scalar> &y,
+                                      Ledger &ledger, Observer<Scalar> &observer);
 
 } // namespace resolvent
