@@ -103,15 +103,16 @@ Matrix<double> FieldApproximation::evaluate(const Functionals<double> &functiona
                                             const Times &times) const {
   const Coordinates all = coordinates(times);
   Vector<double> state = Vector<double>::Zero(2 * field_size_);
-  Matrix<double> values = Matrix<double>::Zero(functionals(state).size(), count(times));
+  Matrix<double> of_u(functionals(state).size(), all.of_u.rows());
+  Matrix<double> of_v = of_u;
   for (Index j = 0; j < all.of_u.rows(); ++j) {
     add_fields(Vector<double>::Unit(j + 1, j), state);
-    values += functionals(state) * all.of_u.row(j);
+    of_u.col(j) = functionals(state);
     state.head(field_size_).swap(state.tail(field_size_));
-    values += functionals(state) * all.of_v.row(j);
+    of_v.col(j) = functionals(state);
     state.setZero();
   }
-  return values;
+  return of_u * all.of_u + of_v * all.of_v;
 }
 
 } // namespace resolvent

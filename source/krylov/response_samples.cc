@@ -20,10 +20,15 @@ double ResponseSamples::height(Index point, Complex of_start, Complex of_state,
   if (contour_->is_far(point, time_)) {
     const Complex z = contour_->points[point];
     const Complex inverse = std::conj(z) / std::norm(z);
-    sum =
-        modulus(steady_[point] * of_start - of_state) + of_high_orders_[point] * modulus(of_start);
-    for (Index k = 0; k < sums_.cols(); ++k, of_start *= inverse)
+    const double size = modulus(of_start);
+    sum = modulus(steady_[point] * of_start - of_state) + of_high_orders_[point] * size;
+    const bool cancels = of_high_orders_[point] > 0.1 * ceilings_[point];
+    double plain = cancels ? ceilings_[point] * size + modulus(of_state) : infinity;
+    for (Index k = 0; k < sums_.cols(); ++k, of_start *= inverse) {
       sum += variation_[k] * modulus(k < tail_orders ? of_start - of_tail[k] : of_start);
+      plain += cancels && k < tail_orders ? variation_[k] * modulus(of_tail[k]) : 0;
+    }
+    sum = std::min(plain, sum);
   } else {
     Complex term = values_[point] * of_start - of_state;
     for (Index k = 0; k < tail_orders; ++k)
@@ -72,6 +77,7 @@ void ResponseSampler::fill_far_points(ResponseSamples &samples) const {
   const Contour &contour = *samples.contour_;
   const Vector<double> steady = transients_.steady(samples.time_);
   const Vector<double> low = samples.variation_.head(tail_orders());
+  const double integral = transients_.integral(samples.time_);
   Vector<double> high = samples.variation_;
   high.head(low.size()).setZero();
   for (Index s = contour.in_band; s < contour.points.size(); ++s)
@@ -79,6 +85,7 @@ void ResponseSampler::fill_far_points(ResponseSamples &samples) const {
       const Complex inverse = 1.0 / contour.points[s];
       samples.steady_[s] = power_series(steady, inverse);
       samples.of_high_orders_[s] = power_series(high, modulus(inverse));
+      samples.ceilings_[s] = transients_.ceiling(contour.points[s], integral);
       samples.values_[s] = samples.steady_[s] + power_series(low, inverse);
       samples.sums_.row(s) = low.transpose();
     }
@@ -108,6 +115,7 @@ std::vector<ResponseSamples> ResponseSampler::sample(const Contour &contour,
     samples.variation_ = transients_.variation(times[j]);
     samples.steady_.resize(size);
     samples.of_high_orders_.resize(size);
+    samples.ceilings_.resize(size);
     fill_far_points(samples);
   }
   return result;

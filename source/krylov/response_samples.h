@@ -30,9 +30,11 @@ private:
   Vector<Complex> values_;
   Matrix<Complex> sums_;
   Vector<double> variation_;
-  /// For far points only: the steady part, and the height of the orders that are in no tail.
+  /// For far points only: the steady part, the height of the orders that are in no tail, and
+  /// Transients::ceiling.
   Vector<Complex> steady_;
   Vector<double> of_high_orders_;
+  Vector<double> ceilings_;
 };
 
 /// Samples a response for one horizon. What lies in its band is kept from contour to contour,

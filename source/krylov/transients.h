@@ -26,17 +26,27 @@ public:
   /// The sums over j for the first orders (columns) at the points (rows), one matrix for each time.
   std::vector<Matrix<Complex>> sums(const Vector<Complex> &points, const Times &times,
                                     Index orders) const;
+  /// Bounds |f_t(z)| on the imaginary axis by the size of the forcing alone.
+  double ceiling(Complex z, double integral) const {
+    return impulse_ + (filtered_ ? std::sqrt(std::norm(1.0 - z)) : 1) * integral;
+  }
+  /// The integral of |forcing| that ceiling() needs, at least up to the time.
+  double integral(double time) const { return integrals_[launched(time) - 1]; }
   /// Below this frequency the terms cancel so heavily that their sizes say little about f.
   double band() const { return band_; }
 
 private:
   /// From the derivatives of the forcing to the coefficients of z^(-k) that go with them.
   Vector<double> by_order(const std::vector<double> &derivatives) const;
+  Index launched(double time) const;
   double find_band(double height, double horizon) const;
 
   PiecewisePolynomial forcing_;
   bool filtered_;
+  double impulse_;
   Times launches_;
+  /// Up to the end of each piece.
+  std::vector<double> integrals_;
   Matrix<double> jumps_;
   double band_ = 0;
 };
