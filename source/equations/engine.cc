@@ -197,7 +197,7 @@ private:
                                   const Ledger &ledger, Observer<Scalar> &observer) {
     NormSurvey<Scalar> survey(
         merged_times(task.outputs, {}, 0, task.end), y.size(),
-        [&](double time, In<Scalar> state) { return task.norm(time, state); }, ledger, observer);
+        [&](double time, In<Scalar> state) { return task.norm(time, state); }, observer);
     const auto run_silently = [&](double tolerance, Observer<Scalar> &watcher) {
       Task<Scalar> trial = task;
       trial.options.tolerance = tolerance;

@@ -7,7 +7,7 @@
 namespace resolvent {
 namespace {
 
-/// The absolute error, in the operator's norm, that the series from the ledger's time to `end` may
+/// The absolute error, in the task's norm, that the series from the ledger's time to `end` may
 /// add, given the reference norm.
 template <typename Scalar>
 double allowed_error(const Task<Scalar> &task, const Ledger &ledger, double end, double reference) {
@@ -43,8 +43,12 @@ public:
       const double begin = ledger_.time;
       SeriesStep<Scalar> step(plan_.ellipse, begin, next_end());
       const bool dense = *std::upper_bound(stops_.begin(), stops_.end(), begin) < step.end();
+      gain_ = gain_from(y);
       if (!sum_series(y, dense, step))
         continue;
+      step.error *= gain_;
+      if (task_.aim.displacement)
+        ledger_.horizon = task_.final_end;
       const double reference = reference_norm(step, dense);
       if (tightens(step.error, allowed_error(task_, ledger_, step.end(), reference)))
         continue;
@@ -69,6 +73,18 @@ private:
     check_work(plan_.cost.applications, task_.options);
     for (SeriesLoad<Scalar> &load : loads_)
       load.aim = infinity;
+  }
+
+  /// The most that an error of 1 in the operator's norm can amount to in the task's. A series is
+  /// exact at 0, and has about 30 terms more than its length asks for, as if it were longer.
+  double gain_from(const Vector<Scalar> &y) const {
+    const double norm = task_.aim.displacement ? op_.norm(y) : 0;
+    if (norm == 0)
+      return task_.aim.gain(15 / op_.guess_radius());
+    // Restoring the energy scales the displacement too.
+    Vector<Scalar> elastic = y;
+    op_.remove_null_part(elastic);
+    return task_.aim.gain(15 / op_.guess_radius(), op_.other_norm(elastic) / norm);
   }
 
   void prepare_loads() {
@@ -177,8 +193,8 @@ private:
     const double length = step.end() - ledger_.time;
     double aim = accuracy(length).of_state;
     if (norm > 0 && ledger_.largest_norm > 0)
-      aim =
-          std::min(aim, allowed_error(task_, ledger_, step.end(), ledger_.largest_norm) / norm / 2);
+      aim = std::min(aim, allowed_error(task_, ledger_, step.end(), ledger_.largest_norm) /
+                              (2 * gain_ * norm));
     TermsRequest<Scalar> wanted = request(length, caution_ * aim, step.end());
     const Matrix<Scalar> coefficients =
         plan_.ellipse.coefficients<Scalar>(nullptr, length, {length}, wanted.count);
@@ -246,7 +262,7 @@ private:
 
   double reference_norm(const SeriesStep<Scalar> &step, bool dense) const {
     double reference = ledger_.largest_norm;
-    if (loads_.empty() && !task_.solution_norm)
+    if (!task_.norm_may_rise())
       return reference;
     Vector<Scalar> state(dense ? op_.size() : 0);
     for (const double time : thinned(times_between(task_.outputs, ledger_.time, step.end()), 4))
@@ -283,6 +299,7 @@ private:
   std::vector<SeriesLoad<Scalar>> loads_;
   ChebyshevTerms<Scalar> of_state_;
   ChebyshevTerms<Scalar> of_any_load_;
+  double gain_ = 1;
   int widenings_ = 0;
   double caution_ = 1;
   double rejected_error_ = infinity;

@@ -126,12 +126,11 @@ private:
   }
 
   void compare(double time, Vector<Scalar> state) {
-    Operator<Scalar> &op = task_.op;
     const double output = *std::lower_bound(outputs_.begin(), outputs_.end(), time);
     const auto earlier = states_.find(time);
     if (output == time)
-      findings_.roughness =
-          std::max(findings_.roughness, op.norm(latest_[0] - 2 * latest_[1] + latest_[2]) / 4);
+      findings_.roughness = std::max(
+          findings_.roughness, task_.difference_norm(latest_[0] - 2 * latest_[1] + latest_[2]) / 4);
     if (earlier != states_.end())
       findings_.difference =
           std::max(findings_.difference, left_after(output - time, state - earlier->second));
@@ -144,14 +143,15 @@ private:
   double left_after(double time, Vector<Scalar> error) const {
     Operator<Scalar> &op = task_.op;
     const double norm = op.norm(error);
+    const double size = task_.difference_norm(error);
     if (time == 0 || !(norm > 0))
-      return norm;
+      return size;
     error /= norm;
     Vector<Scalar> weighted(error.size());
     Vector<Scalar> image(error.size());
     op.weigh(error, weighted);
     op.apply_weighted(error, weighted, image);
-    return norm *
+    return size *
            std::exp(time * std::min(std::real(op.communicator().sum(error.dot(image))), 0.0));
   }
 

@@ -94,7 +94,7 @@ public:
       interpolant.insert(interpolant.end(), defects.begin(), defects.end());
     }
     trial.step.layers.back()->state(end, stage);
-    const double correction = task_.op.norm(stage);
+    const double correction = task_.aim.gain(0) * task_.op.norm(stage);
     trial.step.error += correction;
     const double allowed = 0.7 * allowance(trial, end, 1).at_output(end);
     trial.excess = correction > 0 ? correction / allowed : 0;

@@ -3,85 +3,126 @@
 #include "integrators/chebyshev.h"
 #include "integrators/classical.h"
 #include "integrators/krylov_integrator.h"
+#include "integrators/step_plan.h"
+
+#include <utility>
 
 namespace resolvent {
+namespace {
+
+/// About a twentieth of a second, within which the models of work know nothing.
+constexpr double little_work = 1e9;
+/// The dimension by which a basis has shown what it will need.
+constexpr double telling_dimension = 20;
+
+std::string rounded(double number) {
+  return brief(std::round(number), 6);
+}
+
+} // namespace
 
 template <typename Scalar>
-MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, double begin) {
-  Operator<Scalar> &op = task.op;
+typename Integrator<Scalar>::Start Integrator<Scalar>::weigh_methods(const Task<Scalar> &task,
+                                                                     const Vector<Scalar> &y,
+                                                                     const Ledger &ledger) {
   const Options &options = task.options;
   if (options.shift > 0 || options.dimension > 0 || options.step > 0)
-    return {Method::resolvent, "a shift, step or dimension is set"};
-  if (!task.forcing.empty() || task.end < task.final_end)
-    return {Method::resolvent, "the problem has sources"};
-  if (op.structure() == Structure::dissipative)
-    return {Method::resolvent, "the problem is damped"};
+    return {{Method::resolvent, "a shift, step or dimension is set"}};
+  if (ledger.time >= task.end)
+    return {{Method::resolvent, "no time is left to advance"}};
+  Operator<Scalar> &op = task.op;
+  const double span = task.end - ledger.time;
+  const double part = span / (task.final_end - ledger.time);
+  if (guessed_range_.empty())
+    guessed_range_ = guess_range(op);
+  const SeriesCost whole =
+      predict_chebyshev(task.in_largest_norm(ledger), ledger.time, guessed_range_);
+  const double of_series = part * whole.total;
+  const std::string series = "about " + rounded(whole.applications) + " Chebyshev terms";
 
-  const double span = task.end - begin;
-  const double radius = op.guess_radius() * span;
-  const auto stops =
-      static_cast<double>(merged_times(task.outputs, task.samples, begin, task.end).size());
-  const double logarithm = std::max(-std::log(options.tolerance / stops), 1.0);
-  FrequencyEdge frequencies;
-  double terms = 25;
-  double solves = 3 + logarithm;
-  if (op.structure() == Structure::self_adjoint) {
-    terms += stops * (2 + std::sqrt(radius / stops * logarithm));
-  } else {
-    terms += radius + stops * (2 + std::cbrt(radius / stops * logarithm * logarithm));
-    frequencies = op.guess_frequencies(y);
-    solves += (is_complex<Scalar> ? 0.6 : 1.2) * span * frequencies(options.tolerance / 2);
-  }
-  const auto size = static_cast<double>(op.communicator().total(op.size()));
-  // A basis that fills the whole space is exact for all times.
-  if (size <= longest_basis)
-    solves = std::min(solves, size);
-  const Costs costs = op.costs();
-  const double orthogonalisation = 4 * sizeof(Scalar) * std::min<double>(solves, longest_basis) / 2;
-  const double small_matrices = 200 * std::pow(std::min<double>(solves, longest_basis), 2);
-  const double of_solves =
-      size * costs.setup + solves * (size * (costs.solve + orthogonalisation) + small_matrices);
-  const double of_series = terms * size * costs.apply;
-  const double in_long_steps = size * (costs.solve + 2 * longest_basis * sizeof(Scalar)) +
-                               200 * longest_basis * longest_basis;
-  const double rate = of_series / in_long_steps / span;
-  // That is about a twentieth of a second, within which the model knows nothing.
-  if (of_solves < 1e9)
-    return {Method::resolvent, "the problem is small", rate, frequencies};
-  const bool series = of_series < of_solves;
-  const std::string reason = "τ‖A‖ is about " + brief(radius, 2) + ", so about " +
-                             brief(std::round(terms), 6) + " Chebyshev terms cost " +
-                             (series ? "less" : "more") + " than about " +
-                             brief(std::round(solves), 6) + " solves";
-  return {series ? Method::chebyshev : Method::resolvent, reason, rate, frequencies};
+  const WorkModel model(op, false, op.as_second_order() != nullptr);
+  const double bases = std::max<double>(count(task.forcing), 1);
+  const double setup = ledger.h > 0 ? 0 : model.setup();
+  const double affordable = std::max(of_series, part * little_work);
+  if (setup + bases * model.basis(telling_dimension) < StepPlan::stake * affordable)
+    return {{Method::resolvent, of_series < affordable ? "the problem is small"
+                                                       : "it may well cost less than " + series},
+            affordable};
+
+  ShiftGoal goal{op.structure(), is_complex<Scalar>, span, span, options.tolerance};
+  goal.signal_frequency = typical_frequency(task.forcing, ledger.time, task.end);
+  goal.on_fields = op.as_second_order() != nullptr;
+  const FrequencyEdge frequencies =
+      op.structure() == Structure::self_adjoint ? FrequencyEdge() : task.guess_frequencies(y);
+  const double band = goal.band(frequencies);
+  const double solves =
+      std::min(goal.dimensions(goal.for_waves(band), band), model.space_dimension());
+  const bool by_series = affordable < setup + bases * model.steps(solves);
+  return {{by_series ? Method::chebyshev : Method::resolvent,
+           series + " cost " + (by_series ? "less" : "more") + " than about " +
+               rounded(bases * solves) + " solves"},
+          affordable,
+          frequencies};
 }
 
 template <typename Scalar>
-Ending integrate(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Ledger &ledger,
-                 Observer<Scalar> &observer) {
+void Integrator<Scalar>::prepare(const Task<Scalar> &task, const Vector<Scalar> &y,
+                                 const Ledger &ledger) {
+  start_ = wanted_ == Method::automatic ? weigh_methods(task, y, ledger) : Start{choice_};
+  if (choice_.method == Method::automatic)
+    choice_ = start_->choice;
+}
+
+template <typename Scalar>
+void Integrator<Scalar>::advance(Task<Scalar> task, Vector<Scalar> &y, Ledger &ledger,
+                                 Observer<Scalar> &observer) {
+  if (!start_)
+    prepare(task, y, ledger);
+  const Start start = *std::exchange(start_, std::nullopt);
+  const bool counts = task.end - ledger.time > 0.1 * task.final_end;
+  const auto announce = [&](const MethodChoice &choice) {
+    if (counts && choice.method != choice_.method) {
+      choice_ = choice;
+      observer.change_method(choice.method, choice.reason);
+    }
+  };
+  announce(start.choice);
+  const Method method = start.choice.method;
+  if (method != Method::resolvent && method != Method::polynomial_krylov)
+    return advance_otherwise(task, method, y, ledger, observer);
+
+  task.affordable_work = start.of_series;
+  task.start_frequencies = start.frequencies;
+  const long solves = task.op.counts().solves;
+  const Space space = method == Method::resolvent ? Space::resolvent : Space::polynomial;
+  if (integrate_krylov(task, space, y, ledger, observer) == Ending::done)
+    return;
+  announce({Method::chebyshev, "after " + std::to_string(task.op.counts().solves - solves) +
+                                   " solves, the resolvent method had more work ahead than these "
+                                   "terms, and handed over at t = " +
+                                   brief(ledger.time)});
+  advance_otherwise(task, Method::chebyshev, y, ledger, observer);
+}
+
+template <typename Scalar>
+void Integrator<Scalar>::advance_otherwise(const Task<Scalar> &given, Method method,
+                                           Vector<Scalar> &y, Ledger &ledger,
+                                           Observer<Scalar> &observer) {
+  const double begin = ledger.time;
+  const Task<Scalar> task = given.in_largest_norm(ledger);
   if (method == Method::chebyshev) {
-    integrate_chebyshev(task, y, ledger, observer);
-  } else if (!is_classical(method)) {
-    const Space space = method == Method::resolvent ? Space::resolvent : Space::polynomial;
-    return integrate_krylov(task, space, y, ledger, observer);
+    integrate_chebyshev(task, range_, y, ledger, observer);
   } else if (task.options.step > 0) {
-    const double steps = std::ceil((task.end - ledger.time) / task.options.step - 1e-6);
+    const double steps = std::ceil((task.end - begin) / task.options.step - 1e-6);
     check_work(steps, task.options);
     integrate_classical(task, method, std::max(std::lround(steps), 1L), y, ledger, observer);
   } else {
-    const StepCount found = count_steps(task, method, y, ledger, observer);
-    integrate_classical(task, method, found.steps, y, ledger, observer);
-    ledger.carried_error += found.error;
-    ledger.largest_error = std::max(ledger.largest_error, ledger.carried_error);
+    integrate_classical_to_tolerance(task, method, y, ledger, observer);
   }
-  return Ending::done;
+  given.weigh_carried_error(begin, ledger);
 }
 
-template MethodChoice choose_method(const Task<double> &, const Vector<double> &, double);
-template MethodChoice choose_method(const Task<Complex> &, const Vector<Complex> &, double);
-template Ending integrate(const Task<double> &, Method, Vector<double> &, Ledger &,
-                          Observer<double> &);
-template Ending integrate(const Task<Complex> &, Method, Vector<Complex> &, Ledger &,
-                          Observer<Complex> &);
+template class Integrator<double>;
+template class Integrator<Complex>;
 
 } // namespace resolvent

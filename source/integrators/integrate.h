@@ -1,27 +1,51 @@
 #pragma once
 
-#include "integrators/method.h"
-#include "integrators/task.h"
+#include "integrators/chebyshev_cost.h"
+
+#include <optional>
 
 namespace resolvent {
 
 struct MethodChoice {
   Method method;
   std::string reason;
-  /// Above so many solves for a unit of time, the Chebyshev series is cheaper after all.
-  double affordable_rate = infinity;
-  /// What the choice has learnt of the state, if anything.
-  FrequencyEdge frequencies = {};
 };
 
-/// The cheaper of the two methods that have an error bound, by a cost model. Collective.
+/// Advances the tasks of one linear run, one after the other. All is collective.
+///
+/// Method::automatic takes the cheaper of the two methods that have an error bound. The cost of the
+/// Chebyshev series is known beforehand. That of the resolvent method shows only as its basis
+/// grows, so it is tried unless trying is too dear, and hands over if its forecast turns out
+/// higher.
 template <typename Scalar>
-MethodChoice choose_method(const Task<Scalar> &task, const Vector<Scalar> &y, double begin);
+class Integrator {
+public:
+  explicit Integrator(Method method) : wanted_(method), choice_{method, "as requested"} {}
 
-/// Advances a linear problem by any method but Method::automatic. A classical method without a
-/// step in the options finds one, and enters an estimate of its error into the ledger. Collective.
-template <typename Scalar>
-Ending integrate(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Ledger &ledger,
-                 Observer<Scalar> &observer);
+  /// The method of the last task that was a good part of the run.
+  const MethodChoice &choice() const { return choice_; }
+  /// Chooses the method with which the task will begin. advance() does so if it has not been done.
+  void prepare(const Task<Scalar> &task, const Vector<Scalar> &y, const Ledger &ledger);
+  /// A classical method without a step in the options finds one, and enters an estimate of its
+  /// error into the ledger.
+  void advance(Task<Scalar> task, Vector<Scalar> &y, Ledger &ledger, Observer<Scalar> &observer);
+
+private:
+  struct Start {
+    MethodChoice choice;
+    double of_series = infinity;
+    FrequencyEdge frequencies = {};
+  };
+  Start weigh_methods(const Task<Scalar> &task, const Vector<Scalar> &y, const Ledger &ledger);
+  void advance_otherwise(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Ledger &ledger,
+                         Observer<Scalar> &observer);
+
+  Method wanted_;
+  MethodChoice choice_;
+  std::optional<Start> start_;
+  /// The numerical range as guessed for prices, and as estimated for a series.
+  Range guessed_range_;
+  Range range_;
+};
 
 } // namespace resolvent

@@ -38,6 +38,8 @@ Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y
     ledger.book(assessment.end, assessment.error_at_end, assessment.worst_error);
     if (allowance.output_norms != nullptr)
       ledger.largest_ratio = std::max(ledger.largest_ratio, assessment.worst_ratio);
+    if (task.aim.displacement && outcome.step->aim().lowest_frequency == 0)
+      ledger.horizon = task.final_end;
     observer.step_done(*outcome.step, ledger);
     if (ledger.time >= task.final_end)
       break;

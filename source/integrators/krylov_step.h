@@ -27,6 +27,7 @@ public:
   /// Starts the bases at dimension 0. Collective.
   KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar> y, const Forcing<Scalar> &forcing);
 
+  const Aim &aim() const { return aim_; }
   const Plan &plan() const { return plan_; }
   const std::vector<std::unique_ptr<Approximation<Scalar>>> &parts() const { return parts_; }
   /// How many of the parts have a basis of fields.

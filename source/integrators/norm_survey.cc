@@ -9,8 +9,8 @@ constexpr double clear_part = 0.3;
 } // namespace
 
 template <typename Scalar>
-Request NormSurvey<Scalar>::poll(double /*time*/) {
-  return outer_.poll(start_.time) == Request::stop ? Request::stop : Request::proceed;
+Request NormSurvey<Scalar>::poll(double time) {
+  return outer_.poll(time) == Request::stop ? Request::stop : Request::proceed;
 }
 
 template <typename Scalar>
@@ -22,7 +22,6 @@ void NormSurvey<Scalar>::step_done(const Trajectory<Scalar> &step, const Ledger 
     Finding &found = findings_.emplace_back(Finding{measure_(time, y), ledger.largest_error});
     if (found.error > clear_part * found.norm)
       found.error = std::min(found.error, carried_error_ + step.error_at({time}));
-    found.error -= start_.carried_error;
   }
   carried_error_ = ledger.carried_error;
   largest_norm_ = ledger.largest_norm;
@@ -34,7 +33,7 @@ OutputNorms NormSurvey<Scalar>::find(const Run &run, double tolerance) {
   constexpr double rounding_floor = 10 * epsilon;
   for (double trial = 0.03;;) {
     findings_.clear();
-    carried_error_ = start_.carried_error;
+    carried_error_ = 0;
     run(trial, *this);
     Times times;
     std::vector<double> norms;
@@ -45,7 +44,7 @@ OutputNorms NormSurvey<Scalar>::find(const Run &run, double tolerance) {
       if (norm == 0 && error <= 0)
         continue;
       times.push_back(outputs_[k]);
-      norms.push_back(norm - error);
+      norms.push_back(std::min(norm - error, largest_norm_));
       const double part = (norm + error) / largest_norm_;
       if (part * tolerance < rounding_floor ||
           (error > clear_part * norm && trial < rounding_floor / tolerance))
@@ -60,7 +59,7 @@ OutputNorms NormSurvey<Scalar>::find(const Run &run, double tolerance) {
             std::min({next, 0.1 * trial, norm > error ? 0.1 * norm / largest_norm_ : 1e-4 * trial});
     }
     if (next == trial)
-      return {times, norms};
+      return {times, norms, 1.1 * largest_norm_};
     trial = std::max(next, 0.5 * rounding_floor / tolerance);
   }
 }

@@ -11,14 +11,12 @@ template <typename Scalar>
 class NormSurvey : public Observer<Scalar> {
 public:
   using Measure = std::function<double(double time, In<Scalar> y)>;
-  /// Runs from the start to the tolerance, relative to the largest norm.
+  /// Runs from the start, with no error so far, to the tolerance, relative to the largest norm.
   using Run = std::function<void(double tolerance, Observer<Scalar> &observer)>;
 
   /// `outputs` are those after the start. `outer` may stop the survey.
-  NormSurvey(Times outputs, Index size, Measure measure, const Ledger &start,
-             Observer<Scalar> &outer)
-      : outputs_(std::move(outputs)), size_(size), measure_(std::move(measure)), start_(start),
-        outer_(outer) {}
+  NormSurvey(Times outputs, Index size, Measure measure, Observer<Scalar> &outer)
+      : outputs_(std::move(outputs)), size_(size), measure_(std::move(measure)), outer_(outer) {}
 
   /// Throws if an output is too small for `tolerance` to be within rounding. Collective.
   OutputNorms find(const Run &run, double tolerance);
@@ -35,7 +33,6 @@ private:
   Times outputs_;
   Index size_;
   Measure measure_;
-  Ledger start_;
   Observer<Scalar> &outer_;
   std::vector<Finding> findings_;
   double carried_error_ = 0;

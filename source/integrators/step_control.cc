@@ -63,10 +63,7 @@ ShiftGoal StepControl<Scalar>::goal_for(In<Scalar> y, const Forcing<Scalar> &for
   const double tolerance = norm > 0 ? allowance.at_end(end) / norm : allowance.tolerance;
   ShiftGoal goal{task_.op.structure(), is_complex<Scalar>, end - begin, earliest,
                  std::clamp(tolerance, epsilon, 1.0)};
-  for (const ForcingTerm<Scalar> &term : forcing)
-    if (term.amplitude.pieces().size() > 1)
-      goal.signal_frequency =
-          std::max(goal.signal_frequency, typical_frequency(term.amplitude, begin, end));
+  goal.signal_frequency = typical_frequency(forcing, begin, end);
   if constexpr (!is_complex<Scalar>)
     goal.on_fields = on_fields_ && !in_steps_ &&
                      (norm == 0 || find_common_field(task_.op.communicator(), y).has_value());

@@ -1,13 +1,6 @@
 #include "integrators/step_plan.h"
 
 namespace resolvent {
-namespace {
-
-/// A band of few modes shows only when the bound suddenly falls. So much of what the next best way
-/// would cost is staked on that.
-constexpr double stake = 0.3;
-
-} // namespace
 
 void StepPlan::learn(const FrequencyEdge &edge, const FrequencyEdge &restarted) {
   band_ = goal_.band(edge);

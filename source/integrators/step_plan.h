@@ -23,6 +23,10 @@ struct Standing {
 /// that it has, in many steps, or by another method.
 class StepPlan {
 public:
+  /// A band of few modes shows only when the bound suddenly falls. So much of what the next best
+  /// way would cost is staked on that.
+  static constexpr double stake = 0.3;
+
   enum class Way { one_basis, steps, other_method };
 
   struct Forecast {

@@ -52,6 +52,8 @@ struct Ledger {
   double h = 0;
   /// Under RelativeTo::current: bounds the error of every output so far, over its own norm.
   double largest_ratio = 0;
+  /// The error of a displacement may grow in proportion to the time beyond this.
+  double horizon = infinity;
 
   double relative_error() const {
     return std::max(largest_error > 0 ? largest_error / largest_norm : 0, largest_ratio);
@@ -145,15 +147,21 @@ struct Task {
     return aim.displacement ? op.guess_displacement_frequencies(y, final_end)
                             : op.guess_frequencies(y);
   }
-  /// The norm to which an error that arises at `time` is held.
-  double reference(double time, const Ledger &ledger) const {
-    return output_norms.is_empty() ? ledger.largest_norm : output_norms.least_from(time);
+  /// For the methods that know only the largest norm: this task, with the tolerance that all
+  /// outputs to come need in that norm.
+  Task in_largest_norm(const Ledger &ledger) const {
+    Task scaled = *this;
+    if (!output_norms.is_empty())
+      scaled.options.tolerance *= output_norms.least_from(std::nextafter(ledger.time, infinity)) /
+                                  std::max(output_norms.largest(), ledger.largest_norm);
+    return scaled;
   }
-  /// Holds the error that the ledger carries against the outputs to come.
-  void weigh_carried_error(Ledger &ledger) const {
+  /// After such a method has run from `begin`, holds its error against those outputs.
+  void weigh_carried_error(double begin, Ledger &ledger) const {
     if (!output_norms.is_empty() && ledger.carried_error > 0)
       ledger.largest_ratio =
-          std::max(ledger.largest_ratio, ledger.carried_error / reference(ledger.time, ledger));
+          std::max(ledger.largest_ratio,
+                   ledger.carried_error / output_norms.least_from(std::nextafter(begin, infinity)));
   }
 };
 

@@ -52,6 +52,16 @@ private:
   double goal_ = 0;
 };
 
+/// The highest of those of the signals.
+template <typename Scalar>
+double typical_frequency(const Forcing<Scalar> &forcing, double begin, double end) {
+  double highest = 0;
+  for (const ForcingTerm<Scalar> &term : forcing)
+    if (term.amplitude.pieces().size() > 1)
+      highest = std::max(highest, typical_frequency(term.amplitude, begin, end));
+  return highest;
+}
+
 /// The settings that would save most of the `work`, judged by the bands that they leave.
 /// `of_displacement` is empty unless a wave is measured by its energy.
 std::vector<Remedy> find_remedies(const WorkModel &model, const ShiftGoal &goal, double tolerance,

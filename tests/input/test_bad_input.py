@@ -52,7 +52,6 @@ def test_mistakes_on_any_number_of_ranks(run, settings, words, ranks):
     ({"Time/Output interval": 1e-9}, "the limit is 10000"),
     ({"Problem/Discretization": "fourier", **MIXED}, "needs Problem/Discretization"),
     ({"Problem/Discretization": "finite differences"}, "Dirichlet boundaries"),
-    ({"Problem/Source": "t", "Solver/Method": "chebyshev"}, "takes no sources"),
 ])
 @pytest.mark.parametrize("flags", [[], ["--check"]])
 def test_mistakes_are_named(run, settings, words, flags):
