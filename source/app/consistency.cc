@@ -83,12 +83,20 @@ void check_consistency(const Parameters &all) {
   const Parameters::Time &time = all.time;
   if (time.output_start > time.end)
     all.setting("Time/Output start").fail("must not be after Time/End");
+  for (const double listed : time.output_times)
+    if (listed > (1 + 1e-12) * time.end)
+      all.setting("Time/Output times")
+          .fail(brief(listed, 15) + " is after Time/End = " + brief(time.end, 15) +
+                "; raise that, or leave this time out");
   checker.limit_count("Time/Output interval", time.end - time.output_start, time.output_interval,
                       most_snapshots);
   checker.limit_count("Output/Probe interval", time.end, all.output.probe_interval, most_rows);
   checker.limit_count("Output/History interval", time.end, all.output.history_interval, most_rows);
   if (is_classical(all.solver.method) || all.solver.method == Method::chebyshev)
     checker.forbid({"Solver/Dimension"}, "only the Krylov methods have one; remove it");
+  if (all.study.type == StudyType::krylov || all.study.type == StudyType::work)
+    checker.forbid({"Solver/Norm", "Solver/Relative to"},
+                   "this study compares absolute errors in the equation's own norm; remove it");
   if (all.study.type != StudyType::none)
     check_study(all);
 }

@@ -127,6 +127,9 @@ void declare_time_and_solver(Table &table, Parameters &all) {
             "Between snapshots; 0 gives the start and the end only.");
   table.add("Output start", all.time.output_start, "0", table.number(0, 1e30),
             "The time of the first snapshot.");
+  table.add("Output times", all.time.output_times, "", table.sequence(0, 1e30, 10000),
+            "Further times for snapshots, history and probes, as in '0.1, 0.25' or "
+            "'log(1e-5, 1e-2, 31)'.");
 
   Parameters::Solver &solver = all.solver;
   table.section("Solver");
@@ -135,8 +138,14 @@ void declare_time_and_solver(Table &table, Parameters &all) {
       "auto takes the cheaper of resolvent and chebyshev. The last four have no error bound.");
   table.add(
       "Tolerance", solver.tolerance, "1e-4", table.number(1e-30, 0.9),
-      "The error of time integration over the whole run, in the problem's norm, relative to the "
-      "solution's largest norm.");
+      "The error of time integration at every output, in Norm. For a solution on a large constant "
+      "offset, it refers to what varies.");
+  table.add("Norm", solver.norm, "auto", Table::choice<Norm>({"auto", "energy", "l2"}),
+            "auto is energy for waves, and l2 for the others. l2 is sqrt(∫ ρ u²); for waves it "
+            "leaves the velocity uncontrolled, and is far cheaper on rough data.");
+  table.add("Relative to", solver.relative_to, "largest",
+            Table::choice<RelativeTo>({"largest", "current"}),
+            "The tolerance refers to the solution's largest norm, or to each output's own.");
   table.add("Shift", solver.shift, "auto", table.number(1e-6, 1e9, true),
             "γ in (γ - τA)^-1, where τ is Step if that is set, and End otherwise.");
   table.add(

@@ -68,7 +68,7 @@ Json Job::problem() const {
   for (const auto &[name, text] : changed) {
     const bool matters = starts_with(name, "Problem/") || starts_with(name, "Mesh/") ||
                          starts_with(name, "Matrices/") || name == "Output/Probes" ||
-                         (study && !starts_with(name, "Output/"));
+                         name == "Solver/Norm" || (study && !starts_with(name, "Output/"));
     if (!matters || (!study && starts_with(name, "Problem/Exact")))
       continue;
     const auto sum = inputs_.file_checksums().find(name);

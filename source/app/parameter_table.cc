@@ -60,6 +60,49 @@ ParameterTable::Parser<int> ParameterTable::integer(int lowest, int highest, boo
           }};
 }
 
+ParameterTable::Parser<std::vector<double>> ParameterTable::sequence(double lowest, double highest,
+                                                                     int most) const {
+  const Parser<double> real = number(lowest, highest);
+  const Parser<int> length = integer(2, most);
+  const auto parse_item = [=](const Setting &item, std::vector<double> &values) {
+    const std::size_t open = std::min(item.text.find('('), item.text.size());
+    const std::string name = normalized(item.text.substr(0, open));
+    const std::vector<std::string> arguments =
+        open < item.text.size() && item.text.back() == ')'
+            ? split(item.text.substr(open + 1, item.text.size() - open - 2), ',')
+            : std::vector<std::string>();
+    // With one argument, log is the function of a number's expression.
+    if (name != "linear" && (name != "log" || arguments.size() < 2)) {
+      values.push_back(real.parse(item));
+      return;
+    }
+    if (arguments.size() != 3)
+      item.fail("write " + name + "(first, last, count), not " + in_quotes(item.text));
+    const double first = real.parse(item.with_text(arguments[0]));
+    const double last = real.parse(item.with_text(arguments[1]));
+    const int intervals = length.parse(item.with_text(arguments[2])) - 1;
+    if (name == "log" && std::min(first, last) <= 0)
+      item.fail("the ends of " + in_quotes(item.text) + " must be positive");
+    for (int k = 0; k <= intervals; ++k) {
+      const double part = static_cast<double>(k) / intervals;
+      const double value =
+          name == "log" ? first * std::pow(last / first, part) : first + part * (last - first);
+      // The tenth of log(1e-5, 1e-2, 31) should be 1e-4.
+      values.push_back(k == 0 ? first : k == intervals ? last : *to_number(brief(value, 14)));
+    }
+  };
+  return {"a list of numbers, linear(first, last, count) and log(first, last, count)",
+          [=](const Setting &text) {
+            std::vector<double> values;
+            for (const std::string &item : split(text.text, ',')) {
+              parse_item(text.with_text(item), values);
+              if (static_cast<int>(values.size()) > most)
+                text.fail("this makes more than " + std::to_string(most) + " values");
+            }
+            return values;
+          }};
+}
+
 ParameterTable::Parser<bool> ParameterTable::boolean() {
   return {"false | true",
           [](const Setting &text) {

@@ -55,6 +55,8 @@ public:
   /// From `lowest` to `highest`; `auto` gives 0 where it is allowed.
   Parser<double> number(double lowest, double highest, bool automatic = false) const;
   Parser<int> integer(int lowest, int highest, bool automatic = false) const;
+  /// Up to `most` numbers: a list, or linear(first, last, count), or log(first, last, count).
+  Parser<std::vector<double>> sequence(double lowest, double highest, int most) const;
   static Parser<bool> boolean();
 
   /// The names are in the order of the enumerators.

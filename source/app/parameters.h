@@ -60,12 +60,15 @@ struct Parameters {
     double end{};
     double output_interval{};
     double output_start{};
+    Times output_times;
   } time;
 
   /// 0 stands for `auto`.
   struct Solver {
     Method method{};
     double tolerance{};
+    Norm norm{};
+    RelativeTo relative_to{};
     double shift{};
     double step{};
     int dimension{};
