@@ -1,5 +1,6 @@
 #include "discretization/field.h"
 
+#include "input/formula_difference.h"
 #include "input/text.h"
 
 #include <algorithm>
@@ -85,6 +86,32 @@ Field Field::with_expressions(std::vector<Expression> expressions) const {
   Field other = *this;
   other.expressions_ = std::move(expressions);
   return other;
+}
+
+Field Field::less(double factor, const Field &other) const {
+  Field result = *this;
+  result.expressions_.clear();
+  result.labels_.insert(result.labels_.end(), other.labels_.begin(), other.labels_.end());
+  std::map<std::pair<const Expression *, const Expression *>, int> known;
+  for (int region = of_region_.empty() ? -1 : 0; region < count(of_region_); ++region) {
+    const Expression *mine = expression(region);
+    const Expression *theirs = other.expression(region);
+    if (mine == nullptr && theirs == nullptr)
+      continue;
+    const auto [entry, is_new] = known.try_emplace({mine, theirs}, count(result.expressions_));
+    if (is_new && theirs == nullptr)
+      result.expressions_.push_back(*mine);
+    else if (is_new && mine == nullptr)
+      result.expressions_.push_back(
+          theirs->with_formula(difference_of(nullptr, factor, theirs->formula())));
+    else if (is_new)
+      result.expressions_.push_back(
+          mine->with_formula(difference_of(&mine->formula(), factor, theirs->formula())));
+    (region < 0 ? result.fallback_ : result.of_region_[region]) = entry->second;
+  }
+  if (!of_region_.empty())
+    result.fallback_ = result.labels_.empty() && !known.empty() ? 0 : -1;
+  return result;
 }
 
 const Expression *Field::expression(int region) const {

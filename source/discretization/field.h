@@ -42,6 +42,8 @@ public:
   const std::vector<Expression> &expressions() const { return expressions_; }
   /// The same regions with other expressions, one for each of this field's.
   Field with_expressions(std::vector<Expression> expressions) const;
+  /// This field less `factor` times another on the same regions.
+  Field less(double factor, const Field &other) const;
   /// Null where no entry applies.
   const Expression *expression(int region) const;
   double operator()(const Point &point, int region, double time = 0) const;
