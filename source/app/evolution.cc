@@ -2,6 +2,10 @@
 
 #include "equations/make_operator.h"
 #include "integrators/merge_signals.h"
+#include "integrators/norm_survey.h"
+#include "solvers/lowered_pencil.h"
+
+#include <utility>
 
 namespace resolvent {
 namespace {
@@ -25,6 +29,8 @@ Strategy::Strategy(const Inputs &inputs)
       solve_accuracy(inputs.parameters().solver.linear_tolerance) {
   const Parameters::Solver &solver = inputs.parameters().solver;
   options.tolerance = solver.tolerance;
+  options.norm = solver.norm;
+  options.relative_to = solver.relative_to;
   options.shift = solver.shift;
   options.step = solver.step;
   options.dimension = solver.dimension;
@@ -32,57 +38,14 @@ Strategy::Strategy(const Inputs &inputs)
   options.max_solves = std::lround(solver.most_solves);
 }
 
-Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants) {
-  const Parameters &all = inputs.parameters();
-  const bool wave = all.model.equation == Equation::wave;
-  const std::array<Setting, 2> formulas{all.data.initial[0],
-                                        wave ? all.data.initial_velocity : all.data.initial[1]};
-  const std::array<Setting, 2> files{all.matrices.initial[0], wave ? all.matrices.initial_velocity
-                                                                   : all.matrices.initial[1]};
-  const Points nodes = space.nodes();
-  Solution initial{space, all.model.equation, {}, {}};
-  for (std::size_t k = 0; k < component_names(all.model.equation).size(); ++k) {
-    const Field field(formulas[k], constants, Expression::Arguments::space_and_time,
-                      space.materials());
-    Vector<double> nodal;
-    collectively(space.communicator(), [&] { nodal = field.at(nodes); });
-    if (const std::optional<Vector<double>> from_file = inputs.matrix_vector(files[k]))
-      nodal += *from_file;
-    initial.unknowns.push_back(space.to_unknowns(nodal));
-  }
-  const double norm = initial.norm();
-  if (!std::isfinite(norm))
-    formulas[0].fail("the norm of the initial state overflows; scale the data down");
-  if (wave && norm == 0 && space.pencil().well_depth() > 0 && initial.energy() < 0)
-    all.model.reaction.fail("it makes the energy negative, so the wave would grow without bound; "
-                            "write a negative part as a Nonlinearity");
-  if (all.data.normalize && norm == 0)
-    all.setting("Problem/Normalize")
-        .fail("the initial state has norm 0; check that it is not zero at all nodes");
-  for (Vector<double> &component : initial.unknowns)
-    component /= all.data.normalize ? norm : 1;
-  return initial.unknowns;
-}
-
 template <typename Scalar>
 Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
                              const Constants &constants, Strategy strategy, const Components &state,
-                             const Ledger &ledger)
-    : space_(space), equation_(inputs.parameters().model.equation),
-      end_(inputs.parameters().time.end), strategy_(std::move(strategy)),
-      op_(make_operator<Scalar>(equation_, space.pencil())),
-      sources_(inputs, space, constants, strategy_.options.tolerance), method_{strategy_.method,
-                                                                               "as requested"},
-      ledger_(ledger) {
+                             const Ledger &ledger, const Evolution *parent)
+    : inputs_(inputs), constants_(constants), space_(space),
+      equation_(inputs.parameters().model.equation), end_(inputs.parameters().time.end),
+      strategy_(std::move(strategy)), integrator_(strategy_.method), ledger_(ledger) {
   const Parameters &all = inputs.parameters();
-  // A resumed run may take half of what is left of the tolerance, if that is more than was planned.
-  const double tolerance = strategy_.options.tolerance;
-  const double used = ledger.carried_error > 0 ? ledger.carried_error / ledger.largest_norm : 0;
-  if (used > tolerance && ledger.time < end_)
-    all.setting("Solver/Tolerance")
-        .fail("the checkpoint has an error bound of " + brief(used) +
-              " already; set more than that, or start again without --resume");
-  planned_share_ = std::max(default_share, (used / tolerance + 0.99) / 2);
   for (const Setting &part : all.data.nonlinearity)
     nonlinearity_.emplace_back(part, constants, Expression::Arguments::solution, space.materials());
   if (nonlinearity_[0].is_zero() && nonlinearity_[1].is_zero())
@@ -93,34 +56,90 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
     nonlinear_switches_ = common_timeline(nonlinearity_, end_);
     check_event_count(*nonlinear_switches_, all.data.nonlinearity[0], ledger.time, end_);
   }
-  open_window(state);
+  take_out_offsets(state);
+  op_ = parent != nullptr
+            ? parent->op_
+            : make_operator<Scalar>(equation_, lowered_pencil_ ? *lowered_pencil_ : space.pencil());
+  try {
+    aim_ = parent != nullptr ? parent->aim_ : aim_for(*op_, strategy_.options.norm, end_);
+  } catch (const Failure &failure) {
+    all.setting("Solver/Norm").fail(failure.what());
+  }
+  adopt_ledger();
+  open_window(Solution{space, equation_, state, {}}.raised(-offset_.level).unknowns);
+  check_method();
+  if (offset_.mean != 0)
+    whole_norm_ = solution().norm(strategy_.options.norm);
+  if (!is_nonlinear())
+    integrator_.prepare(task(), y_, ledger_);
+}
 
+template <typename Scalar>
+void Evolution<Scalar>::take_out_offsets(const Components &state) {
+  const bool wanted = strategy_.removes_offsets && !is_nonlinear();
+  // A resumed run must find the same offsets.
+  const Components from_start =
+      wanted && ledger_.time > 0 ? initial_data(inputs_, space_, constants_) : Components();
+  const Components &initial = from_start.empty() ? state : from_start;
+  if (wanted && equation_ != Equation::schroedinger)
+    offset_ = find_offset(inputs_, space_, constants_, initial[0]);
+  sources_.emplace(inputs_, space_, constants_, strategy_.options.tolerance, offset_.level);
+  // In a frame that turns, sources would turn too.
+  if (wanted && equation_ == Equation::schroedinger && sources_->is_empty() &&
+      strategy_.options.norm != Norm::energy)
+    potential_ = find_potential_level(inputs_, space_, constants_, initial);
+  if (potential_.value != 0)
+    lowered_pencil_ =
+        std::make_shared<LoweredPencil>(space_.pencil(), potential_.value, potential_.depth);
+}
+
+/// A resumed run may take half of what is left of the tolerance, if that is more than was planned.
+template <typename Scalar>
+void Evolution<Scalar>::adopt_ledger() {
+  if (end_ > ledger_.horizon)
+    ledger_.carried_error *= end_ / std::exchange(ledger_.horizon, end_);
+  const double tolerance = strategy_.options.tolerance;
+  const double used = ledger_.carried_error > 0 ? ledger_.carried_error / ledger_.largest_norm : 0;
+  if (used > tolerance && ledger_.time < end_)
+    inputs_.parameters()
+        .setting("Solver/Tolerance")
+        .fail("the checkpoint has an error bound of " + brief(used) +
+              " already; set more than that, or start again without --resume");
+  planned_share_ = std::max(default_share, (used / tolerance + 0.99) / 2);
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::check_method() const {
+  const Parameters &all = inputs_.parameters();
   const Method method = strategy_.method;
   const Setting &key =
       all.setting(all.study.type == StudyType::work ? "Study/Methods" : "Solver/Method");
-  const bool damped = op_->structure() == Structure::dissipative;
   if (is_nonlinear() && method != Method::automatic && method != Method::resolvent)
     key.fail(name_of(method) + " does not take a nonlinearity; use resolvent");
-  if (method == Method::leapfrog && (equation_ != Equation::wave || damped))
+  if (method == Method::leapfrog && op_->as_second_order() == nullptr)
     key.fail("leapfrog needs a wave equation without damping or absorption; use resolvent");
-  if (method == Method::chebyshev &&
-      (damped || sources_.depends_on_time() || !window_.sources.empty()))
-    key.fail("chebyshev takes no sources, damping, absorption or convection; use resolvent");
+}
+
+template <typename Scalar>
+MethodChoice Evolution<Scalar>::method() const {
   if (is_nonlinear())
-    method_ = {Method::resolvent, "in an exponential Runge-Kutta method of order 4"};
-  else if (method == Method::automatic && sources_.depends_on_time())
-    method_ = {Method::resolvent, "the problem has sources"};
-  else if (method == Method::automatic && ledger_.time < end_)
-    method_ = choose_method(task(), y_, ledger_.time);
-  else if (method == Method::automatic)
-    method_ = {Method::resolvent, "no time is left to advance"};
+    return {Method::resolvent, "in an exponential Runge-Kutta method of order 4"};
+  return integrator_.choice();
+}
+
+template <typename Scalar>
+std::vector<std::string> Evolution<Scalar>::take_notes() {
+  std::vector<std::string> notes = sources_->take_notes();
+  for (std::string &note : std::exchange(notes_, {}))
+    notes.push_back(std::move(note));
+  return notes;
 }
 
 template <typename Scalar>
 ErrorKind Evolution<Scalar>::error_kind() const {
-  if (is_classical(method_.method) || is_nonlinear())
+  if (is_classical(strategy_.method) || is_nonlinear())
     return strategy_.options.step > 0 ? ErrorKind::none : ErrorKind::estimate;
-  return sources_.depends_on_time() ? ErrorKind::estimate : ErrorKind::bound;
+  return sources_->depends_on_time() ? ErrorKind::estimate : ErrorKind::bound;
 }
 
 template <typename Scalar>
@@ -128,8 +147,8 @@ void Evolution<Scalar>::open_window(Components unknowns) {
   const double begin = window_begin_ = ledger_.time;
   // A run with no time left still needs the lifts at its beginning.
   const double end = end_ > begin ? end_ : begin > 0 ? begin * (1 + 1e-6) : 1e-6;
-  window_ = sources_.window(begin, end_of_smooth_nonlinearity(begin, end),
-                            is_classical(strategy_.method) || is_nonlinear());
+  window_ = sources_->window(begin, end_of_smooth_nonlinearity(begin, end),
+                             is_classical(strategy_.method) || is_nonlinear());
   before_jump_.reset();
   if (window_.jump) {
     before_jump_.emplace(Solution{space_, equation_, unknowns, {}});
@@ -140,6 +159,8 @@ void Evolution<Scalar>::open_window(Components unknowns) {
     for (Index k = 0; k < count(unknowns); ++k)
       unknowns[k] -= lift.amplitudes[k](begin) * lift.unknowns;
   y_ = to_state<Scalar>(unknowns);
+  if constexpr (is_complex<Scalar>)
+    y_ *= std::conj(phase(begin));
   if (window_.jump) {
     Components &prescribed = before_jump_->prescribed = lifted(begin, y_).prescribed;
     prescribed.resize(unknowns.size(), 0 * window_.jump->prescribed.front());
@@ -167,12 +188,70 @@ double Evolution<Scalar>::end_of_smooth_nonlinearity(double begin, double end) {
 
 template <typename Scalar>
 Solution Evolution<Scalar>::solution(double time, const Vector<Scalar> &y) const {
+  return offset_.level == 0 ? variation(time, y) : with_offset(variation(time, y));
+}
+
+template <typename Scalar>
+Solution Evolution<Scalar>::with_offset(const Solution &part) const {
+  Solution whole = part.raised(offset_.level);
+  whole.inert = offset_.has_no_energy ? offset_.level : 0;
+  return whole;
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::complete(
+    Matrix<Scalar> &values, const Times &times,
+    const std::function<Vector<double>(const Vector<double> &)> &at_probes) const {
+  const std::size_t components = component_names(equation_).size();
+  const auto add = [&](const Vector<double> &nodal,
+                       const std::array<PiecewisePolynomial, 2> &amplitudes) {
+    const Vector<double> seen = at_probes(nodal);
+    for (Index j = 0; j < count(times); ++j) {
+      Components lifted;
+      for (std::size_t k = 0; k < components; ++k)
+        lifted.emplace_back(amplitudes[k](times[j]) * seen);
+      values.col(j) += to_state<Scalar>(lifted);
+    }
+  };
+  for (const Window::Lift &lift : window_.lifts)
+    add(space_.to_nodes(lift.unknowns) + lift.prescribed, lift.amplitudes);
+  if (offset_.level != 0)
+    add(Vector<double>::Constant(space_.nodes().size(), offset_.level),
+        {PiecewisePolynomial::monomial(0), {}});
+  if constexpr (is_complex<Scalar>)
+    for (Index j = 0; j < count(times); ++j)
+      values.col(j) *= phase(times[j]);
+}
+
+/// It is never above the whole solution's norm, to which the tolerance thus holds as well.
+template <typename Scalar>
+double Evolution<Scalar>::reference_norm(double time, In<Scalar> y) const {
+  const Norm kind = strategy_.options.norm;
+  const Solution part = lifted(time, y);
+  const double whole = with_offset(part).norm(kind);
+  if (offset_.mean == 0)
+    return whole;
+  // A change this far below what the integrator carries is not worth its digits.
+  constexpr double least_variation = 1e-6;
+  const double of_part = part.norm(kind);
+  const double about_mean = offset_.level == offset_.mean
+                                ? of_part
+                                : part.raised(offset_.level - offset_.mean).norm(kind);
+  return std::min(std::max(about_mean, least_variation * of_part), whole);
+}
+
+template <typename Scalar>
+Solution Evolution<Scalar>::variation(double time, const Vector<Scalar> &y) const {
   return before_jump_ && time == window_begin_ ? *before_jump_ : lifted(time, y);
 }
 
 template <typename Scalar>
 Solution Evolution<Scalar>::lifted(double time, const Vector<Scalar> &y) const {
-  Solution whole{space_, equation_, to_components(equation_, y), {}};
+  Solution whole{space_, equation_, {}, {}};
+  if constexpr (is_complex<Scalar>)
+    whole.unknowns = to_components<Scalar>(equation_, phase(time) * y);
+  else
+    whole.unknowns = to_components(equation_, y);
   for (const Window::Lift &lift : window_.lifts) {
     whole.prescribed.resize(whole.unknowns.size(), Vector<double>::Zero(lift.prescribed.size()));
     for (Index k = 0; k < count(whole.unknowns); ++k) {
@@ -222,20 +301,20 @@ Task<Scalar> Evolution<Scalar>::task() const {
   task.options = strategy_.options;
   task.planned_share = planned_share_;
   task.solve_accuracy = strategy_.solve_accuracy;
-  task.affordable_rate = method_.affordable_rate;
-  task.start_frequencies = method_.frequencies;
+  task.aim = aim_;
+  task.output_norms = output_norms_;
   task.outputs = strategy_.outputs;
   task.samples = strategy_.samples;
   task.forcing = forcing_;
-  if (!window_.lifts.empty())
-    task.solution_norm = [this](double time, In<Scalar> y) { return lifted(time, y).norm(); };
+  if (!window_.lifts.empty() || offset_.mean != 0 || offset_.level != 0)
+    task.solution_norm = [this](double time, In<Scalar> y) { return reference_norm(time, y); };
   return task;
 }
 
 /// The data's relative error is taken for that of the solution which it drives.
 template <typename Scalar>
 void Evolution<Scalar>::book_data_error() {
-  const double relative = sources_.depends_on_time() ? sources_.accuracy() + merging_error_ : 0;
+  const double relative = sources_->depends_on_time() ? sources_->accuracy() + merging_error_ : 0;
   const double more = std::max(relative * ledger_.largest_norm - booked_data_error_, 0.0);
   booked_data_error_ += more;
   ledger_.carried_error += more;
@@ -243,22 +322,86 @@ void Evolution<Scalar>::book_data_error() {
 }
 
 template <typename Scalar>
-void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
+void Evolution<Scalar>::survey_norms(Observer<Scalar> &observer) {
+  const Norm kind = strategy_.options.norm;
+  std::optional<Evolution> trial;
+  const auto measure = [&](double time, In<Scalar> y) {
+    const double whole = trial->solution(time, y).norm(kind);
+    return offset_.is_held ? std::min(whole, trial->variation(time, y).norm(kind)) : whole;
+  };
+  const auto run_silently = [&](double tolerance, Observer<Scalar> &watcher) {
+    Strategy loose = strategy_;
+    loose.options.tolerance = tolerance;
+    loose.options.relative_to = RelativeTo::largest;
+    loose.samples.clear();
+    Ledger fresh;
+    fresh.time = ledger_.time;
+    fresh.largest_norm = ledger_.largest_norm;
+    trial.emplace(inputs_, space_, constants_, loose, solution().unknowns, fresh, this);
+    trial->advance(watcher);
+  };
+  NormSurvey<Scalar> survey(merged_times(strategy_.outputs, {}, ledger_.time, end_), y_.size(),
+                            measure, observer);
+  output_norms_ = survey.find(run_silently, strategy_.options.tolerance);
+  observer.change_method(method().method, "with the outputs' norms known from a rough run");
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::advance_windows(Observer<Scalar> &observer) {
+  const bool keeps_norm = is_homogeneous() && task().keeps_norm();
+  if (strategy_.options.relative_to == RelativeTo::current && error_kind() != ErrorKind::none &&
+      !keeps_norm && ledger_.time < end_)
+    survey_norms(observer);
   while (ledger_.time < end_) {
     if (ledger_.time >= window_.end)
-      open_window(solution().unknowns);
-    if (is_nonlinear())
+      open_window(variation(ledger_.time, y_).unknowns);
+    const double begin = ledger_.time;
+    if (is_nonlinear()) {
       integrate_semilinear<Scalar>(
-          task(), [this](double time, In<Scalar> y) { return nonlinear_load(time, y); }, y_,
-          ledger_, observer);
-    else if (integrate(task(), method_.method, y_, ledger_, observer) == Ending::too_dear)
-      method_ = {Method::chebyshev,
-                 "the resolvent method needed more solves than expected, and handed over at t = " +
-                     brief(ledger_.time)};
+          task().in_largest_norm(ledger_),
+          [this](double time, In<Scalar> y) { return nonlinear_load(time, y); }, y_, ledger_,
+          observer);
+      task().weigh_carried_error(begin, ledger_);
+    } else {
+      integrator_.advance(task(), y_, ledger_, observer);
+    }
     book_data_error();
+    if (offset_.mean != 0)
+      whole_norm_ = std::max(whole_norm_, solution().norm(strategy_.options.norm));
   }
   if (error_kind() != ErrorKind::none)
     check_tolerance(ledger_, strategy_.options);
+}
+
+/// Lets the tolerance refer to the whole solution from here on, if it does not yet.
+template <typename Scalar>
+bool Evolution<Scalar>::give_up_variation() {
+  if (offset_.mean == 0 || !(whole_norm_ > ledger_.largest_norm))
+    return false;
+  // No output was much further from the offset than the largest variation.
+  const double variation = ledger_.largest_norm;
+  if (ledger_.largest_ratio > strategy_.options.tolerance && whole_norm_ > 4 * variation)
+    ledger_.largest_ratio = ledger_.largest_error / (whole_norm_ - 2 * variation);
+  ledger_.largest_norm = whole_norm_;
+  notes_.push_back(
+      "what varies about the offset " + brief(offset_.mean, 6) +
+      " is too small to be computed to this tolerance, which so refers to the whole solution");
+  offset_.mean = 0;
+  offset_.is_held = false;
+  return true;
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
+  try {
+    advance_windows(observer);
+  } catch (const Failure &failure) {
+    const bool too_strict =
+        failure.status() == Status::tolerance_not_reached || failure.status() == Status::work_limit;
+    if (!too_strict || !give_up_variation())
+      throw;
+    advance_windows(observer);
+  }
 }
 
 template class Evolution<double>;

@@ -133,6 +133,7 @@ private:
   Evolution<Scalar> evolve(Method method, double tolerance, double step) const {
     Strategy strategy(job_.inputs());
     strategy.method = method;
+    strategy.removes_offsets = false;
     strategy.options.tolerance = tolerance;
     strategy.options.step = step;
     strategy.options.shift = strategy.options.dimension = 0;

@@ -11,19 +11,6 @@ namespace {
 /// Bounds the memory of the probes' values.
 constexpr Index probe_times_at_once = 8192;
 
-Times spaced(double start, double interval, double end) {
-  Times times;
-  for (long k = 0; k == 0 || interval > 0; ++k) {
-    // 3 times 0.1 should be 0.3.
-    const double time = *to_number(brief(start + static_cast<double>(k) * interval, 15));
-    if (time >= end - 1e-9 * std::min(interval, end))
-      break;
-    times.push_back(time);
-  }
-  times.push_back(end);
-  return times;
-}
-
 Row probe_columns(Equation equation, Index probes) {
   Row columns{"t"};
   for (Index probe = 1; probe <= probes; ++probe)
@@ -33,17 +20,6 @@ Row probe_columns(Equation equation, Index probes) {
 }
 
 } // namespace
-
-Schedule::Schedule(const Parameters &parameters) {
-  const Parameters::Time &time = parameters.time;
-  const Parameters::Output &output = parameters.output;
-  outputs = spaced(time.output_start, time.output_interval, time.end);
-  history = output.history_interval > 0 ? spaced(0, output.history_interval, time.end)
-                                        : merged_times({0}, outputs, -1, time.end);
-  if (!output.probes.text.empty())
-    probes =
-        spaced(0, output.probe_interval > 0 ? output.probe_interval : time.end / 500, time.end);
-}
 
 Probes locate_probes(const Parameters &parameters, const Discretization &space) {
   Probes probes;
@@ -58,8 +34,9 @@ Recorder<Scalar>::Recorder(const Parameters &parameters, const Folder &folder,
                            const Evolution<Scalar> &evolution, Probes probes,
                            const Recorded &earlier)
     : evolution_(evolution), space_(evolution.solution().space),
-      equation_(parameters.model.equation), writes_snapshots_(parameters.output.snapshots),
-      schedule_(parameters), probes_(std::move(probes)), series_(folder, space_, earlier.snapshots),
+      equation_(parameters.model.equation), norm_(parameters.solver.norm),
+      writes_snapshots_(parameters.output.snapshots), schedule_(parameters),
+      probes_(std::move(probes)), series_(folder, space_, earlier.snapshots),
       history_(folder, "history.csv", {"t", "norm", "energy", "integral"}, earlier.history_rows),
       sample_error_(earlier.sample_error), time_(evolution.ledger().time),
       carried_error_(evolution.ledger().carried_error) {
@@ -116,7 +93,7 @@ void Recorder<Scalar>::record_states(const Trajectory<Scalar> &step) {
     if (is_snapshot)
       series_.add(time, solution.fields());
     if (is_history)
-      history_.append({{to_text(time), to_text(solution.norm()), to_text(solution.energy()),
+      history_.append({{to_text(time), to_text(solution.norm(norm_)), to_text(solution.energy()),
                         to_text(solution.integral())}});
   }
 }
@@ -136,16 +113,7 @@ void Recorder<Scalar>::record_probes(const Trajectory<Scalar> &step, const Times
     return to_state<Scalar>(components);
   };
   Matrix<Scalar> values = step.evaluate(functionals, times);
-  const std::size_t components = component_names(equation_).size();
-  for (const Window::Lift &lift : evolution_.window().lifts) {
-    const Vector<double> seen = at_probes(space_.to_nodes(lift.unknowns) + lift.prescribed);
-    for (Index j = 0; j < count(times); ++j) {
-      Components lifted;
-      for (std::size_t k = 0; k < components; ++k)
-        lifted.emplace_back(lift.amplitudes[k](times[j]) * seen);
-      values.col(j) += to_state<Scalar>(lifted);
-    }
-  }
+  evolution_.complete(values, times, at_probes);
   space_.communicator().sum(values.data(), values.size());
 
   std::vector<Row> rows;

@@ -1,18 +1,12 @@
 #pragma once
 
 #include "app/evolution.h"
+#include "app/probe_bounds.h"
+#include "app/schedule.h"
 #include "output/csv_file.h"
 #include "output/series.h"
 
 namespace resolvent {
-
-/// When a run looks at its solution. Each list has Time/End last, or is empty.
-struct Schedule {
-  explicit Schedule(const Parameters &parameters);
-  Times outputs;
-  Times history;
-  Times probes;
-};
 
 /// What has been written so far.
 struct Recorded {
@@ -23,7 +17,6 @@ struct Recorded {
   double sample_error = 0;
 };
 
-using Probes = std::vector<Eigen::SparseVector<double>>;
 /// Collective.
 Probes locate_probes(const Parameters &parameters, const Discretization &space);
 
@@ -39,6 +32,7 @@ public:
   void record(const Trajectory<Scalar> &step);
   /// Brings the index up to date too.
   Recorded recorded();
+  const Probes &probes() const { return probes_; }
   double seconds() const { return seconds_; }
 
 private:
@@ -48,6 +42,7 @@ private:
   const Evolution<Scalar> &evolution_;
   Discretization &space_;
   Equation equation_;
+  Norm norm_;
   bool writes_snapshots_;
   Schedule schedule_;
   Probes probes_;

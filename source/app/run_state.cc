@@ -14,6 +14,9 @@ Json to_json(const RunState &state) {
           {"carried_error", state.ledger.carried_error},
           {"largest_error", state.ledger.largest_error},
           {"largest_norm", state.ledger.largest_norm},
+          {"largest_ratio", state.ledger.largest_ratio},
+          {"horizon", state.ledger.horizon},
+          {"whole_norm", state.whole_norm},
           {"steps", state.ledger.steps},
           {"largest_dimension", state.ledger.largest_dimension},
           {"snapshots", snapshots},
@@ -36,6 +39,12 @@ RunState run_state_from(const Json &json) {
   state.ledger.carried_error = number("carried_error");
   state.ledger.largest_error = number("largest_error");
   state.ledger.largest_norm = number("largest_norm");
+  // The first release wrote none of these three.
+  if (json.contains("horizon")) {
+    state.ledger.largest_ratio = number("largest_ratio");
+    state.ledger.horizon = number("horizon");
+    state.whole_norm = number("whole_norm");
+  }
   state.ledger.steps = json.at("steps");
   state.ledger.largest_dimension = json.at("largest_dimension");
   for (const Json &snapshot : json.at("snapshots"))

@@ -15,6 +15,8 @@ struct RunState {
   double initial_norm = 0;
   /// The weakest of any part.
   ErrorKind error_kind = ErrorKind::bound;
+  /// Evolution::largest_whole_norm
+  double whole_norm = 0;
 };
 
 Json to_json(const RunState &state);

@@ -68,14 +68,39 @@ NodalFields Solution::fields() const {
   return nodal;
 }
 
-double Solution::norm() const {
-  double sum = square(*this, equation == Equation::wave ? Form::stiffness : Form::mass, 0);
-  if (equation != Equation::heat)
+Vector<double> unit_field(Discretization &space) {
+  const Vector<double> zeros = space.to_nodes(Vector<double>::Zero(space.pencil().size()));
+  return space.to_unknowns(Vector<double>::Ones(zeros.size()));
+}
+
+Solution Solution::raised(double constant) const {
+  Solution result = *this;
+  if (constant == 0)
+    return result;
+  result.unknowns[0] += constant * unit_field(space);
+  if (const DirichletNodes *nodes = space.dirichlet_nodes()) {
+    result.prescribed.resize(unknowns.size(), Vector<double>::Zero(nodes->extension.rows()));
+    result.prescribed[0] +=
+        nodes->extension * Vector<double>::Constant(nodes->extension.cols(), constant);
+  }
+  return result;
+}
+
+double Solution::norm(Norm kind) const {
+  if (kind == Norm::energy || (kind == Norm::automatic && equation == Equation::wave))
+    return std::sqrt(std::max(2 * energy(), 0.0));
+  double sum = square(*this, Form::mass, 0);
+  if (equation == Equation::schroedinger)
     sum += square(*this, Form::mass, 1);
   return std::sqrt(std::max(sum, 0.0));
 }
 
 double Solution::energy() const {
+  if (inert != 0) {
+    Solution rest = raised(-inert);
+    rest.inert = 0;
+    return rest.energy();
+  }
   double sum = square(*this, Form::stiffness, 0);
   if (equation != Equation::heat)
     sum += square(*this, equation == Equation::wave ? Form::mass : Form::stiffness, 1);
@@ -83,8 +108,7 @@ double Solution::energy() const {
 }
 
 double Solution::integral() const {
-  const Vector<double> ones =
-      space.to_unknowns(Vector<double>::Ones(space.to_nodes(unknowns[0]).size()));
+  const Vector<double> ones = unit_field(space);
   const DirichletNodes *nodes = space.dirichlet_nodes();
   if (nodes == nullptr)
     return product(space, Form::mass, {ones, nullptr}, {unknowns[0], nullptr});

@@ -33,6 +33,9 @@ Vector<Scalar> to_state(const Components &components) {
 
 std::vector<std::string> component_names(Equation equation);
 
+/// The unknowns of the field that is 1 everywhere. Collective.
+Vector<double> unit_field(Discretization &space);
+
 /// The whole solution at one time. All that it computes is collective.
 struct Solution {
   Discretization &space;
@@ -40,10 +43,14 @@ struct Solution {
   Components unknowns;
   /// The prescribed values, extended to all nodes; empty if they are zero.
   Components prescribed;
+  /// A constant in u that has no energy. It is left out of that, where it would only cancel.
+  double inert = 0;
 
   NodalFields fields() const;
-  /// The norm in which the tolerance holds: sqrt(2·energy) for waves, and that of M otherwise.
-  double norm() const;
+  /// With a constant added to u.
+  Solution raised(double constant) const;
+  /// Norm::energy is sqrt(2·energy), and Norm::l2 that of M, for waves of u alone.
+  double norm(Norm kind = Norm::automatic) const;
   /// ½ u* K u, plus ½ v* M v for waves.
   double energy() const;
   /// ∫ ρ u, of the real part.

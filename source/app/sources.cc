@@ -26,24 +26,27 @@ Eigen::SparseVector<double> locate(const Discretization &space, const Setting &p
 }
 
 Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &constants,
-                 double tolerance)
+                 double tolerance, double level)
     : space_(space), equation_(inputs.parameters().model.equation),
       separation_tolerance_(std::clamp(1e-3 * tolerance, 1e-13, 1e-7)),
       run_length_(inputs.parameters().time.end > 0 ? inputs.parameters().time.end : 1),
-      boundary_jump_(space, equation_) {
+      level_(level), boundary_jump_(space, equation_) {
   const Parameters::Data &data = inputs.parameters().data;
   add_volume_sources(inputs, constants);
   add_point_sources(data.point_sources, constants);
   // A flux comes out of L u, which the Schrödinger equation multiplies by i.
   const Complex of_flux = equation_ == Equation::schroedinger ? imaginary_unit : 1;
+  const Setting one = data.dirichlet[0].with_text("1");
   for (const int part : {0, 1}) {
     const Complex unit = part == 0 ? 1 : imaginary_unit;
     add_boundary_data(data.dirichlet[part], constants, BoundaryKind::dirichlet, unit,
-                      "list the boundary in Problem/Dirichlet boundaries");
+                      "list the boundary in Problem/Dirichlet boundaries",
+                      part == 0 ? &one : nullptr);
     add_boundary_data(data.neumann[part], constants, BoundaryKind::neumann, unit * of_flux,
                       "the boundary has another condition");
     add_boundary_data(data.robin[part], constants, BoundaryKind::robin, unit * of_flux,
-                      "list the boundary in Problem/Robin boundaries");
+                      "list the boundary in Problem/Robin boundaries",
+                      part == 0 ? &inputs.parameters().model.robin_coefficient : nullptr);
   }
   add_boundary_data(data.absorbing, constants, BoundaryKind::absorbing, 1,
                     "list the boundary in Problem/Absorbing boundaries");
@@ -65,6 +68,16 @@ void Sources::add_volume_sources(const Inputs &inputs, const Constants &constant
   std::array<Field, 2> parts{field_of(all.data.source[0]), field_of(all.data.source[1])};
   if (load && parts[0].is_zero() && parts[1].is_zero())
     parts[0] = field_of(all.data.source[0].with_text("1"));
+  if (const Field reaction = field_of(all.model.reaction); level_ != 0 && !reaction.is_zero())
+    parts[0] = parts[0].less(level_, reaction);
+  if (level_ != 0 && all.discretization == DiscretizationKind::matrices) {
+    const Vector<double> pull = -level_ * space_.pencil().stiffness_of_constant();
+    if (space_.communicator().any(!pull.isZero(0)))
+      add(
+          field_of(all.data.source[0].with_text("1")), space_.nodes(),
+          [pull](In<double> values) -> Vector<double> { return pull.cwiseProduct(values); }, 1,
+          false);
+  }
   for (const int part : {0, 1}) {
     if (parts[part].is_zero())
       continue;
@@ -107,12 +120,20 @@ void Sources::add_point_sources(const Setting &setting, const Constants &constan
 }
 
 void Sources::add_boundary_data(const Setting &setting, const Constants &constants,
-                                BoundaryKind kind, Complex factor, const std::string &hint) {
+                                BoundaryKind kind, Complex factor, const std::string &hint,
+                                const Setting *of_constant) {
   Field field(setting, constants, of_time, space_.boundaries());
+  const std::vector<bool> regions = space_.boundary_regions(kind);
+  if (!field.is_zero())
+    field.restrict_to(regions, hint);
+  if (level_ != 0 && of_constant != nullptr &&
+      std::count(regions.begin(), regions.end(), true) > 0) {
+    Field holding(*of_constant, constants, of_time, space_.boundaries());
+    holding.restrict_to(regions, hint);
+    field = field.less(level_, holding);
+  }
   if (field.is_zero())
     return;
-  const std::vector<bool> regions = space_.boundary_regions(kind);
-  field.restrict_to(regions, hint);
   if (kind == BoundaryKind::dirichlet) {
     const DirichletNodes &nodes = *space_.dirichlet_nodes();
     const auto extend = [&nodes](In<double> values) -> Vector<double> {

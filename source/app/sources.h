@@ -39,9 +39,9 @@ struct Window {
 /// Turns the expressions of sources and boundary values into windows. All is collective.
 class Sources {
 public:
-  /// `tolerance` is that of the run.
-  Sources(const Inputs &inputs, Discretization &space, const Constants &constants,
-          double tolerance);
+  /// `tolerance` is that of the run. The data is that of the solution less the constant `level`.
+  Sources(const Inputs &inputs, Discretization &space, const Constants &constants, double tolerance,
+          double level);
 
   bool is_empty() const { return data_.empty(); }
   bool depends_on_time() const { return depends_on_time_; }
@@ -82,8 +82,10 @@ private:
            bool prescribed);
   void add_volume_sources(const Inputs &inputs, const Constants &constants);
   void add_point_sources(const Setting &setting, const Constants &constants);
+  /// `of_constant` is the datum that would hold the constant 1 still.
   void add_boundary_data(const Setting &setting, const Constants &constants, BoundaryKind kind,
-                         Complex factor, const std::string &hint);
+                         Complex factor, const std::string &hint,
+                         const Setting *of_constant = nullptr);
   void make_vectors(Datum &datum);
   Window make_window(double begin, double end, bool smooth, bool only_lifts);
   void add_lift(const Datum &datum, Index mode, const PiecewisePolynomial &amplitude,
@@ -100,6 +102,7 @@ private:
   Equation equation_;
   double separation_tolerance_;
   double run_length_;
+  double level_;
   /// A lift solves (K + lift_mass_·M) u = 0 inside the domain.
   double lift_mass_ = 0;
   std::vector<Datum> data_;
