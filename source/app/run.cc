@@ -1,5 +1,6 @@
 #include "app/run.h"
 
+#include "app/progress_report.h"
 #include "app/run_state.h"
 #include "app/signals.h"
 #include "app/study.h"
@@ -64,10 +65,7 @@ public:
 
   Request poll(double time) override {
     print_notes();
-    const double start = earlier_.ledger.time;
-    job_.console().progress((time - start) / (all_.time.end - start),
-                            "t = " + brief(evolution_.ledger().time, 4) + ", " +
-                                std::to_string(state().solves) + " solves");
+    progress_.update(time, evolution_.ledger().time, state().solves);
     const Signal signal = next_signal();
     if (signal == Signal::save_and_stop)
       return Request::stop;
@@ -81,6 +79,15 @@ public:
     return evolution_.is_nonlinear() || !save_after_step_ ? Request::proceed : Request::finish_step;
   }
 
+  void foresee(double work, const std::vector<Remedy> &remedies) override {
+    progress_.foresee(work, remedies);
+  }
+
+  void change_method(Method method, const std::string &reason) override {
+    job_.console().say("method " + name_of(method) + ": " + reason);
+    progress_.start(evolution_.ledger().time, method);
+  }
+
   void step_done(const Trajectory<Scalar> &step, const Ledger & /*ledger*/) override {
     recorder_->record(step);
     if (save_after_step_)
@@ -92,9 +99,7 @@ private:
     Probes probes = locate_probes(all_, *space_);
     Console &console = job_.console();
     console.say(describe(all_, space_->size(), job_.communicator().size()));
-    console.say("method " + name_of(evolution_.method().method) + ": " +
-                evolution_.method().reason);
-    announced_method_ = name_of(evolution_.method().method);
+    change_method(evolution_.method().method, evolution_.method().reason);
     for (const std::string &note : evolution_.check_resolution())
       console.note(note);
     print_notes();
@@ -106,10 +111,10 @@ private:
     if (job_.checkpoint() != nullptr) {
       console.say("resuming at t = " + brief(earlier_.ledger.time, 6));
     } else {
-      earlier_.initial_norm = evolution_.solution().norm();
+      earlier_.initial_norm = evolution_.solution().norm(all_.solver.norm);
       recorder_.emplace(all_, job_.folder(), evolution_, probes, earlier_.recorded).start();
     }
-    console.start_progress();
+    progress_.start(earlier_.ledger.time, evolution_.method().method);
     since_save_ = {};
   }
 
@@ -135,7 +140,8 @@ private:
             earlier_.solves + counts.solves,
             earlier_.iterations + counts.iterations,
             earlier_.initial_norm,
-            std::max(earlier_.error_kind, evolution_.error_kind())};
+            std::max(earlier_.error_kind, evolution_.error_kind()),
+            std::max(earlier_.whole_norm, evolution_.largest_whole_norm())};
   }
 
   void save() {
@@ -168,16 +174,32 @@ private:
       report(summary);
   }
 
+  /// By the columns of probes.csv. JSON has null for an infinite bound.
+  Json probe_bounds(double error) const {
+    if (recorder_->probes().empty())
+      return {};
+    const Equation equation = all_.model.equation;
+    const std::vector<std::string> names = component_names(equation);
+    const auto gains = probe_gains(*space_, equation, recorder_->probes(), evolution_.aim());
+    Json bounds = Json::object();
+    for (Index probe = 0; probe < count(gains); ++probe)
+      for (Index k = 0; k < count(names); ++k)
+        bounds[names[k] + "_" + std::to_string(probe + 1)] = error * gains[probe][k];
+    return bounds;
+  }
+
   Json summarize(const Solution &solution) {
     const RunState now = state();
     const Ledger &ledger = now.ledger;
     const SolverCounts &counts = evolution_.op().counts();
     const auto relative = [&](double error) {
-      return now.error_kind == ErrorKind::none
-                 ? Json()
-                 : Json(error > 0 ? error / ledger.largest_norm : 0.0);
+      return now.error_kind == ErrorKind::none ? Json()
+                                               : Json(error > 0 ? error / now.whole_norm : 0.0);
     };
-    const double output_seconds = recorder_->seconds() + file_seconds_;
+    const double sample_error = std::max(recorder_->recorded().sample_error, ledger.largest_error);
+    const Stopwatch watch;
+    const Json of_probes = now.error_kind == ErrorKind::none ? Json() : probe_bounds(sample_error);
+    const double output_seconds = recorder_->seconds() + file_seconds_ + watch.seconds();
     const double rest = job_.seconds() - setup_seconds_ - counts.setup_seconds -
                         counts.solve_seconds - output_seconds;
     Json summary{
@@ -197,19 +219,25 @@ private:
         {"most_iterations", counts.most_iterations},
         {"setups", counts.setups},
         {"tolerance", all_.solver.tolerance},
-        {"error_bound", relative(ledger.largest_error)},
+        {"norm", all_.setting("Solver/Norm").text},
+        {"relative_to", all_.setting("Solver/Relative to").text},
+        {"error_bound",
+         relative(std::max(ledger.largest_error, ledger.largest_ratio * now.whole_norm))},
         {"error_kind", name_of(now.error_kind)},
-        {"sample_error_bound",
-         relative(std::max(recorder_->recorded().sample_error, ledger.largest_error))},
+        {"sample_error_bound", relative(sample_error)},
         {"norm_initial", now.initial_norm},
-        {"norm_final", solution.norm()},
-        {"norm_largest", std::max(ledger.largest_norm, now.initial_norm)},
+        {"norm_final", solution.norm(all_.solver.norm)},
+        {"norm_largest", std::max(now.whole_norm, now.initial_norm)},
         {"timings",
          {{"start, mesh and assembly", setup_seconds_},
           {"solver set-up", counts.setup_seconds},
           {"solves", counts.solve_seconds},
           {"basis, bound and stepping", std::max(rest, 0.0)},
           {"output", output_seconds}}}};
+    if (!of_probes.is_null())
+      summary["probe_error_bounds"] = of_probes;
+    if (const double mean = evolution_.offset().mean; mean != 0)
+      summary.update({{"offset", mean}, {"norm_of_variation", ledger.largest_norm}});
     if (exact_.is_known()) {
       const ErrorNorms errors = exact_.errors(solution, ledger.time);
       summary.update(
@@ -223,9 +251,6 @@ private:
     const auto number = [&](const char *name, int digits = 3) {
       return brief(summary[name].get<double>(), digits);
     };
-    if (summary["method"] != announced_method_)
-      console.say("method " + name_of(evolution_.method().method) + ": " +
-                  evolution_.method().reason);
     console.say("reached t = " + number("time", 6) + " in " + number("steps", 12) + " steps and " +
                 number("solves", 12) + " solves; norm " + number("norm_initial", 9) + " -> " +
                 number("norm_final", 9));
@@ -235,6 +260,19 @@ private:
       console.say(
           (summary["error_kind"] == "bound" ? "error bound " : "error estimate (not a bound) ") +
           number("error_bound") + " for the tolerance " + number("tolerance"));
+    if (summary.contains("offset") && summary["error_kind"] != "none" &&
+        summary["norm_of_variation"] > 0)
+      console.say("that is " + brief(evolution_.ledger().relative_error()) +
+                  " of what varies about " + number("offset", 6));
+    if (summary.contains("probe_error_bounds")) {
+      constexpr std::size_t most_listed = 6;
+      std::vector<std::string> listed;
+      for (const auto &[column, bound] : summary["probe_error_bounds"].items())
+        if (listed.size() < most_listed && std::isfinite(bound.template get<double>()))
+          listed.push_back(column + " " + brief(bound.template get<double>(), 2));
+      console.say("at the probes: " + join(listed, ", ") +
+                  (listed.size() == most_listed ? "; all are in summary.json" : ""));
+    }
     if (summary["sample_error_bound"] > summary["tolerance"] &&
         summary["sample_error_bound"] > summary["error_bound"])
       console.note("between the output times, the error in probes and history may reach " +
@@ -256,7 +294,7 @@ private:
   std::vector<std::uint64_t> keys_;
   Evolution<Scalar> evolution_;
   std::optional<Recorder<Scalar>> recorder_;
-  std::string announced_method_;
+  ProgressReport progress_{job_.console(), all_};
   double saved_time_;
   bool save_after_step_ = false;
   Stopwatch since_save_;

@@ -47,27 +47,33 @@ void Console::note(const std::string &line) {
 
 void Console::start_progress() {
   watch_ = {};
-  fraction_ = shown_fraction_ = shown_at_ = 0;
+  shown_fraction_ = shown_at_ = 0;
 }
 
-void Console::progress(double fraction, const std::string &detail) {
-  fraction_ = std::clamp(fraction, fraction_, 1.0);
+double Console::progress(double fraction, const std::string &detail) {
+  fraction = std::clamp(fraction, 0.0, 1.0);
   const double now = watch_.seconds();
+  const double left = fraction > 0 ? now * (1 - fraction) / fraction : 0;
+  // A log gets a line for each tenth, and in between at intervals that grow to a minute.
   const bool due = terminal_ ? now > shown_at_ + 0.1
-                             : fraction_ >= shown_fraction_ + 0.1 || now > shown_at_ + 60;
-  if (!prints_ || quiet_ || !due)
-    return;
-  shown_at_ = now;
-  shown_fraction_ = fraction_;
-  std::string line = std::to_string(static_cast<int>(100 * fraction_)) + "%  " + detail;
-  if (fraction_ > 0 && fraction_ < 1)
-    line += "  ETA " + duration_text(now * (1 - fraction_) / fraction_);
+                             : fraction >= shown_fraction_ + 0.1 ||
+                                   now > shown_at_ + std::clamp(shown_at_, 3.0, 60.0);
+  if (prints_ && !quiet_ && due) {
+    shown_at_ = now;
+    shown_fraction_ = fraction;
+    show(fraction, std::to_string(static_cast<int>(100 * fraction)) + "%  " + detail +
+                       (left > 0 ? "  ETA " + duration_text(left) : ""));
+  }
+  return left;
+}
+
+void Console::show(double fraction, const std::string &line) {
   if (!terminal_) {
     say("  " + line);
     return;
   }
   constexpr std::size_t width = 20;
-  const auto filled = static_cast<std::size_t>(fraction_ * width);
+  const auto filled = static_cast<std::size_t>(fraction * width);
   std::cout << "\r[" << std::string(filled, '#') << std::string(width - filled, ' ') << "] " << line
             << "\033[K" << std::flush;
   progress_shown_ = true;

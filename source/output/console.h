@@ -18,18 +18,19 @@ public:
   void note(const std::string &line);
 
   void start_progress();
-  /// On a terminal, one line that is redrawn; in a log, a new line now and then.
-  void progress(double fraction, const std::string &detail);
+  /// On a terminal, one line that is redrawn; in a log, a new line now and then. The fraction may
+  /// fall when more work comes into view. Returns the seconds that are left at this pace, or 0.
+  double progress(double fraction, const std::string &detail);
 
 private:
   void clear_progress();
+  void show(double fraction, const std::string &line);
 
   bool prints_;
   bool quiet_;
   bool terminal_;
   bool progress_shown_ = false;
   Stopwatch watch_;
-  double fraction_ = 0;
   double shown_fraction_ = 0;
   double shown_at_ = 0;
 };

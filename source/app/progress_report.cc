@@ -1,0 +1,69 @@
+#include "app/progress_report.h"
+
+#include "input/text.h"
+
+namespace resolvent {
+namespace {
+
+/// About a second, in the units of Costs.
+constexpr double noticeable_work = 2e10;
+/// A pace is known after so many seconds, and a wait of so many more deserves a word.
+constexpr double settling_seconds = 1.5;
+constexpr double long_wait = 20;
+
+std::string text_of(const Remedy &remedy, double tolerance) {
+  std::vector<std::string> settings;
+  if (remedy.l2)
+    settings.emplace_back("Solver/Norm = l2, which controls the displacement alone,");
+  if (remedy.tolerance > tolerance)
+    settings.push_back("Solver/Tolerance = " + brief(remedy.tolerance));
+  return join(settings, " and ") + " should take at most 1/" + brief(std::floor(remedy.gain), 2) +
+         " of the work";
+}
+
+} // namespace
+
+void ProgressReport::start(double time, Method method) {
+  start_ = time;
+  method_ = method;
+  console_.start_progress();
+}
+
+void ProgressReport::foresee(double work, const std::vector<Remedy> &remedies) {
+  remedies_ = remedies;
+  if (!has_named_l2_ && work > noticeable_work && !remedies.empty() && remedies.front().l2) {
+    has_named_l2_ = true;
+    console_.note("the energy of this wave reaches to high frequencies; " +
+                  text_of(remedies.front(), all_.solver.tolerance));
+  }
+}
+
+std::string ProgressReport::advice() const {
+  std::vector<std::string> ways;
+  if (all_.solver.method != Method::automatic)
+    ways.emplace_back("Solver/Method = auto may be faster");
+  for (const Remedy &remedy : remedies_)
+    ways.push_back(text_of(remedy, all_.solver.tolerance));
+  if (method_ == Method::chebyshev && !all_.model.lumped_mass &&
+      all_.discretization == DiscretizationKind::finite_elements)
+    ways.emplace_back(
+        "Mesh/Mass matrix = lumped, where the elements allow it, makes each term many "
+        "times cheaper");
+  if (ways.empty())
+    ways.emplace_back("a looser Solver/Tolerance, a shorter Time/End, smoother data or a coarser "
+                      "mesh would help");
+  return join(ways, "; ");
+}
+
+void ProgressReport::update(double worth, double reached, long solves) {
+  // One basis serves a long stretch of time, all of which is known only when it is done.
+  const std::string detail = (reached > start_ ? "t = " + brief(reached, 4) + ", " : "") +
+                             std::to_string(solves) + " solves";
+  const double left = console_.progress((worth - start_) / (all_.time.end - start_), detail);
+  if (since_begin_.seconds() < settling_seconds || left < std::max(long_wait, 5 * announced_))
+    return;
+  announced_ = left;
+  console_.note("at this pace the run will take another " + duration_text(left) + "; " + advice());
+}
+
+} // namespace resolvent

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "app/parameters.h"
+#include "integrators/task.h"
+#include "output/console.h"
+
+namespace resolvent {
+
+/// Tells how far a run is, and early on what would make a long one shorter. Nothing communicates.
+class ProgressReport {
+public:
+  ProgressReport(Console &console, const Parameters &parameters)
+      : console_(console), all_(parameters) {}
+
+  /// The work from `time` on, by a method, is the whole.
+  void start(double time, Method method);
+  void foresee(double work, const std::vector<Remedy> &remedies);
+  /// The work so far is worth the time `worth`, and the solution is known up to `reached`.
+  void update(double worth, double reached, long solves);
+
+private:
+  std::string advice() const;
+
+  Console &console_;
+  const Parameters &all_;
+  Method method_ = Method::automatic;
+  double start_ = 0;
+  Stopwatch since_begin_;
+  std::vector<Remedy> remedies_;
+  bool has_named_l2_ = false;
+  /// The seconds that the last note has announced.
+  double announced_ = 0;
+};
+
+} // namespace resolvent
