@@ -190,6 +190,8 @@ std::unique_ptr<Discretization> Inputs::discretize(const Level &level) const {
   check(level);
   Model model = parameters_.model;
   model.constants = level.constants;
+  model.negligible_rate =
+      negligible_rate(model.equation, parameters_.time.end, parameters_.solver.tolerance);
   if (parameters_.discretization == Kind::matrices)
     return make_matrix_problem(communicator_, model, matrices_);
   if (parameters_.discretization == Kind::fourier)

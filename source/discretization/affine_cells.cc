@@ -14,6 +14,7 @@ AffineCells::AffineCells(const CellValues &reference, int dimension, bool simple
     return reference.gradients(Eigen::all, Eigen::seqN(axis, reference.weights.size(), dimension));
   };
   mass_ = 0.5 * symmetric_product(reference.values, reference.values);
+  integrals_ = mass_.rowwise().sum();
   for (int a = 0; a < dimension; ++a)
     for (int b = a; b < dimension; ++b)
       slopes_.emplace_back((a == b ? 0.5 : 1) * symmetric_product(derivatives(a), derivatives(b)));

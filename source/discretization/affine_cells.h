@@ -16,6 +16,10 @@ public:
   bool reinit(const std::vector<Point> &locations, const int *nodes);
   /// result = ∫ factor φ_i φ_j
   void mass(double factor, Matrix<double> &result) const { result = factor * volume_ * mass_; }
+  /// result = ∫ factor φ_i
+  void integrals(double factor, Vector<double> &result) const {
+    result = factor * volume_ * integrals_;
+  }
   /// result = ∫ reaction φ_i φ_j + diffusion grad φ_i · grad φ_j
   void stiffness(double reaction, double diffusion, Matrix<double> &result) const;
 
@@ -23,6 +27,7 @@ private:
   int dimension_;
   bool simplex_;
   Matrix<double> mass_;
+  Vector<double> integrals_;
   /// For each pair a <= b of axes, ∫ ∂_a φ_i ∂_b φ_j, plus its transpose if a < b.
   std::vector<Matrix<double>> slopes_;
   /// The determinant of the Jacobian J, and the inverse of J* J.

@@ -56,6 +56,8 @@ struct LocalMatrices {
   Matrix<double> mass;
   Matrix<double> stiffness;
   Matrix<double> damping;
+  /// Of the stiffness matrix, from before the diffusion is added.
+  Vector<double> row_sums;
 };
 
 /// Adds local matrices to the whole ones, which share a pattern.
@@ -79,6 +81,8 @@ public:
       add_row(local.stiffness, matrices_.stiffness);
       add_row(local.damping, matrices_.damping);
     }
+    for (Index i = 0; i < local.row_sums.size(); ++i)
+      matrices_.row_sums[nodes[i]] += local.row_sums[i];
   }
 
 private:
@@ -143,6 +147,7 @@ std::vector<bool> add_affine_cells(const ElementSpace &space, const Coefficients
       continue;
     cell.mass(known.density, local.mass);
     cell.stiffness(known.reaction, known.diffusion, local.stiffness);
+    cell.integrals(known.reaction, local.row_sums);
     if (coefficients.has_damping())
       cell.mass(known.damping, local.damping);
     scatter.add(nodes, local);
@@ -170,6 +175,7 @@ void add_by_quadrature(const ElementSpace &space, const Coefficients &coefficien
         cell, [&](const Point &x) { return coefficients.reaction(x, material); }, weights);
     well_depth = std::max(well_depth, -weights.cwiseQuotient(of_mass).minCoeff());
     products.set(cell.values, weights, local.stiffness);
+    local.row_sums = local.stiffness.colwise().sum();
     weigh(
         cell, [&](const Point &x) { return coefficients.diffusion(x, material); }, weights);
     of_gradients = weights.transpose().replicate(dimension, 1).reshaped();
@@ -195,6 +201,7 @@ void add_faces(const ElementSpace &space, const Coefficients &coefficients,
         weights);
     LocalMatrices local;
     products.set(face.values, weights, local.stiffness);
+    local.row_sums = local.stiffness.colwise().sum();
     scatter.add(face.nodes, local);
   });
   space.for_each_face(conditions.regions_of(BoundaryKind::absorbing), [&](const CellValues &face) {
@@ -215,6 +222,7 @@ void assemble(const ElementSpace &space, const Coefficients &coefficients,
               const BoundaryConditions &conditions, NodalMatrices &matrices) {
   set_pattern(space.layout(), matrices.mass);
   matrices.stiffness = matrices.mass;
+  matrices.row_sums.setZero(matrices.mass.rows());
   if (coefficients.has_damping() || conditions.has(BoundaryKind::absorbing))
     matrices.damping = matrices.mass;
   else

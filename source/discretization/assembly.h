@@ -9,6 +9,8 @@ struct NodalMatrices {
   LocalMatrix mass;
   LocalMatrix stiffness;
   LocalMatrix damping;
+  /// K·1, which is the integral of the reaction and the Robin coefficient alone.
+  Vector<double> row_sums;
   /// The largest -c/ρ, or 0.
   double well_depth = 0;
 };

@@ -37,6 +37,8 @@ struct DirichletNodes {
   LocalMatrix mass;
   LocalMatrix stiffness;
   LocalMatrix damping;
+  /// The load K·1 of the field that is 1 at the prescribed nodes too, with all its digits.
+  Vector<double> stiffness_of_constant;
 };
 
 /// The eigenvalues of M⁻¹K, and the orthogonal map to its eigenvectors, which is its own inverse.

@@ -30,12 +30,14 @@ public:
     const Index side = holds_nodes() ? side_ : 0;
     PencilBlocks blocks;
     blocks.mass = FivePointStencil{side, mass_, 0}.assembled();
-    blocks.stiffness = FivePointStencil{side, stiffness_.mass, stiffness_.stiffness}.assembled();
+    const FivePointStencil stencil{side, stiffness_.mass, stiffness_.stiffness};
+    blocks.stiffness = stencil.assembled();
     blocks.rows.resize(side * side);
     std::iota(blocks.rows.begin(), blocks.rows.end(), 0);
     blocks.columns = blocks.rows;
-    pencil_ = std::make_unique<SparsePencil>(Distribution(communicator, blocks.rows), blocks,
-                                             model.solver, std::max(-stiffness_.mass / mass_, 0.0));
+    pencil_ = std::make_unique<SparsePencil>(
+        Distribution(communicator, blocks.rows), blocks, model.solver,
+        FormFacts{stencil.row_sums(), std::max(-stiffness_.mass / mass_, 0.0)});
   }
 
   Size size() const override { return {2, side_ * side_, box().cell_count()}; }

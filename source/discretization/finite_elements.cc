@@ -30,10 +30,15 @@ public:
       map_.condense(nodal.mass, blocks.mass);
     map_.condense(nodal.stiffness, blocks.stiffness);
     map_.condense(nodal.damping, blocks.damping);
-    const double well_depth = communicator.max(nodal.well_depth);
+    // The field that is 1 at the unknowns alone is the constant less its prescribed part.
+    const Vector<double> prescribed =
+        dirichlet_.extension * Vector<double>::Ones(dirichlet_.extension.cols());
+    dirichlet_.stiffness_of_constant = map_.to_load(nodal.row_sums);
+    FormFacts facts{map_.to_load(nodal.row_sums - dirichlet_.stiffness * prescribed),
+                    communicator.max(nodal.well_depth)};
     SolverChoice choice = model.solver;
     choice.dimension = mesh.dimension;
-    pencil_ = std::make_unique<SparsePencil>(map_.unknowns(), blocks, choice, well_depth);
+    pencil_ = std::make_unique<SparsePencil>(map_.unknowns(), blocks, choice, std::move(facts));
   }
 
   Size size() const override { return space_->size(); }

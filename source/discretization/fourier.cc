@@ -64,10 +64,18 @@ public:
         true);
   }
 
-  FloatingParts floating_parts() override {
+  Vector<double> stiffness_of_constant() override {
+    Vector<double> constant = Vector<double>::Zero(size());
+    constant.head(std::min<Index>(size(), 1)).setOnes();
+    Vector<double> image(size());
+    apply_stiffness(constant, image);
+    return image;
+  }
+
+  Parts floating_parts() override {
     if (!floating_)
       return {};
-    FloatingParts mean{1, std::vector<int>(size(), -1)};
+    Parts mean{1, std::vector<int>(size(), -1)};
     if (size() > 0)
       mean.group[0] = 0;
     return mean;

@@ -1,5 +1,7 @@
 #include "discretization/matrix_files.h"
 
+#include "solvers/rounded_entries.h"
+
 #include <numeric>
 
 namespace resolvent {
@@ -31,6 +33,13 @@ void check_shapes(const MatrixSet &matrices) {
                           "; they must have the same size");
 }
 
+double rounding_in(const MarketMatrix &matrix) {
+  // Every rank has the whole file.
+  return rounding_of({}, Vector<double>::NullaryExpr(count(matrix.entries), [&](Index k) {
+                       return matrix.entries[k].value;
+                     }));
+}
+
 class MatrixProblem : public Discretization {
 public:
   MatrixProblem(const Communicator &communicator, const Model &model, const MatrixSet &matrices)
@@ -47,9 +56,13 @@ public:
       blocks.mass = block_of(row_sums(matrices.mass ? matrices.mass->matrix : identity()));
     if (matrices.damping)
       blocks.damping = block_of(matrices.damping->matrix);
+    // The digits must be counted before a factor or a sum adds to them.
+    const MatrixUse use{model.equation, model.negligible_rate,
+                        matrices.mass ? rounding_in(matrices.mass->matrix) : 0,
+                        rounding_in(matrices.stiffness.matrix)};
     try {
       pencil_ = std::make_unique<SparsePencil>(Distribution(communicator, blocks.rows), blocks,
-                                               model.solver);
+                                               model.solver, use);
     } catch (const Failure &failure) {
       const std::string problem = failure.what();
       const bool of_damping = problem.find("damping") != std::string::npos;

@@ -21,6 +21,8 @@ struct Model {
   Setting absorbing_boundaries;
   bool lumped_mass = false;
   SolverChoice solver;
+  /// See MatrixUse.
+  double negligible_rate = 0;
 };
 
 /// The coefficients of ρ u'' + d u' = div(a grad u) - c u. Evaluating one checks its sign.

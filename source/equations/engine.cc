@@ -215,8 +215,9 @@ Engine<Scalar>::Engine(MPI_Comm communicator, std::size_t size, Equation equatio
     for (const MatrixRows *matrix : {&mass, &stiffness})
       require(total > 0 && matrix->total_rows == total && matrix->total_columns == total,
               "the matrices must be square, not empty, and of the size of the vector");
-    implementation_->pencil = std::make_unique<SparsePencil>(
-        Distribution(ranks, rows), to_blocks(rows, mass, stiffness), SolverChoice{solver});
+    implementation_->pencil =
+        std::make_unique<SparsePencil>(Distribution(ranks, rows), to_blocks(rows, mass, stiffness),
+                                       SolverChoice{solver}, MatrixUse{equation});
     implementation_->op = make_operator<Scalar>(equation, *implementation_->pencil);
   });
 }

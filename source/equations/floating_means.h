@@ -1,35 +1,25 @@
 #pragma once
 
-#include "solvers/pencil.h"
+#include "solvers/null_space.h"
 
 namespace resolvent {
 
-/// The means of a field over the parts on which K annihilates constants. All is collective.
+/// The amounts of K's null vectors in a field: its means over the floating parts, or for matrices
+/// from elsewhere its rigid motions. All is collective.
 class FloatingMeans {
 public:
-  /// Finds no parts unless K is symmetric.
-  explicit FloatingMeans(Pencil &pencil);
+  /// Finds none unless K is symmetric.
+  explicit FloatingMeans(Pencil &pencil) : space_(pencil.null_space()) {}
 
-  Index count() const { return count_; }
+  Index count() const { return space_->count(); }
   /// Weighted by M.
-  Vector<double> of(In<double> field) const;
+  Vector<double> of(In<double> field) const { return space_->of(field); }
   /// Subtracts the means and returns them.
-  Vector<double> remove(Out<double> field) const;
-  void add(In<double> means, Out<double> field) const;
+  Vector<double> remove(Out<double> field) const { return space_->remove(field); }
+  void add(In<double> means, Out<double> field) const { space_->add(means, field); }
 
 private:
-  /// Consecutive unknowns of one part.
-  struct Stretch {
-    Index part;
-    Index first;
-    Index length;
-  };
-
-  Communicator communicator_;
-  Index count_ = 0;
-  std::vector<Stretch> stretches_;
-  /// Each unknown's share of the mass of its part.
-  Vector<double> shares_;
+  std::shared_ptr<const NullSpace> space_;
 };
 
 } // namespace resolvent

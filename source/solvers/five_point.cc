@@ -133,6 +133,12 @@ LocalMatrix FivePointStencil::assembled() const {
   return matrix;
 }
 
+Vector<double> FivePointStencil::row_sums() const {
+  const auto walls = [&](Index k) { return (k == 0 ? 1 : 0) + (k + 1 == side ? 1 : 0); };
+  return Vector<double>::NullaryExpr(
+      side * side, [&](Index k) { return mass + stiffness * (walls(k / side) + walls(k % side)); });
+}
+
 FramedGrid::FramedGrid(Index side)
     : side_(side), half_(side / 2 + 2), values_(2 * half_ * (side + 2)) {
   prefer_huge_pages(values_);

@@ -13,6 +13,7 @@ struct FivePointStencil {
   void apply(In<double> x, Out<double> y) const;
   void apply(In<double> x, const RowSink<double> &sink) const;
   LocalMatrix assembled() const;
+  Vector<double> row_sums() const;
 };
 
 /// Single-precision values on a square of points, inside a frame of zeros. A row holds its even

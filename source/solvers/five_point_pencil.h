@@ -25,6 +25,9 @@ public:
   using Pencil::stream_stiffness;
   Vector<double> mass_diagonal() override { return Vector<double>::Constant(size(), mass_); }
   std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) override;
+  Vector<double> stiffness_of_constant() override {
+    return communicator_.is_root() ? stiffness_.row_sums() : Vector<double>();
+  }
   double well_depth() override { return std::max(-stiffness_.mass / mass_, 0.0); }
   double guess_largest_eigenvalue() override {
     return std::abs(stiffness_.mass + 8 * stiffness_.stiffness) / mass_;

@@ -1,6 +1,7 @@
 #include "solvers/pencil.h"
 
 #include "krylov/threads.h"
+#include "solvers/null_space.h"
 
 namespace resolvent {
 
@@ -32,6 +33,16 @@ void Pencil::apply_complex_shifted(double h, In<Complex> x, Out<Complex> y) {
   stream_stiffness(x, RowSink<Complex>([&](Index first, In<Complex> rows) {
                      y.segment(first, rows.size()) += Complex(0, h) * rows;
                    }));
+}
+
+Vector<double> Pencil::stiffness_of_constant() {
+  Vector<double> image(size());
+  apply_stiffness(Vector<double>::Ones(size()), image);
+  return image;
+}
+
+std::shared_ptr<const NullSpace> Pencil::null_space() {
+  return std::make_shared<NullSpace>(*this, floating_parts());
 }
 
 void fail_as_indefinite() {

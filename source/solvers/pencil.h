@@ -46,12 +46,26 @@ private:
   bool exact_;
 };
 
-/// Groups of unknowns on which K annihilates the constant vector.
-struct FloatingParts {
+/// Groups of unknowns that no matrix couples to the others.
+struct Parts {
   Index count = 0;
   /// For each unknown its group, or -1. Empty if there is no group.
   std::vector<int> group;
 };
+
+/// How the K that a pencil applies differs from the matrix that it was given, which it made
+/// symmetric or singular within the rounding of the entries. The rates are norms of M⁻¹ times the
+/// difference, so their unit is that of an eigenvalue.
+struct StiffnessChange {
+  /// What even entries in full double precision cannot tell from zero.
+  double rounding_rate = 0;
+  /// The rest, for entries that were saved with fewer digits.
+  double rate = 0;
+  /// The search for null vectors was given up, so the energy may not see all displacements.
+  bool null_space_unknown = false;
+};
+
+class NullSpace;
 
 /// M, K and perhaps D, however they are stored. M is symmetric and positive definite.
 /// All but the accessors is collective.
@@ -84,7 +98,15 @@ public:
     return nullptr;
   }
 
-  virtual FloatingParts floating_parts() { return {}; }
+  /// K times the field that is 1 at all unknowns, with the digits that a product may cancel.
+  virtual Vector<double> stiffness_of_constant();
+  /// The parts on which a symmetric K annihilates constants.
+  virtual Parts floating_parts() { return {}; }
+  /// At least those constants. Call this before any product or solve that must agree with it,
+  /// since it may round K to a matrix that annihilates the vectors exactly.
+  virtual std::shared_ptr<const NullSpace> null_space();
+  /// Final once null_space() has been called.
+  virtual StiffnessChange stiffness_change() const { return {}; }
   /// Some s >= 0 for which K + sM is positive semidefinite.
   virtual double well_depth() { return 0; }
   /// Of M⁻¹K, within about a factor of 2.

@@ -3,11 +3,13 @@
 #include "krylov/vector_kernels.h"
 #include "solvers/conjugate_gradient.h"
 
+#include <utility>
+
 namespace resolvent {
 namespace {
 
 /// A factorisation. Its error is measured by a step of iterative refinement: in the first solves,
-/// and in all that ask for nearly as much as it can give.
+/// and in all that ask for nearly as much as it can give. More steps follow if it gives too little.
 template <typename Scalar>
 class ExactSolver : public ShiftedSolver<Scalar> {
 public:
@@ -21,12 +23,23 @@ public:
       return {8 * relative_error_ * size, 0};
     Vector<Scalar> residual(b.size());
     Vector<Scalar> correction(b.size());
-    system_->multiply(x, residual);
-    residual -= b;
-    system_->precondition(residual, correction);
-    const double error = norm(correction, residual);
+    const auto measure = [&] {
+      system_->multiply(x, residual);
+      residual -= b;
+      system_->precondition(residual, correction);
+      return norm(correction, residual);
+    };
+    double error = measure();
     relative_error_ = std::max(relative_error_, error / size);
     ++solves_measured_;
+    while (2 * error > accuracy * size && error > 4 * floor_ * size) {
+      x -= correction;
+      const double before = std::exchange(error, measure());
+      if (error > before / 2) {
+        floor_ = error / size;
+        break;
+      }
+    }
     return {2 * error, 0};
   }
 
@@ -48,6 +61,8 @@ private:
   bool definite_;
   int solves_measured_ = 0;
   double relative_error_ = 0;
+  /// The relative error at which refinement has stopped gaining.
+  double floor_ = epsilon;
 };
 
 /// Restarted generalised conjugate residuals for M + hK with K + K* >= 0, where the error in the

@@ -5,7 +5,6 @@
 #include "solvers/owned_rows.h"
 
 #include <algorithm>
-#include <random>
 
 namespace resolvent {
 
@@ -27,11 +26,37 @@ void SparseMatrix::share_pattern(const SparseMatrix &other) {
 }
 
 void SparseMatrix::multiply(In<double> x, Out<double> y) const {
-  pattern_->multiply(values_->data(), x.data(), store_into<double>(y));
+  pattern_->multiply(entries(), x.data(), store_into<double>(y));
 }
 
 void SparseMatrix::multiply(In<Complex> x, Out<Complex> y) const {
-  pattern_->multiply(values_->data(), x.data(), store_into<Complex>(y));
+  pattern_->multiply(entries(), x.data(), store_into<Complex>(y));
+}
+
+Vector<double> SparseMatrix::precise_product(In<double> x) const {
+  const Vector<double> all = pattern_->with_ghosts(x);
+  const Eigen::Map<const LocalMatrix> rows = local_rows();
+  Vector<double> product(rows.rows());
+  for_blocks(rows.rows(), vector_block, [&](Index first, Index length) {
+    for (Index i = first; i < first + length; ++i) {
+      const long double origin = row_sums_ ? x[i] : 0;
+      long double sum = row_sums_ ? (*row_sums_)[i] * origin : 0;
+      for (Eigen::Map<const LocalMatrix>::InnerIterator entry(rows, i); entry; ++entry)
+        sum += entry.value() * (all[entry.col()] - origin);
+      product[i] = static_cast<double>(sum);
+    }
+  });
+  return product;
+}
+
+Vector<double> SparseMatrix::absolute_product(In<double> x) const {
+  const Vector<double> all = pattern_->with_ghosts(x);
+  const Eigen::Map<const LocalMatrix> rows = local_rows();
+  Vector<double> product = Vector<double>::Zero(rows.rows());
+  for (Index i = 0; i < rows.rows(); ++i)
+    for (Eigen::Map<const LocalMatrix>::InnerIterator entry(rows, i); entry; ++entry)
+      product[i] += std::abs(entry.value() * all[entry.col()]);
+  return product;
 }
 
 Vector<double> SparseMatrix::diagonal() const {
@@ -51,17 +76,30 @@ Vector<double> SparseMatrix::diagonal() const {
   return entries;
 }
 
-bool SparseMatrix::is_symmetric() const {
-  const Communicator &communicator = distribution().communicator();
-  std::minstd_rand generator(7 + communicator.rank());
-  const auto random = [&] { return static_cast<double>(generator()) / std::minstd_rand::max(); };
-  Vector<Complex> pair(distribution().size());
-  for (Complex &entry : pair)
-    entry = {random() - 0.5, random() - 0.5};
-  Vector<Complex> image(pair.size());
-  multiply(pair, image);
-  const double scale = std::sqrt(communicator.sum(image.squaredNorm()));
-  return std::abs(communicator.sum(pair.dot(image).imag())) <= 1e-12 * scale;
+Vector<double> SparseMatrix::row_sums() const {
+  return row_sums_ ? *row_sums_ : precise_product(Vector<double>::Ones(distribution().size()));
+}
+
+SparseMatrix SparseMatrix::with_row_sums(Vector<double> sums) const {
+  SparseMatrix matrix = *this;
+  matrix.row_sums_ = std::make_shared<Vector<double>>(std::move(sums));
+  return matrix;
+}
+
+SparseMatrix SparseMatrix::with_values(Vector<double> values) const {
+  SparseMatrix matrix = *this;
+  matrix.values_ = std::make_shared<Vector<double>>(std::move(values));
+  matrix.row_sums_.reset();
+  return matrix;
+}
+
+SparseMatrix SparseMatrix::plus_diagonal(In<double> diagonal) const {
+  Vector<double> values = *values_;
+  for (Index i = 0; i < diagonal.size(); ++i)
+    for (int k = pattern_->offsets()[i]; k < pattern_->offsets()[i + 1]; ++k)
+      if (pattern_->indices()[k] == i)
+        values[k] += diagonal[i];
+  return with_values(std::move(values));
 }
 
 SparseMatrix SparseMatrix::combined(double factor, double other_factor,
@@ -70,6 +108,7 @@ SparseMatrix SparseMatrix::combined(double factor, double other_factor,
   const auto values = std::make_shared<Vector<double>>(values_->size());
   prefer_huge_pages(*values);
   sum.values_ = values;
+  sum.row_sums_.reset();
   if (pattern_ == other.pattern_) {
     assign(*values, factor * *values_ + other_factor * *other.values_);
     return sum;

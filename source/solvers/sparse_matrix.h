@@ -29,6 +29,7 @@ public:
 
   const SparsePattern &pattern() const { return *pattern_; }
   const Vector<double> &values() const { return *values_; }
+  Entries entries() const { return {values_->data(), row_sums_ ? row_sums_->data() : nullptr}; }
   const Distribution &distribution() const { return pattern_->rows(); }
   double nonzeros() const { return pattern_->nonzeros(); }
   /// Takes over the other's pattern if it is the same on all ranks, which saves memory and passes.
@@ -36,10 +37,21 @@ public:
 
   void multiply(In<double> x, Out<double> y) const;
   void multiply(In<Complex> x, Out<Complex> y) const;
+  /// With sums in extended precision, and far slower.
+  Vector<double> precise_product(In<double> x) const;
+  /// |A| |x|
+  Vector<double> absolute_product(In<double> x) const;
   Vector<double> diagonal() const;
-  /// Judged by x* A y - y* A x for rough x and y.
-  bool is_symmetric() const;
+  /// Those that the matrix was given, or else those of its entries in extended precision.
+  Vector<double> row_sums() const;
 
+  /// The square matrix that has these row sums and this one's entries off the diagonal, as far as
+  /// products go. All else sees the stored diagonal.
+  SparseMatrix with_row_sums(Vector<double> sums) const;
+  /// Other entries on the same pattern.
+  SparseMatrix with_values(Vector<double> values) const;
+  /// The diagonal must be in the pattern.
+  SparseMatrix plus_diagonal(In<double> diagonal) const;
   /// factor·this + other_factor·other. The other must have no entry outside this one's pattern.
   SparseMatrix combined(double factor, double other_factor, const SparseMatrix &other) const;
   SparseMatrix transposed() const;
@@ -52,6 +64,7 @@ public:
 private:
   std::shared_ptr<const SparsePattern> pattern_;
   std::shared_ptr<const Vector<double>> values_;
+  std::shared_ptr<const Vector<double>> row_sums_;
 };
 
 } // namespace resolvent

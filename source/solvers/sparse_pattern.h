@@ -12,6 +12,14 @@ inline Index rows_of_task(Index rows, Index entries) {
   return (1 + 60000 * rows / (entries + 1) / row_block) * row_block;
 }
 
+/// The numbers of a matrix on a pattern. With row sums s, a product is formed from differences, as
+/// s_i x_i + Σ a_ij (x_j - x_i). That ignores the stored diagonal, which may have rounded s away,
+/// and a constant in x adds no rounding.
+struct Entries {
+  const double *values;
+  const double *row_sums = nullptr;
+};
+
 /// Where the entries of this rank's rows of a matrix are, and the products with such entries.
 /// Columns are numbered locally: the owned ones in their order, and then the ghosts.
 class SparsePattern {
@@ -32,12 +40,14 @@ public:
   std::vector<int> column_numbers() const;
   /// Between the owned columns and the ghosts.
   const Exchange &exchange() const { return exchange_; }
+  /// The entries of x for all local columns. Collective.
+  Vector<double> with_ghosts(In<double> x) const;
 
   /// For real or complex x. Collective.
   template <typename Scalar>
-  void multiply(const double *values, const Scalar *x, const RowSink<Scalar> &sink) const;
+  void multiply(Entries entries, const Scalar *x, const RowSink<Scalar> &sink) const;
   /// Two matrices in one pass over the pattern. Collective.
-  void multiply(const double *first, const double *second, In<double> x, Out<double> of_first,
+  void multiply(const double *first, Entries second, In<double> x, Out<double> of_first,
                 Out<double> of_second) const;
 
 private:

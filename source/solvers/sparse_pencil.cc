@@ -2,7 +2,9 @@
 
 #include "krylov/threads.h"
 #include "solvers/amg.h"
-#include "solvers/floating_parts.h"
+#include "solvers/conjugate_gradient.h"
+#include "solvers/null_space.h"
+#include "solvers/rounded_entries.h"
 #include "solvers/through_root.h"
 
 namespace resolvent {
@@ -48,25 +50,69 @@ bool mpi_is_running() {
   return initialized != 0;
 }
 
+/// A factorisation, or a hierarchy of AMG, errs by about `assembly_rounding` times the entries that
+/// cancel in it. Up to this share of the mass term, a few steps of refinement make up for that.
+constexpr double harmless_share = 0.03;
+
+/// That of the softest material over the width of the mesh, or of the part that is held least.
+double guess_lowest_eigenvalue(SparsePencil &pencil, int dimension) {
+  const Communicator &ranks = pencil.communicator();
+  const SparseMatrix &stiffness = pencil.stiffness();
+  const Vector<double> masses = pencil.mass_diagonal();
+  const Vector<double> rates = stiffness.diagonal().cwiseAbs().cwiseQuotient(masses);
+  const double of_material = ranks.min(rates.size() > 0 ? rates.minCoeff() : infinity) /
+                             std::pow(ranks.total(rates.size()), 2.0 / std::max(dimension, 1));
+  const PartAlgebra parts(
+      ranks, find_parts(stiffness, Flags::Constant(rates.size(), true), Links::pattern));
+  const Vector<double> ones = Vector<double>::Ones(rates.size());
+  const Vector<double> springs = parts.dots(ones, stiffness.row_sums());
+  return std::min(of_material, springs.cwiseQuotient(parts.dots(ones, masses)).minCoeff());
+}
+
+/// CG as the inverse of a system whose preconditioner may be too stiff, in a few directions, by the
+/// factor `excess`. Its residual understates the error there by the root of that.
+std::unique_ptr<ShiftedSystem<double>> with_inner_cg(const Communicator &communicator,
+                                                     std::unique_ptr<ShiftedSystem<double>> system,
+                                                     double excess) {
+  const auto solver = std::make_shared<ConjugateGradient>(communicator, std::move(system));
+  const double accuracy = std::max(1e-8 / std::sqrt(excess), epsilon);
+  return std::make_unique<ComposedSystem<double>>(
+      [solver](In<double> x, Out<double> y) { solver->system().multiply(x, y); },
+      [solver, accuracy](In<double> b, Out<double> x) { solver->solve(b, accuracy, x); }, true);
+}
+
 } // namespace
 
-SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
-                           const SolverChoice &choice, std::optional<double> well_depth)
+SparsePencil::SparsePencil(const SolverChoice &choice, const Distribution &distribution,
+                           const PencilBlocks &blocks)
     : mass_(distribution, {blocks.mass, blocks.rows, blocks.columns}),
       stiffness_(with_all_patterns(distribution, blocks)), mass_diagonal_(mass_.diagonal()),
       total_size_(static_cast<double>(distribution.communicator().total(distribution.size()))),
-      symmetric_(stiffness_.is_symmetric()), choice_(choice), well_depth_(well_depth) {
+      choice_(choice) {
   const Communicator &ranks = distribution.communicator();
   mass_.share_pattern(stiffness_);
   if (ranks.any(blocks.damping.nonZeros() > 0))
     damping_.emplace(distribution, MatrixBlock{blocks.damping, blocks.rows, blocks.columns});
   if (!std::isfinite(ranks.sum(mass_.values().sum() + stiffness_.values().sum())))
     throw Failure(Status::not_finite, "a matrix holds NaN or infinity");
-  if (ranks.any(!(mass_diagonal_.array() > 0).all()) || !mass_.is_symmetric())
+  if (ranks.any(!(mass_diagonal_.array() > 0).all()))
     throw Failure(Status::invalid_argument,
                   "the mass matrix must be symmetric, with a positive diagonal");
-  if (damping_ && !damping_->is_symmetric())
-    throw Failure(Status::invalid_argument, "the damping matrix must be symmetric");
+}
+
+SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
+                           const SolverChoice &choice, FormFacts facts)
+    : SparsePencil(choice, distribution, blocks) {
+  stiffness_ = stiffness_.with_row_sums(std::move(facts.row_sums));
+  well_depth_ = facts.well_depth;
+}
+
+SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
+                           const SolverChoice &choice, const MatrixUse &use)
+    : SparsePencil(choice, distribution, blocks) {
+  use_ = use;
+  judge_symmetry();
+  judge_row_sums();
 }
 
 void SparsePencil::apply_mass(In<double> x, Out<double> y) {
@@ -76,20 +122,36 @@ void SparsePencil::apply_mass(In<double> x, Out<double> y) {
     mass_.multiply(x, y);
 }
 
+void SparsePencil::apply_stiffness(In<double> x, Out<double> y) {
+  if (!projected_) {
+    stiffness_.multiply(x, y);
+    return;
+  }
+  Vector<double> elastic = x;
+  null_space_->project(elastic);
+  stiffness_.multiply(elastic, y);
+  null_space_->project_load(y);
+}
+
 void SparsePencil::apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) {
-  if (&mass_.pattern() == &stiffness_.pattern())
-    mass_.pattern().multiply(mass_.values().data(), stiffness_.values().data(), x, of_mass,
-                             of_stiffness);
+  if (&mass_.pattern() == &stiffness_.pattern() && !projected_)
+    mass_.pattern().multiply(mass_.values().data(), stiffness_.entries(), x, of_mass, of_stiffness);
   else
     Pencil::apply_matrices(x, of_mass, of_stiffness);
 }
 
 void SparsePencil::stream_stiffness(In<double> x, const RowSink<double> &sink) {
-  stiffness_.pattern().multiply(stiffness_.values().data(), x.data(), sink);
+  if (projected_)
+    Pencil::stream_stiffness(x, sink);
+  else
+    stiffness_.pattern().multiply(stiffness_.entries(), x.data(), sink);
 }
 
 void SparsePencil::stream_stiffness(In<Complex> x, const RowSink<Complex> &sink) {
-  stiffness_.pattern().multiply(stiffness_.values().data(), x.data(), sink);
+  if (projected_)
+    Pencil::stream_stiffness(x, sink);
+  else
+    stiffness_.pattern().multiply(stiffness_.entries(), x.data(), sink);
 }
 
 SparseMatrix SparsePencil::combine(const Weights &weights) const {
@@ -112,7 +174,8 @@ bool SparsePencil::may_factorize() const {
     return choice_.solver == LinearSolver::direct;
   if (!mpi_is_running() || total_size_ < 2000)
     return true;
-  return communicator().size() == 1 && stiffness_.nonzeros() < (choice_.dimension == 3 ? 2e6 : 4e7);
+  return communicator().size() == 1 &&
+         stiffness_.nonzeros() < (choice_.dimension == 3 ? 2e6 : largest_factorized);
 }
 
 /// `size_factor` is the size of the factors relative to Cholesky's.
@@ -128,14 +191,62 @@ bool SparsePencil::should_factorize(double size_factor) {
          12 * size_factor * cholesky_->factor_entries() < choice_.memory_limit;
 }
 
+/// The stored sum has rounded away what the products with K keep, and may have lost M too.
+LinearMap<double> SparsePencil::product_with(const SparseMatrix &combined, const Weights &weights) {
+  if (projected_ && weights.stiffness != 0)
+    return [this, weights](In<double> x, Out<double> y) {
+      Vector<double> image(size());
+      apply_matrices(x, y, image);
+      y = weights.mass * y + weights.stiffness * image;
+      if (damping_) {
+        apply_damping(x, image);
+        y += weights.damping * image;
+      }
+    };
+  SparseMatrix matrix = combined;
+  if (stiffness_.entries().row_sums != nullptr && weights.stiffness != 0) {
+    const Vector<double> ones = Vector<double>::Ones(size());
+    Vector<double> image(size());
+    apply_mass(ones, image);
+    Vector<double> sums = weights.mass * image + weights.stiffness * stiffness_.row_sums();
+    if (damping_)
+      sums += weights.damping * damping_->row_sums();
+    matrix = combined.with_row_sums(std::move(sums));
+  }
+  return [matrix](In<double> x, Out<double> y) { matrix.multiply(x, y); };
+}
+
+/// The largest K_ii / M_ii, but without what a diagonal entry has beyond the rest of its row: a
+/// penalty cancels against nothing.
+double SparsePencil::largest_cancelling_rate() {
+  if (!cancelling_rate_) {
+    const Eigen::ArrayXd diagonal = stiffness_.diagonal().cwiseAbs();
+    const Eigen::ArrayXd rest =
+        stiffness_.absolute_product(Vector<double>::Ones(size())).array() - diagonal;
+    cancelling_rate_ = communicator().max(
+        size() > 0 ? (diagonal.min(rest) / mass_diagonal_.array()).maxCoeff() : 0);
+  }
+  return *cancelling_rate_;
+}
+
+/// The share of K's diagonal that keeps a shifted matrix definite in spite of rounding, or 0 if its
+/// mass term does.
+double SparsePencil::slack_for(const Weights &weights) {
+  if (!symmetric_)
+    return 0;
+  const double holding = weights.mass > 0 ? weights.mass / weights.stiffness
+                                          : guess_lowest_eigenvalue(*this, choice_.dimension);
+  return assembly_rounding * largest_cancelling_rate() > harmless_share * holding
+             ? 2 * assembly_rounding
+             : 0;
+}
+
 std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weights) {
   const SparseMatrix matrix = combine(weights);
   const Vector<double> diagonal = matrix.diagonal();
   if (communicator().any(!(diagonal.array() > 0).all()))
     fail_as_indefinite();
-  const LinearMap<double> multiply = [matrix](In<double> x, Out<double> y) {
-    matrix.multiply(x, y);
-  };
+  const LinearMap<double> multiply = product_with(matrix, weights);
   const bool mass_only = weights.stiffness == 0 && weights.damping == 0;
   if (mass_only || (choice_.solver == LinearSolver::automatic && total_size_ >= 2000 &&
                     mass_dominates(diagonal, weights))) {
@@ -147,7 +258,36 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
         },
         false);
   }
-  if (!should_factorize(symmetric_ ? 1 : 2)) {
+
+  // Where rounding could make the stored matrix indefinite, a stiffer one preconditions CG.
+  const double slack = slack_for(weights);
+  const double dropped = projected_ ? weights.stiffness * change_.rate : 0;
+  const double extra_mass = dropped > harmless_share * weights.mass ? 2 * dropped : 0;
+  const bool stiffened = slack > 0 || extra_mass > 0;
+  const std::shared_ptr<ShiftedSystem<double>> stored = precondition(
+      stiffened ? matrix.combined(1, extra_mass, mass_).plus_diagonal(slack * diagonal) : matrix,
+      should_factorize(symmetric_ ? 1 : 2));
+  LinearMap<double> inverse = [stored](In<double> b, Out<double> x) { stored->precondition(b, x); };
+  // On the null space the matrix is a multiple of M. Neither rounding nor AMG would know that.
+  if (projected_ && !damping_ && weights.mass > 0)
+    inverse = [stored, space = null_space_, mass = weights.mass](In<double> b, Out<double> x) {
+      Vector<double> elastic = b;
+      const Vector<double> amounts = space->project_load(elastic);
+      stored->precondition(elastic, x);
+      space->add(amounts / mass - space->of(x), x);
+    };
+  auto system =
+      std::make_unique<ComposedSystem<double>>(multiply, inverse, stored->is_exact() && !stiffened);
+  if (!stiffened)
+    return system;
+  const double added = extra_mass + slack * weights.stiffness * largest_cancelling_rate();
+  return with_inner_cg(communicator(), std::move(system),
+                       weights.mass > 0 ? 1 + added / weights.mass : infinity);
+}
+
+std::unique_ptr<ShiftedSystem<double>> SparsePencil::precondition(const SparseMatrix &matrix,
+                                                                  bool factorize) {
+  if (!factorize) {
     if (!mpi_is_running())
       throw Failure(Status::invalid_argument, "AMG needs MPI to be initialised");
     solver_name_ = "amg";
@@ -172,11 +312,13 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
   } else {
     solve = lu_solver<double>(whole, communicator());
   }
-  return std::make_unique<ComposedSystem<double>>(multiply, through_root(owned, root, solve), true);
+  return std::make_unique<ComposedSystem<double>>(
+      [matrix](In<double> x, Out<double> y) { matrix.multiply(x, y); },
+      through_root(owned, root, solve), true);
 }
 
 std::unique_ptr<ShiftedSystem<Complex>> SparsePencil::factorize_complex(double h) {
-  if (!should_factorize(4))
+  if (slack_for({1, std::abs(h)}) > 0 || !should_factorize(4))
     return nullptr;
   solver_name_ = "direct";
   const Distribution &owned = mass_.distribution();
@@ -191,10 +333,31 @@ std::unique_ptr<ShiftedSystem<Complex>> SparsePencil::factorize_complex(double h
       multiply, through_root(owned, root, lu_solver<Complex>(whole, communicator())), true);
 }
 
-FloatingParts SparsePencil::floating_parts() {
+Vector<double> SparsePencil::stiffness_of_constant() {
+  if (!projected_)
+    return stiffness_.row_sums();
+  Vector<double> elastic = Vector<double>::Ones(size());
+  null_space_->remove(elastic);
+  Vector<double> image = stiffness_.precise_product(elastic);
+  null_space_->project_load(image);
+  return image;
+}
+
+Parts SparsePencil::floating_parts() {
+  if (!symmetric_ || stiffness_.entries().row_sums == nullptr)
+    return {};
   if (!floating_parts_)
-    floating_parts_ = find_floating_parts(stiffness_);
+    floating_parts_ = find_parts(stiffness_, stiffness_.row_sums().array() == 0, Links::pattern);
   return *floating_parts_;
+}
+
+std::shared_ptr<const NullSpace> SparsePencil::null_space() {
+  if (!null_space_) {
+    null_space_ = Pencil::null_space();
+    if (use_ && use_->equation == Equation::wave && symmetric_)
+      search_null_space();
+  }
+  return null_space_;
 }
 
 double SparsePencil::well_depth() {

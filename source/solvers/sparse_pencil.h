@@ -3,6 +3,8 @@
 #include "solvers/factorization.h"
 #include "solvers/pencil.h"
 
+#include <resolvent/equations/equation.h>
+
 #include <optional>
 
 namespace resolvent {
@@ -25,12 +27,36 @@ struct SolverChoice {
   int dimension = 0;
 };
 
+/// What a symmetric form knows, and its rounded matrices would not tell.
+struct FormFacts {
+  /// K·1 on this rank's unknowns. A part floats if this is exactly zero all over it.
+  Vector<double> row_sums;
+  double well_depth = 0;
+};
+
+/// What helps to judge matrices from elsewhere.
+struct MatrixUse {
+  /// Only waves need more of the null space than constants, and only heat can do without symmetry.
+  Equation equation = Equation::wave;
+  /// A change of M⁻¹K by so much cannot matter in the run; 0 if its length is unknown.
+  double negligible_rate = 0;
+  /// The relative errors of the entries; 0 to judge by their digits.
+  double mass_rounding = 0;
+  double stiffness_rounding = 0;
+};
+
+/// The MatrixUse::negligible_rate that costs a hundredth of the tolerance over a duration.
+double negligible_rate(Equation equation, double duration, double tolerance);
+
 /// Stored matrices, and the choice among Jacobi, a factorisation and AMG for each shifted matrix.
 class SparsePencil : public Pencil {
 public:
-  /// Without a `well_depth`, one is estimated from the row sums. Collective.
+  /// For matrices that we have assembled. Collective.
   SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
-               const SolverChoice &choice, std::optional<double> well_depth = {});
+               const SolverChoice &choice, FormFacts facts);
+  /// For others, which are checked, and mended within the rounding of their entries. Collective.
+  SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
+               const SolverChoice &choice, const MatrixUse &use = {});
 
   const SparseMatrix &mass() const { return mass_; }
   const SparseMatrix &stiffness() const { return stiffness_; }
@@ -42,7 +68,7 @@ public:
   bool has_diagonal_mass() const override { return mass_.nonzeros() == total_size_; }
 
   void apply_mass(In<double> x, Out<double> y) override;
-  void apply_stiffness(In<double> x, Out<double> y) override { stiffness_.multiply(x, y); }
+  void apply_stiffness(In<double> x, Out<double> y) override;
   void apply_damping(In<double> x, Out<double> y) override { damping_->multiply(x, y); }
   Vector<double> mass_diagonal() override { return mass_diagonal_; }
   void apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) override;
@@ -52,14 +78,34 @@ public:
 
   std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) override;
   std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double h) override;
-  FloatingParts floating_parts() override;
+  Vector<double> stiffness_of_constant() override;
+  Parts floating_parts() override;
+  std::shared_ptr<const NullSpace> null_space() override;
+  StiffnessChange stiffness_change() const override { return change_; }
   double well_depth() override;
   double guess_largest_eigenvalue() override;
   Costs costs() const override;
   std::string solver_name() const override { return solver_name_; }
 
 private:
+  /// The entries of a matrix beyond which no factorisation is tried unasked.
+  static constexpr double largest_factorized = 4e7;
+
+  SparsePencil(const SolverChoice &choice, const Distribution &distribution,
+               const PencilBlocks &blocks);
+
+  // In foreign_matrices.cc.
+  void judge_symmetry();
+  void judge_row_sums();
+  void search_null_space();
+  LinearMap<double> invert_for_search(const SparseMatrix &matrix);
+  double mass_spread() const;
+
   SparseMatrix combine(const Weights &weights) const;
+  LinearMap<double> product_with(const SparseMatrix &combined, const Weights &weights);
+  double largest_cancelling_rate();
+  double slack_for(const Weights &weights);
+  std::unique_ptr<ShiftedSystem<double>> precondition(const SparseMatrix &matrix, bool factorize);
   bool mass_dominates(const Vector<double> &diagonal, const Weights &weights) const;
   bool may_factorize() const;
   bool should_factorize(double size_factor);
@@ -70,10 +116,20 @@ private:
   std::optional<SparseMatrix> damping_;
   Vector<double> mass_diagonal_;
   double total_size_;
-  bool symmetric_;
+  bool symmetric_ = true;
   SolverChoice choice_;
   std::optional<double> well_depth_;
-  std::optional<FloatingParts> floating_parts_;
+  /// Absent if the matrices come from a form.
+  std::optional<MatrixUse> use_;
+  StiffnessChange change_;
+  std::optional<Parts> floating_parts_;
+  std::shared_ptr<const NullSpace> null_space_;
+  /// If the null space has more than constants, the pencil's K is P* K P for the stored K and the
+  /// projection P that removes the null space.
+  bool projected_ = false;
+  /// So much of its diagonal makes up for the stored K's negative eigenvalues.
+  double definite_slack_ = 0;
+  std::optional<double> cancelling_rate_;
   /// The ordering that judged the cost, until a system takes it over.
   std::shared_ptr<Cholesky> cholesky_;
   std::string solver_name_ = "none";

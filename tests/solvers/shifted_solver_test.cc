@@ -76,8 +76,7 @@ TEST(FloatingParts, AreTheComponentsThatNothingHolds) {
     blocks.stiffness.coeffRef(i, i ^ 1) = -1;
   blocks.stiffness.coeffRef(3, 3) += 1e-6;
   blocks.stiffness.makeCompressed();
-  const FloatingParts parts =
-      SparsePencil(Distribution({}, blocks.rows), blocks, {}).floating_parts();
+  const Parts parts = SparsePencil(Distribution({}, blocks.rows), blocks, {}).floating_parts();
   EXPECT_EQ(parts.count, 2);
   EXPECT_EQ(parts.group, (std::vector<int>{0, 0, -1, -1, 1, 1}));
 }
