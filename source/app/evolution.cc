@@ -66,6 +66,7 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
     all.setting("Solver/Norm").fail(failure.what());
   }
   adopt_ledger();
+  weigh_matrix_change();
   open_window(Solution{space, equation_, state, {}}.raised(-offset_.level).unknowns);
   check_method();
   if (offset_.mean != 0)
@@ -106,6 +107,27 @@ void Evolution<Scalar>::adopt_ledger() {
         .fail("the checkpoint has an error bound of " + brief(used) +
               " already; set more than that, or start again without --resume");
   planned_share_ = std::max(default_share, (used / tolerance + 0.99) / 2);
+}
+
+/// Matrices from files are made symmetric or singular within the rounding of their entries. What
+/// that may change is part of the error, unless the entries are too rough to define the problem.
+template <typename Scalar>
+void Evolution<Scalar>::weigh_matrix_change() {
+  const StiffnessChange change = space_.pencil().stiffness_change();
+  const double exposure = equation_ == Equation::wave ? end_ * end_ : end_;
+  const double room = 0.05 * strategy_.options.tolerance;
+  for (const double rate : {change.rounding_rate, change.rate})
+    matrix_error_ += rate * exposure <= room / 2 ? rate * exposure : 0;
+  if (change.rate * exposure > room / 2)
+    notes_.push_back(
+        "the stiffness matrix was made exactly symmetric or singular, within the digits "
+        "of its file. The error bound refers to that matrix; as saved, it could give a "
+        "result that differs by " +
+        brief(change.rate * exposure, 2) + ". Save it with more digits to be sure");
+  if (change.null_space_unknown)
+    notes_.emplace_back(
+        "not all null vectors of the stiffness matrix could be found, and the energy "
+        "does not see them; Solver/Norm = l2 controls their motion too");
 }
 
 template <typename Scalar>
@@ -315,7 +337,8 @@ Task<Scalar> Evolution<Scalar>::task() const {
 template <typename Scalar>
 void Evolution<Scalar>::book_data_error() {
   const double relative = sources_->depends_on_time() ? sources_->accuracy() + merging_error_ : 0;
-  const double more = std::max(relative * ledger_.largest_norm - booked_data_error_, 0.0);
+  const double more =
+      std::max((relative + matrix_error_) * ledger_.largest_norm - booked_data_error_, 0.0);
   booked_data_error_ += more;
   ledger_.carried_error += more;
   ledger_.largest_error += more;

@@ -68,6 +68,7 @@ private:
   void check_method() const;
   void take_out_offsets(const Components &state);
   void adopt_ledger();
+  void weigh_matrix_change();
   void survey_norms(Observer<Scalar> &observer);
   void advance_windows(Observer<Scalar> &observer);
   bool give_up_variation();
@@ -113,8 +114,10 @@ private:
   /// The solution before the jump with which the window begins, if it does.
   std::optional<Solution> before_jump_;
   Forcing<Scalar> forcing_;
-  /// The largest relative error of merging signals, and all that the ledger holds for the data.
+  /// The largest relative error of merging signals, that of mending the matrices, and all that the
+  /// ledger holds for the data.
   double merging_error_ = 0;
+  double matrix_error_ = 0;
   double booked_data_error_ = 0;
   Vector<Scalar> y_;
 };

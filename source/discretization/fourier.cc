@@ -52,10 +52,11 @@ public:
         [shifted](In<double> x, Out<double> y) { y = x.cwiseQuotient(shifted); }, uniform_);
   }
 
-  std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double h) override {
+  std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double h, double level) override {
     if (!uniform_)
       return nullptr;
-    const Vector<Complex> shifted = density_ + Complex(0, h) * diagonal_.array().cast<Complex>();
+    const Vector<Complex> shifted =
+        density_ + Complex(0, h) * (diagonal_.array() - level * density_).cast<Complex>();
     return std::make_unique<ComposedSystem<Complex>>(
         [shifted](In<Complex> x, Out<Complex> y) { y = shifted.cwiseProduct(x); },
         [inverse = Vector<Complex>(shifted.cwiseInverse())](In<Complex> x, Out<Complex> y) {

@@ -129,7 +129,7 @@ Costs WaveOperator::costs() const {
   const Costs field = pencil().costs();
   // With a diagonal mass matrix, two Chebyshev terms share a pass over K.
   return {field.solve / 2 + 250, field.setup / 2,
-          field.apply / (pencil().has_diagonal_mass() ? 3 : 2) + 20};
+          field.apply / (pencil().has_diagonal_mass() && !pencil().has_damping() ? 3 : 2) + 20};
 }
 
 } // namespace resolvent

@@ -134,7 +134,7 @@ void integrate_classical(const Task<Scalar> &task, Method method, long steps, Ve
     done += batch;
     ledger.time = time_of(done);
     ledger.steps += batch;
-    if (!task.forcing.empty() || task.solution_norm)
+    if (task.norm_may_rise())
       ledger.largest_norm = std::max(ledger.largest_norm, task.norm(ledger.time, y));
     observer.step_done(LinearSegment<Scalar>(begin, before, ledger.time, y, 0), ledger);
     if (ledger.time < task.final_end)

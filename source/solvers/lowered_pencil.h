@@ -49,9 +49,10 @@ public:
     return std::min(2 * depth_, std::max(pencil_.well_depth() + level_, 0.0));
   }
   double guess_largest_eigenvalue() override {
-    // The guess may be three times a level that dominates it.
+    // A guess is up to three times the largest quotient of the diagonals, and at least that.
     const double whole = pencil_.guess_largest_eigenvalue();
-    return std::max({whole - level_, depth_, 0.5 * whole});
+    return std::max(
+        {whole - (has_diagonal_mass() ? 1 : 3) * std::max(level_, 0.0), 0.1 * whole, depth_});
   }
   Costs costs() const override { return pencil_.costs(); }
   std::string solver_name() const override { return pencil_.solver_name(); }

@@ -28,8 +28,10 @@ void Pencil::stream_stiffness(In<Complex> x, const RowSink<Complex> &sink) {
              [&](Index first, Index length) { sink(first, image.segment(first, length)); });
 }
 
-void Pencil::apply_complex_shifted(double h, In<Complex> x, Out<Complex> y) {
+void Pencil::apply_complex_shifted(double h, In<Complex> x, Out<Complex> y, double level) {
   apply_mass_to_pair(x, y);
+  if (level != 0)
+    y *= Complex(1, -h * level);
   stream_stiffness(x, RowSink<Complex>([&](Index first, In<Complex> rows) {
                      y.segment(first, rows.size()) += Complex(0, h) * rows;
                    }));

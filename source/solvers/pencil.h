@@ -89,12 +89,13 @@ public:
   virtual void apply_mass_to_pair(In<Complex> x, Out<Complex> y);
   virtual void stream_stiffness(In<double> x, const RowSink<double> &sink);
   virtual void stream_stiffness(In<Complex> x, const RowSink<Complex> &sink);
-  /// y = (M + ihK) x
-  void apply_complex_shifted(double h, In<Complex> x, Out<Complex> y);
+  /// y = (M + ih(K - level·M)) x
+  void apply_complex_shifted(double h, In<Complex> x, Out<Complex> y, double level = 0);
 
   virtual std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) = 0;
-  /// M + ihK with an exact inverse, if that is the solver of choice; else null.
-  virtual std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double /*h*/) {
+  /// M + ih(K - level·M) with an exact inverse, if that is the solver of choice; else null.
+  virtual std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double /*h*/,
+                                                                    double /*level*/) {
     return nullptr;
   }
 

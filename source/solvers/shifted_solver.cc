@@ -131,7 +131,7 @@ std::unique_ptr<ShiftedSolver<double>> make_solver(Pencil &pencil, const Weights
 }
 
 std::unique_ptr<ShiftedSolver<Complex>> make_complex_solver(Pencil &pencil, double h) {
-  if (std::unique_ptr<ShiftedSystem<Complex>> system = pencil.factorize_complex(h))
+  if (std::unique_ptr<ShiftedSystem<Complex>> system = pencil.factorize_complex(h, 0))
     return std::make_unique<ExactSolver<Complex>>(pencil, std::move(system), false);
   return std::make_unique<ComplexSymmetricCg>(pencil, h);
 }

@@ -317,17 +317,17 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::precondition(const SparseMa
       through_root(owned, root, solve), true);
 }
 
-std::unique_ptr<ShiftedSystem<Complex>> SparsePencil::factorize_complex(double h) {
+std::unique_ptr<ShiftedSystem<Complex>> SparsePencil::factorize_complex(double h, double level) {
   if (slack_for({1, std::abs(h)}) > 0 || !should_factorize(4))
     return nullptr;
   solver_name_ = "direct";
   const Distribution &owned = mass_.distribution();
   const Distribution root = owned.on_root();
   const Eigen::SparseMatrix<Complex> whole =
-      mass_.gathered(root).local_rows().cast<Complex>() +
+      Complex(1, -h * level) * mass_.gathered(root).local_rows().cast<Complex>() +
       Complex(0, h) * stiffness_.gathered(root).local_rows().cast<Complex>();
-  const LinearMap<Complex> multiply = [this, h](In<Complex> x, Out<Complex> y) {
-    apply_complex_shifted(h, x, y);
+  const LinearMap<Complex> multiply = [this, h, level](In<Complex> x, Out<Complex> y) {
+    apply_complex_shifted(h, x, y, level);
   };
   return std::make_unique<ComposedSystem<Complex>>(
       multiply, through_root(owned, root, lu_solver<Complex>(whole, communicator())), true);
@@ -383,7 +383,7 @@ double SparsePencil::guess_largest_eigenvalue() {
 
 Costs SparsePencil::costs() const {
   const double product = 12 * stiffness_.nonzeros() / total_size_ + 20;
-  const double apply = has_diagonal_mass() ? product + 60 : 18 * (product + 80);
+  const double apply = has_diagonal_mass() ? product + 60 : 25 * (product + 80);
   if (may_factorize())
     return {14 * product, 250 * product, apply};
   return {70 * product, 100 * product, apply};

@@ -77,7 +77,7 @@ public:
   void stream_stiffness(In<Complex> x, const RowSink<Complex> &sink) override;
 
   std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) override;
-  std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double h) override;
+  std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double h, double level) override;
   Vector<double> stiffness_of_constant() override;
   Parts floating_parts() override;
   std::shared_ptr<const NullSpace> null_space() override;
