@@ -48,7 +48,8 @@ SplitBound::SplitBound(const RitzModes &modes, const ResponseSampler &sampler, c
   tail_prices_.resize(shapes_.cols());
   for (Index k = 0; k < shapes_.cols(); ++k)
     tail_prices_[k] = prices(shares, Vector<double>::Unit(shapes_.cols(), k))[0];
-  const bool conserves = modes.structure == Structure::skew_adjoint && shapes_.cols() == 1;
+  const bool conserves =
+      modes.structure == Structure::skew_adjoint && modes.skewed.size() == 0 && shapes_.cols() == 1;
   const double kept = modes.norms(1.0 - tail_shapes_.col(0).array())[0] / modes.amplitudes.norm();
   if (conserves && !aim.keeps_tail && !aim.displacement && kept > 0.5)
     rescaling_ = 1 / kept;

@@ -35,10 +35,10 @@ Vector<double> SplitBound::choose_shares() const {
 
   // A mode whose residual adds up to much less than its norm has converged, and stays in the head.
   const Eigen::ArrayXd frequencies = modes_.eigenvalues.array().abs();
-  const Eigen::ArrayXd drifts =
-      (modes_.leading.array().abs() * modes_.lifetimes(time) *
-       (1.0 - (modes_.resolvent_space ? 1.0 : 0.0) * modes_.eigenvalues.array()).abs())
-          .square();
+  const Eigen::ArrayXd growths =
+      modes_.lifetimes(time) *
+      (1.0 - (modes_.resolvent_space ? 1.0 : 0.0) * modes_.eigenvalues.array()).abs();
+  const Eigen::ArrayXd drifts = (modes_.leading.array().abs() * growths).square();
   const Eigen::ArrayXd unconverged =
       drifts / (drifts + (0.3 * modes_.amplitudes.array()).square() + 1e-300);
   Eigen::ArrayXd sorted = frequencies;
@@ -77,7 +77,9 @@ Vector<double> SplitBound::choose_shares() const {
     first = std::max(first, centre - spacing);
     last = std::min(last, centre + spacing);
   }
-  return best;
+  // Rounding alone makes nonsense of a mode as fast as a penalty's, which so costs least as a tail.
+  const Eigen::ArrayXd noise = modes_.minor.rowwise().norm().array() * growths;
+  return (noise > 30 * modes_.amplitudes.array()).select(1, best);
 }
 
 } // namespace resolvent

@@ -203,18 +203,18 @@ def test_a_penalty_hides_no_asymmetry(run):
     assert "is not symmetric" in refused.message()
 
 
-@pytest.mark.parametrize("equation, penalty", [("heat", 1e20), ("heat", 1e30), ("wave", 1e30),
-                                               ("schroedinger", 1e20), ("schroedinger", 1e30)])
+@pytest.mark.parametrize("equation, penalty", itertools.product(["heat", "wave", "schroedinger"],
+                                                                 [1e16, 1e20, 1e30]))
 def test_a_penalty_holds_its_unknown(run, tmp_path, equation, penalty):
     stiffness = chain(40)
     stiffness[0, 0] += penalty
     start = np.sin(np.arange(40) / 8)
     results = run({**saved(tmp_path, Stiffness=stiffness, Initial_value=start), "Time/End": 10,
-                   "Problem/Equation": equation})
+                   "Problem/Equation": equation, "Solver/Tolerance": 1e-4})
     rates, modes = eigh(stiffness[1:, 1:])
     factors = {"heat": np.exp(-10 * rates), "wave": np.cos(10 * np.sqrt(rates)),
                "schroedinger": np.cos(10 * rates)}[equation]
-    assert_close(final_matrix(results)[1:, 0].real, modes @ (factors * (start[1:] @ modes)), 1e-5)
+    assert_close(final_matrix(results)[1:, 0].real, modes @ (factors * (start[1:] @ modes)), 3e-4)
 
 
 def test_a_matrix_that_is_symmetric_to_its_digits_is_accepted(run, tmp_path):
