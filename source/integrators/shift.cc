@@ -40,8 +40,10 @@ double ShiftGoal::for_waves(double band) const {
 double ShiftGoal::for_one_basis(double band) const {
   // Over a long time, a basis is done when its modes have converged, and a low shift finds them
   // first. At half the band, a full band takes only a quarter more dimensions than at the best.
+  // Damping ends a wave sooner, and gains less from that.
   constexpr double long_step = 250;
-  return std::max(std::min(for_waves(band), std::max(band / 2, long_step / span)), for_decay());
+  const double low = (structure == Structure::dissipative ? 0.7 : 0.5) * band;
+  return std::max(std::min(for_waves(band), std::max(low, long_step / span)), for_decay());
 }
 
 double typical_frequency(const PiecewisePolynomial &signal, double begin, double end) {

@@ -12,7 +12,7 @@ constexpr Index smallest_dimension = 4;
 constexpr Index largest_dimension = 1200;
 constexpr Index polynomial_dimension = 60;
 constexpr double finest_accuracy = 1e-15;
-/// The part of the tolerance that the first of many steps may spend on the tail of the data.
+/// The part of the tolerance that one of many steps may spend to get rid of a rough tail.
 constexpr double share_of_tail = 0.5;
 /// From so many radians of the slowest mode on, knowing that none is slower repays a factorisation.
 constexpr double long_run = 20;
@@ -89,7 +89,7 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
                   StepPlan(goal_for(y, forcing, end, allowance),
                            WorkModel(task_.op, space_ == Space::polynomial, false), of_steps,
                            of_other),
-                  correction, automatic ? 3 : 0};
+                  correction, automatic && least_shift_ == 0 ? 3 : 0};
   if (in_steps_ || space_ == Space::polynomial)
     attempt.plan.settle_for_steps();
   if (!correction)
@@ -253,6 +253,8 @@ bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
     if (aim_.lowest_frequency > 0)
       growth.aim_at_whole(aim_);
   }
+  if (space_ == Space::polynomial)
+    return false;
   const double work = plan.forecast(standing(growth)).work;
   const bool may_use_l2 = task_.op.own_norm() == Norm::energy && !aim_.displacement;
   observer_.foresee(work,
@@ -265,7 +267,7 @@ bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
 template <typename Scalar>
 bool StepControl<Scalar>::cut_on_request(StepGrowth<Scalar> &growth, Attempt &attempt) {
   const double reach = attempt.plan.reach(standing(growth));
-  attempt.assessment = growth.cut_short(reach, 0.01 * reach, 0);
+  attempt.assessment = growth.cut_short(reach, 0.01 * reach);
   if (!attempt.assessment.acceptable) {
     honour_stop();
     growth.aim_at_whole(aim_);
@@ -286,13 +288,22 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
   if (oscillates && space_ == Space::resolvent)
     check_work(0.1 * attempt.forecast.solves, task_.options);
 
-  // A step that is far shorter than its bases should reach has not got rid of a tail.
+  // A step that is far shorter than its bases should reach is held back by a tail. Leaving that out
+  // costs its norm once, and following it would cost every step.
   const double reach = plan.reach(now);
-  const bool first = ledger_.carried_error == 0 && oscillates && space_ == Space::resolvent;
+  const double guess = last_length_ > 0 ? last_length_ : reach;
   const bool automatic = task_.options.shift == 0 && space_ == Space::resolvent;
-  attempt.assessment =
-      growth.cut_short(last_length_ > 0 ? last_length_ : reach,
-                       reach * (automatic && oscillates ? 0.01 : 1e-9), first ? share_of_tail : 0);
+  const bool may_shed = oscillates && space_ == Space::resolvent;
+  const auto is_open = [&] {
+    return !attempt.assessment.acceptable && attempt.assessment.noise_ratio < 0.5;
+  };
+  attempt.assessment = growth.cut_short(std::max(guess, may_shed ? 0.5 * reach : 0),
+                                        reach * (may_shed ? 0.4 : 1e-9));
+  if (may_shed && is_open())
+    attempt.assessment = growth.shed_tail(0.6 * reach, share_of_tail);
+  const bool has_shed = attempt.assessment.acceptable && growth.allowance().for_tail > 0;
+  if (may_shed && is_open())
+    attempt.assessment = growth.cut_short(0.3 * reach, reach * (automatic ? 0.03 : 1e-9));
   if (!attempt.assessment.acceptable && attempt.assessment.noise_ratio >= 0.5)
     return reduce_noise(growth, attempt);
 
@@ -304,11 +315,11 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
     plan.learn(seen.edge, seen.restarted);
     plan.settle_for_steps();
     // Once the tail is shed, the next step finds out for itself what is left.
-    const double shift = first && attempt.assessment.acceptable
-                             ? plan.goal().for_waves(plan.goal().band(seen.restarted))
-                             : plan.best_shift();
-    if (const double ratio = shift * ledger_.h; ratio > 2 || ratio < 0.5 || !was_in_steps)
-      ledger_.h = ratio > 1.3 || ratio < 0.7 ? 1 / shift : ledger_.h;
+    const double shift =
+        has_shed ? plan.goal().for_waves(plan.goal().band(seen.restarted)) : plan.best_shift();
+    const double ratio = std::max(shift, least_shift_) * ledger_.h;
+    if (const double slack = was_in_steps ? 2 : 1.3; ratio > slack || ratio < 1 / slack)
+      ledger_.h /= ratio;
   }
   if (attempt.assessment.acceptable) {
     const bool is_typical = was_in_steps && now.shift == 1 / ledger_.h;
@@ -322,7 +333,8 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
     throw Failure(Status::tolerance_not_reached,
                   "no step, however short, meets the tolerance; loosen it, leave the shift "
                   "automatic or raise the memory limit");
-  ledger_.h = std::min(ledger_.h, 0.25 / now.shift);
+  least_shift_ = 3 * now.shift;
+  ledger_.h = std::min(ledger_.h, 1 / least_shift_);
   attempt.shift_changes_left = 0;
   return Verdict::again;
 }

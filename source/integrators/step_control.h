@@ -66,6 +66,8 @@ private:
   double last_length_ = 0;
   double last_work_ = 0;
   bool in_steps_ = false;
+  /// Rises when no step is within reach of a lower shift.
+  double least_shift_ = 0;
   Request request_ = Request::proceed;
 };
 

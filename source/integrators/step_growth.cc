@@ -137,6 +137,9 @@ Index StepGrowth<Scalar>::batch_size(Index part, double expected) const {
   const double ahead = expected / static_cast<double>(std::max<Index>(dimension(), 1)) - 1;
   const bool far = task_.op.structure() != Structure::self_adjoint && (excess > 100 || ahead > 0.5);
   const double left = n * (far ? 0.2 : 0.05);
+  // Where one projection costs more than all the solves so far, their number hardly matters.
+  if (in_solves > n && n > longest_basis)
+    return static_cast<Index>(n * std::clamp(ahead, 0.15, 0.5));
   const double longest = n / (!far ? 16 : ahead > 1 ? 3 : 6);
   return 1 + static_cast<Index>(std::min(std::sqrt(2 * left * in_solves), longest));
 }
@@ -147,13 +150,20 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
   Vector<double> urgency(count(watched_));
   for (Index k = 0; k < urgency.size(); ++k)
     urgency[k] = allowed(watched_[k]) > 0 ? allowed(outputs_.back()) / allowed(watched_[k]) : 1;
+  // Bases that will not reach the end must all reach as far.
+  const bool evenly =
+      expected > static_cast<double>(std::min(limit_of_all, live_parts() * limit_of_one));
   Index worst = -1;
-  double worst_excess = -1;
+  double highest = -1;
   for (Index part = 0; part < truncation_.cols(); ++part) {
+    const Index dimension = step_.parts()[part]->dimension();
     const double excess = urgency.cwiseProduct(truncation_.col(part)).maxCoeff();
-    if (!step_.parts()[part]->exhausted() && !(excess <= worst_excess)) {
+    const bool counts = !(excess <= 1e-3 * allowed(outputs_.back()));
+    const double priority = evenly ? 1 / static_cast<double>(dimension + 1) : excess;
+    if (counts && !step_.parts()[part]->exhausted() && dimension < limit_of_one &&
+        !(priority <= highest)) {
       worst = part;
-      worst_excess = excess;
+      highest = priority;
     }
   }
   if (worst < 0)
@@ -247,11 +257,11 @@ Assessment StepGrowth<Scalar>::assess() {
 }
 
 template <typename Scalar>
-Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest, double for_tail) {
+Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest) {
   const double begin = allowance_.begin;
   const double whole = step_.end() - begin;
   aim_.keeps_tail = false;
-  allowance_.for_tail = for_tail;
+  allowance_.for_tail = 0;
   const auto is_within_reach = [&](double length) {
     aim_at(begin + length, 1);
     update_reference_norm();
@@ -261,7 +271,8 @@ Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest, double f
   double reached = 0;
   double missed = whole;
   double stride = 1.1;
-  for (double length = std::min(guess, whole / stride); missed > 1.07 * reached; stride *= stride) {
+  for (double length = std::min(guess, whole / stride); missed > 1.07 * reached;
+       stride = std::min(stride * stride, 4.0)) {
     if (length < shortest || begin + length == begin)
       return {};
     (is_within_reach(length) ? reached : missed) = length;
@@ -279,6 +290,15 @@ Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest, double f
       break;
   }
   return result;
+}
+
+template <typename Scalar>
+Assessment StepGrowth<Scalar>::shed_tail(double length, double share) {
+  aim_.keeps_tail = false;
+  allowance_.for_tail = share;
+  aim_at(allowance_.begin + length, 1);
+  update_reference_norm();
+  return assess();
 }
 
 template class StepGrowth<double>;

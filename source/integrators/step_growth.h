@@ -52,8 +52,10 @@ public:
   bool looks_converged() const;
   Assessment assess();
   /// The longest shorter step that the bases as they are can take, without its tail. It is sought
-  /// from the length `guess` on, down to `shortest`, and may use the part `for_tail` of Allowance.
-  Assessment cut_short(double guess, double shortest, double for_tail);
+  /// from the length `guess` on, down to `shortest`.
+  Assessment cut_short(double guess, double shortest);
+  /// A step of this length, which may spend a `share` of what is left of the tolerance on its tail.
+  Assessment shed_tail(double length, double share);
 
 private:
   void aim_at(double end, Index watched);

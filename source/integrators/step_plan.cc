@@ -52,7 +52,7 @@ StepPlan::Forecast StepPlan::forecast(const Standing &now) const {
   const bool stays =
       (of_basis <= next_best && !recedes) || (!in_steps_ && spent < stake * next_best);
   const Way way = stays ? Way::one_basis : of_steps < of_other_ ? Way::steps : Way::other_method;
-  return {way, std::min(of_basis, next_best), needed,
+  return {way, in_steps_ ? next_best : std::min(of_basis, next_best), needed,
           of_basis <= of_steps ? needed - now.dimension : solves_in_steps(now)};
 }
 
@@ -64,7 +64,9 @@ bool StepPlan::should_change_shift(const Standing &now, double slowest) const {
   // Far below all frequencies, the basis loses the digits of the small mass term.
   if (ratio > 3 && now.shift < 0.3 * std::min(slowest, band_))
     return true;
-  const double slack = lost < 0.1 * ahead.work ? 1.5 : 3;
+  // The cost of a short step hardly depends on the shift, and that of a long one is its square.
+  const double slack =
+      lost < 0.1 * ahead.work && best <= band_ && now.dimension >= 20 * now.parts ? 1.5 : 3;
   if (ratio < 1 / slack)
     return lost < ahead.work || now.dimension <= 16 * now.parts;
   if (ratio < slack)

@@ -26,7 +26,7 @@ template WorkModel::WorkModel(const Operator<Complex> &, bool, bool);
 
 double WorkModel::basis(double n) const {
   // The dimensions at which a growing basis is projected add up to so many of the last.
-  constexpr double projections = 4;
+  const double projections = projection(n) > n * extension(n) && n > longest_basis ? 2.5 : 4;
   return n * extension(n / 2) + projections * projection(n);
 }
 
