@@ -2,8 +2,6 @@
 
 #include "equations/make_operator.h"
 #include "integrators/merge_signals.h"
-#include "integrators/norm_survey.h"
-#include "solvers/lowered_pencil.h"
 
 #include <utility>
 
@@ -73,25 +71,6 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
     whole_norm_ = solution().norm(strategy_.options.norm);
   if (!is_nonlinear())
     integrator_.prepare(task(), y_, ledger_);
-}
-
-template <typename Scalar>
-void Evolution<Scalar>::take_out_offsets(const Components &state) {
-  const bool wanted = strategy_.removes_offsets && !is_nonlinear();
-  // A resumed run must find the same offsets.
-  const Components from_start =
-      wanted && ledger_.time > 0 ? initial_data(inputs_, space_, constants_) : Components();
-  const Components &initial = from_start.empty() ? state : from_start;
-  if (wanted && equation_ != Equation::schroedinger)
-    offset_ = find_offset(inputs_, space_, constants_, initial[0]);
-  sources_.emplace(inputs_, space_, constants_, strategy_.options.tolerance, offset_.level);
-  // In a frame that turns, sources would turn too.
-  if (wanted && equation_ == Equation::schroedinger && sources_->is_empty() &&
-      strategy_.options.norm != Norm::energy)
-    potential_ = find_potential_level(inputs_, space_, constants_, initial);
-  if (potential_.value != 0)
-    lowered_pencil_ =
-        std::make_shared<LoweredPencil>(space_.pencil(), potential_.value, potential_.depth);
 }
 
 /// A resumed run may take half of what is left of the tolerance, if that is more than was planned.
@@ -214,13 +193,6 @@ Solution Evolution<Scalar>::solution(double time, const Vector<Scalar> &y) const
 }
 
 template <typename Scalar>
-Solution Evolution<Scalar>::with_offset(const Solution &part) const {
-  Solution whole = part.raised(offset_.level);
-  whole.inert = offset_.has_no_energy ? offset_.level : 0;
-  return whole;
-}
-
-template <typename Scalar>
 void Evolution<Scalar>::complete(
     Matrix<Scalar> &values, const Times &times,
     const std::function<Vector<double>(const Vector<double> &)> &at_probes) const {
@@ -243,23 +215,6 @@ void Evolution<Scalar>::complete(
   if constexpr (is_complex<Scalar>)
     for (Index j = 0; j < count(times); ++j)
       values.col(j) *= phase(times[j]);
-}
-
-/// It is never above the whole solution's norm, to which the tolerance thus holds as well.
-template <typename Scalar>
-double Evolution<Scalar>::reference_norm(double time, In<Scalar> y) const {
-  const Norm kind = strategy_.options.norm;
-  const Solution part = lifted(time, y);
-  const double whole = with_offset(part).norm(kind);
-  if (offset_.mean == 0)
-    return whole;
-  // A change this far below what the integrator carries is not worth its digits.
-  constexpr double least_variation = 1e-6;
-  const double of_part = part.norm(kind);
-  const double about_mean = offset_.level == offset_.mean
-                                ? of_part
-                                : part.raised(offset_.level - offset_.mean).norm(kind);
-  return std::min(std::max(about_mean, least_variation * of_part), whole);
 }
 
 template <typename Scalar>
@@ -336,37 +291,15 @@ Task<Scalar> Evolution<Scalar>::task() const {
 /// The data's relative error is taken for that of the solution which it drives.
 template <typename Scalar>
 void Evolution<Scalar>::book_data_error() {
-  const double relative = sources_->depends_on_time() ? sources_->accuracy() + merging_error_ : 0;
+  // That error is a mean, and a boundary value passes its peaks on to the solution.
+  constexpr double peak_over_mean = 4;
+  const double relative =
+      sources_->depends_on_time() ? peak_over_mean * sources_->accuracy() + merging_error_ : 0;
   const double more =
       std::max((relative + matrix_error_) * ledger_.largest_norm - booked_data_error_, 0.0);
   booked_data_error_ += more;
   ledger_.carried_error += more;
   ledger_.largest_error += more;
-}
-
-template <typename Scalar>
-void Evolution<Scalar>::survey_norms(Observer<Scalar> &observer) {
-  const Norm kind = strategy_.options.norm;
-  std::optional<Evolution> trial;
-  const auto measure = [&](double time, In<Scalar> y) {
-    const double whole = trial->solution(time, y).norm(kind);
-    return offset_.is_held ? std::min(whole, trial->variation(time, y).norm(kind)) : whole;
-  };
-  const auto run_silently = [&](double tolerance, Observer<Scalar> &watcher) {
-    Strategy loose = strategy_;
-    loose.options.tolerance = tolerance;
-    loose.options.relative_to = RelativeTo::largest;
-    loose.samples.clear();
-    Ledger fresh;
-    fresh.time = ledger_.time;
-    fresh.largest_norm = ledger_.largest_norm;
-    trial.emplace(inputs_, space_, constants_, loose, solution().unknowns, fresh, this);
-    trial->advance(watcher);
-  };
-  NormSurvey<Scalar> survey(merged_times(strategy_.outputs, {}, ledger_.time, end_), y_.size(),
-                            measure, observer);
-  output_norms_ = survey.find(run_silently, strategy_.options.tolerance);
-  observer.change_method(method().method, "with the outputs' norms known from a rough run");
 }
 
 template <typename Scalar>
@@ -394,24 +327,6 @@ void Evolution<Scalar>::advance_windows(Observer<Scalar> &observer) {
   }
   if (error_kind() != ErrorKind::none)
     check_tolerance(ledger_, strategy_.options);
-}
-
-/// Lets the tolerance refer to the whole solution from here on, if it does not yet.
-template <typename Scalar>
-bool Evolution<Scalar>::give_up_variation() {
-  if (offset_.mean == 0 || !(whole_norm_ > ledger_.largest_norm))
-    return false;
-  // No output was much further from the offset than the largest variation.
-  const double variation = ledger_.largest_norm;
-  if (ledger_.largest_ratio > strategy_.options.tolerance && whole_norm_ > 4 * variation)
-    ledger_.largest_ratio = ledger_.largest_error / (whole_norm_ - 2 * variation);
-  ledger_.largest_norm = whole_norm_;
-  notes_.push_back(
-      "what varies about the offset " + brief(offset_.mean, 6) +
-      " is too small to be computed to this tolerance, which so refers to the whole solution");
-  offset_.mean = 0;
-  offset_.is_held = false;
-  return true;
 }
 
 template <typename Scalar>

@@ -158,7 +158,9 @@ PotentialLevel find_potential_level(const Inputs &inputs, Discretization &space,
   // A phase that turns by less than a radian costs nothing.
   if (!(std::isfinite(median) && std::abs(median) * all.time.end > 1))
     return {};
-  return {median, median - ranks.min(potential.size() > 0 ? potential.minCoeff() : infinity)};
+  const double depth = median - ranks.min(potential.size() > 0 ? potential.minCoeff() : infinity);
+  // The potential's matrix is not lumped with the mass, and may be far less than it.
+  return {median, depth + (all.model.lumped_mass ? std::abs(median) : 0)};
 }
 
 } // namespace resolvent

@@ -17,8 +17,8 @@ std::string text_of(const Remedy &remedy, double tolerance) {
     settings.emplace_back("Solver/Norm = l2, which controls the displacement alone,");
   if (remedy.tolerance > tolerance)
     settings.push_back("Solver/Tolerance = " + brief(remedy.tolerance));
-  return join(settings, " and ") + " should take at most 1/" + brief(std::floor(remedy.gain), 2) +
-         " of the work";
+  return join(settings, " and ") + " would take about 1/" +
+         std::to_string(std::lround(std::floor(std::min(remedy.gain, 1e6)))) + " of the work";
 }
 
 } // namespace
@@ -31,7 +31,8 @@ void ProgressReport::start(double time, Method method) {
 
 void ProgressReport::foresee(double work, const std::vector<Remedy> &remedies) {
   remedies_ = remedies;
-  if (!has_named_l2_ && work > noticeable_work && !remedies.empty() && remedies.front().l2) {
+  if (!has_named_l2_ && work > noticeable_work && !remedies.empty() && remedies.front().l2 &&
+      remedies.front().tolerance < 20 * all_.solver.tolerance) {
     has_named_l2_ = true;
     console_.note("the energy of this wave reaches to high frequencies; " +
                   text_of(remedies.front(), all_.solver.tolerance));

@@ -3,6 +3,7 @@
 #include "krylov/small_eigenproblems.h"
 #include "krylov/stopwatch.h"
 #include "krylov/vector_kernels.h"
+#include "solvers/definiteness.h"
 
 #include <utility>
 
@@ -42,11 +43,16 @@ double PencilOperator<Scalar>::field_norm(Weight weight, In<double> x) {
 
 template <typename Scalar>
 double PencilOperator<Scalar>::other_norm(In<Scalar> x) {
-  if (!pencil_.is_symmetric() || (is_complex<Scalar> && pencil_.well_depth() > 0))
-    throw Failure(
-        Status::invalid_argument,
-        "the energy is a norm only if the stiffness matrix is symmetric and the potential "
-        "not negative; use the norm l2");
+  // The depth of a well is only an estimate from above.
+  if (!has_energy_norm_)
+    has_energy_norm_ =
+        pencil_.is_symmetric() &&
+        (!is_complex<Scalar> || pencil_.well_depth() == 0 ||
+         is_positive_definite(pencil_, {1e-11 * pencil_.guess_largest_eigenvalue(), 1}));
+  if (!has_energy_norm_)
+    throw Failure(Status::invalid_argument,
+                  "the energy is a norm only if the stiffness matrix is symmetric and no energy "
+                  "is negative; use the norm l2");
   if constexpr (is_complex<Scalar>)
     return std::hypot(field_norm(Weight::stiffness, x.real()),
                       field_norm(Weight::stiffness, x.imag()));

@@ -62,6 +62,7 @@ protected:
 private:
   Pencil &pencil_;
   double h_ = 0;
+  bool has_energy_norm_ = false;
   std::unique_ptr<ShiftedSolver<Scalar>> solver_;
   std::unique_ptr<ShiftedSolver<double>> mass_solver_;
   Vector<double> inverse_mass_;

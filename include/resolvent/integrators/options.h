@@ -45,7 +45,7 @@ enum class RelativeTo {
 
 /// Only `tolerance` needs thought. Set members by name: later releases may add more.
 struct Options {
-  /// The error allowed over the whole call, relative to the largest norm of the solution.
+  /// The error allowed over the whole call, in `norm` and as `relative_to` says.
   double tolerance = 1e-4;
   /// γ in (γ - τA)⁻¹, where τ is `step` if that is set and the whole time otherwise. 0: automatic.
   double shift = 0;
@@ -68,7 +68,8 @@ struct Result {
   Status status = Status::success;
   /// What went wrong and what may help; empty on success.
   std::string message;
-  /// Bounds the error of the result and of every output, relative to `reference_norm`.
+  /// Bounds the error of the result and of every output, relative to `reference_norm`, or
+  /// under RelativeTo::current to that output's own norm.
   double error_bound = 0;
   /// The largest norm of the solution that the call saw.
   double reference_norm = 0;
