@@ -5,6 +5,8 @@ RESOLVENT_SEEDS=first:last runs the seeds from first up to, but without, last.
 Rounding enters through the *sensitivity*: how far the solution moves, at an output, when every
 number of the problem is changed in its last place. It is measured for each problem.
 - A refusal is right only if the tolerance is below REFUSAL_MARGIN sensitivities at some output.
+  Relative to the current norm, the last place of the largest norm counts as one too: the solution
+  may have decayed, but the bound does not know that an early rounding error decays with it.
 - The reference of a rod is uncertain by some sensitivities, since the program rounds its matrices
   as it assembles them. That of matrices from files has only the rounding of extended precision.
 """
@@ -83,7 +85,9 @@ class Trial:
         self.sensitivity = sensitivity(self.solution, self.times, self.norm)
         self.current = self.system.norm(self.exact, self.norm)
         scale = self.current if problem.relative_to == "current" else self.largest
-        self.near_rounding = np.any(problem.tolerance * scale < REFUSAL_MARGIN * self.sensitivity)
+        floor = np.finfo(float).eps * self.largest * (self.current > 0)
+        self.near_rounding = np.any(
+            problem.tolerance * scale < REFUSAL_MARGIN * np.maximum(self.sensitivity, floor))
         self.uncertainty = 4 * self.system.rounding_of(self.exact, self.norm) + self.sensitivity * (
             UNCERTAINTY_OF_RODS if isinstance(problem, Rod) else UNCERTAINTY_OF_MATRICES)
         if self.succeeded:

@@ -168,6 +168,37 @@ TEST(Propagator, WaveInBlockVectors) {
   check_wave(matrices, TrilinosWrappers::MPI::BlockVector(blocks, MPI_COMM_WORLD));
 }
 
+TEST(Propagator, DisplacementOfAWaveOverManyPeriods) {
+  const SerialMatrices matrices;
+  BlockVector<double> y(2, size);
+  set_start(y.block(0));
+  resolvent::Options options = strict();
+  options.norm = resolvent::Norm::l2;
+  const resolvent::Result result =
+      Propagator<BlockVector<double>>(Equation::wave, matrices.mass, matrices.stiffness, y)
+          .exp(y, 20, options);
+  expect_series(result, y.block(0), [](double lambda) { return std::cos(20 * std::sqrt(lambda)); });
+  EXPECT_NEAR(result.reference_norm, std::sqrt(std::pow(M_PI, 4) / 180), 1e-3);
+}
+
+TEST(Propagator, DecayRelativeToTheCurrentNorm) {
+  const SerialMatrices matrices;
+  Vector<double> u(size);
+  set_start(u);
+  resolvent::Options options;
+  options.relative_to = resolvent::RelativeTo::current;
+  const auto check = [&](double time, const Vector<double> &state) {
+    Vector<double> exact(size);
+    for (unsigned int i = 0; i < size; ++i)
+      exact[i] = series(i, [&](double lambda) { return std::exp(-time * lambda); });
+    const double norm = exact.l2_norm();
+    exact -= state;
+    EXPECT_LE(exact.l2_norm(), options.tolerance * norm) << time;
+  };
+  EXPECT_TRUE(Propagator<Vector<double>>(Equation::heat, matrices.mass, matrices.stiffness, u)
+                  .evolve(u, {0.01, 0.3, 1}, check, options));
+}
+
 TEST(Propagator, SchroedingerBackwards) {
   check_schroedinger(SerialMatrices(), Vector<Complex>(size), LinearSolver::automatic);
   const DistributedMatrices matrices;
