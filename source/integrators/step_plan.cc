@@ -49,8 +49,11 @@ StepPlan::Forecast StepPlan::forecast(const Standing &now) const {
   const double spent = wasted_ + now.work;
   // A goal that keeps receding is given up once it has cost as much as the other method.
   const bool recedes = spent > of_other_ && of_basis > stake * of_other_;
-  const bool stays =
-      (of_basis <= next_best && !recedes) || (!in_steps_ && spent < stake * next_best);
+  // Each dimension adds the rounding of its phases, and so one basis may be too long for the span.
+  const bool rounds_off = now.dimension > longest_basis * now.parts &&
+                          epsilon * goal_.span * now.shift * now.dimension > goal_.tolerance;
+  const bool stays = !rounds_off && ((of_basis <= next_best && !recedes) ||
+                                     (!in_steps_ && spent < stake * next_best));
   const Way way = stays ? Way::one_basis : of_steps < of_other_ ? Way::steps : Way::other_method;
   return {way, in_steps_ ? next_best : std::min(of_basis, next_best), needed,
           of_basis <= of_steps ? needed - now.dimension : solves_in_steps(now)};

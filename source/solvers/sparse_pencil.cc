@@ -44,6 +44,11 @@ SparseMatrix with_all_patterns(const Distribution &distribution, const PencilBlo
   return {distribution, {stiffness, blocks.rows, blocks.columns}};
 }
 
+/// A rank without rows cannot tell by itself. Collective.
+bool keeps_row_sums(const SparseMatrix &matrix) {
+  return matrix.distribution().communicator().any(matrix.entries().row_sums != nullptr);
+}
+
 bool mpi_is_running() {
   int initialized = 0;
   MPI_Initialized(&initialized);
@@ -204,7 +209,7 @@ LinearMap<double> SparsePencil::product_with(const SparseMatrix &combined, const
       }
     };
   SparseMatrix matrix = combined;
-  if (stiffness_.entries().row_sums != nullptr && weights.stiffness != 0) {
+  if (keeps_row_sums(stiffness_) && weights.stiffness != 0) {
     const Vector<double> ones = Vector<double>::Ones(size());
     Vector<double> image(size());
     apply_mass(ones, image);
@@ -344,7 +349,7 @@ Vector<double> SparsePencil::stiffness_of_constant() {
 }
 
 Parts SparsePencil::floating_parts() {
-  if (!symmetric_ || stiffness_.entries().row_sums == nullptr)
+  if (!symmetric_ || !keeps_row_sums(stiffness_))
     return {};
   if (!floating_parts_)
     floating_parts_ = find_parts(stiffness_, stiffness_.row_sums().array() == 0, Links::pattern);

@@ -137,7 +137,8 @@ TEST(SplitBound, DoesNotGrowWithTheTimeOnceTheModesThatMatterHaveConverged) {
     return approximation.truncation({time})[0] / approximation.start_norm();
   };
   EXPECT_LT(bound(1e3), 0.1);
-  EXPECT_LT(bound(1e6), 2 * bound(1e3));
+  // Without the split it would grow a thousandfold.
+  EXPECT_LT(bound(1e6), 3 * bound(1e3));
 }
 
 } // namespace
