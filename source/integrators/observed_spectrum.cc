@@ -29,8 +29,8 @@ Lines lines_of(const Oscillations &seen, const Response &response, const Times &
     return std::min(power_series(variation, 1 / frequency), most);
   });
   double signal = 0;
-  for (Index k = count(times) / 4; k < count(times); ++k)
-    signal = std::max(signal, std::abs(response.forcing(times[k])));
+  for (const double time : times_between(times, length / 4, length))
+    signal = std::max(signal, std::abs(response.forcing(time)));
   lines.at_restart = lines.launched.max(signal * lasting / lines.frequencies);
   return lines;
 }
@@ -55,19 +55,28 @@ FrequencyEdge edge_of(const std::vector<Lines> &parts, Array Lines::*amplitudes,
 
 } // namespace
 
-Times scattered_times(double length, Index number) {
+template <typename Scalar>
+Times times_to_inspect(const KrylovStep<Scalar> &step, double length) {
+  constexpr int scattered = 47;
+  constexpr Index most_breaks = 24;
   Times times;
-  for (Index k = 1; k <= number; ++k)
-    times.push_back(length * (1 - std::fmod(0.6180339887498949 * static_cast<double>(k - 1), 1.0)));
-  std::sort(times.begin(), times.end());
-  return times;
+  for (int k = 0; k < scattered; ++k)
+    times.push_back(length * (1 - std::fmod(0.6180339887498949 * k, 1.0)));
+  for (const auto &part : step.parts()) {
+    Times breaks;
+    for (const PiecewisePolynomial::Piece &piece : part->response().forcing.pieces())
+      breaks.push_back(piece.begin);
+    for (const double time : thinned(breaks, most_breaks))
+      times.push_back(time);
+  }
+  return merged_times(times, {}, 0, length);
 }
 
 template <typename Scalar>
 ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const Aim &aim,
                                   double reference_norm) {
   const double h = std::abs(step.plan().h);
-  const Times times = scattered_times(step.local({step.end()})[0], 48);
+  const Times times = times_to_inspect(step, step.local({step.end()})[0]);
   std::vector<Lines> parts;
   for (const auto &part : step.parts())
     if (part->dimension() > 0)
@@ -87,6 +96,8 @@ ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const Aim &aim
   return spectrum;
 }
 
+template Times times_to_inspect(const KrylovStep<double> &, double);
+template Times times_to_inspect(const KrylovStep<Complex> &, double);
 template ObservedSpectrum observe_spectrum(const KrylovStep<double> &, const Aim &, double);
 template ObservedSpectrum observe_spectrum(const KrylovStep<Complex> &, const Aim &, double);
 

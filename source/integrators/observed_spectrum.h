@@ -22,7 +22,9 @@ template <typename Scalar>
 ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const Aim &aim,
                                   double reference_norm);
 
-/// So many times up to `length`, in step with no period.
-Times scattered_times(double length, Index number);
+/// Local times up to `length` at which to look for the solution's largest norm: scattered ones, in
+/// step with no period, and breaks of the signals, after which a pulse may soon have died away.
+template <typename Scalar>
+Times times_to_inspect(const KrylovStep<Scalar> &step, double length);
 
 } // namespace resolvent

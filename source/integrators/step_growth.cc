@@ -89,9 +89,9 @@ void StepGrowth<Scalar>::update_reference_norm() {
     return;
   const double begin = allowance_.begin;
   const double end = outputs_.back();
-  Times times = scattered_times(end - begin, 48);
+  Times times = times_to_inspect(step_, step_.local({end})[0]);
   for (double &time : times)
-    time = std::min(begin + time, end);
+    time = std::min(begin + time * std::abs(step_.plan().h), end);
   Vector<double> promise = Vector<double>::Zero(count(times));
   for (const auto &part : step_.parts())
     promise += part->norms(step_.local(times));

@@ -54,7 +54,7 @@ StepPlan::Forecast StepPlan::forecast(const Standing &now) const {
                           epsilon * goal_.span * now.shift * now.dimension > goal_.tolerance;
   const bool stays = !rounds_off && ((of_basis <= next_best && !recedes) ||
                                      (!in_steps_ && spent < stake * next_best));
-  const Way way = stays ? Way::one_basis : of_steps < of_other_ ? Way::steps : Way::other_method;
+  const Way way = stays ? Way::one_basis : of_other_ < of_steps ? Way::other_method : Way::steps;
   return {way, in_steps_ ? next_best : std::min(of_basis, next_best), needed,
           of_basis <= of_steps ? needed - now.dimension : solves_in_steps(now)};
 }

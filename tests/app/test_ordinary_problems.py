@@ -49,7 +49,8 @@ def test_one_mode_takes_one_solve_however_long(run):
     results = run(base=CASES / "one_mode.prm")
     state = results.state()
     frequency = 800 * np.sin(np.pi / 800)
-    assert state["u"] == pytest.approx(np.sin(np.pi * state["x"]) * np.cos(frequency * 2e5), abs=1e-4)
+    exact = np.sin(np.pi * state["x"]) * np.cos(frequency * 2e5)
+    assert state["u"] == pytest.approx(exact, abs=1e-4)
     assert results["solves"] <= 2
 
 
@@ -73,7 +74,8 @@ def test_a_step_load_costs_no_more_for_a_longer_run(run, tmp_path, damping):
         end = periods * 2 * np.pi / frequencies[0]
         results = run({**settings, "Time/End": end, "Solver/Norm": "l2", "Solver/Tolerance": 1e-3})
         free = (rates[1] * np.exp(rates[0] * end) - rates[0] * np.exp(rates[1] * end))
-        exact = shapes @ ((1 - (free / (rates[1] - rates[0])).real) * (load @ shapes) / frequencies**2)
+        static = load @ shapes / frequencies**2
+        exact = shapes @ ((1 - (free / (rates[1] - rates[0])).real) * static)
         error = weighted_norm(mass, mmread(results.folder / "final_state.mtx")[:, 0] - exact)
         assert error <= results["error_bound"] * results["norm_largest"]
         assert results["error_bound"] <= 1e-3
@@ -115,6 +117,12 @@ def test_a_square_wave_passes_with_and_without_outputs(run, interval):
     assert error <= 6.1e-10 * results["norm_largest"]
 
 
+def test_a_flash_that_dies_between_the_outputs_sets_the_scale(run):
+    results = run({"Problem/Equation": "heat", "Problem/Reaction": 1e9, "Mesh/Cells": 4,
+                   "Problem/Source": "0.3 < t < 0.3001"})
+    assert results["norm_largest"] == pytest.approx(1e-9, rel=1e-3)
+
+
 def first_note(process, words):
     try:
         return next(line for line in process.stderr if "note:" in line and words in line)
@@ -137,7 +145,8 @@ def test_the_drum_is_pointed_to_the_displacement(tmp_path):
 def test_the_drum_is_cheap_in_its_displacement_on_every_mesh(run, tmp_path):
     settings = {**meshed("drum", tmp_path), "Solver/Norm": "l2", "Solver/Tolerance": 3e-3}
     for refinements in range(3):
-        assert run({**settings, "Mesh/Refinements": refinements}, CASES / "drum.prm")["solves"] <= 40
+        results = run({**settings, "Mesh/Refinements": refinements}, CASES / "drum.prm")
+        assert results["solves"] <= 40
 
 
 def test_auto_hands_a_rough_damped_wave_with_a_source_to_the_series(run):
@@ -150,7 +159,8 @@ def test_auto_hands_a_rough_damped_wave_with_a_source_to_the_series(run):
 def test_a_tail_below_the_tolerance_does_not_drive_the_shift(run):
     """The basis is kept too small for the run, which so takes many steps."""
     def solves(noise):
-        results = run({**QUIET, "Problem/Initial value": f"exp(-((x-5)/0.3)^2) + {noise}*sin(1e4*x^2)",
+        value = f"exp(-((x-5)/0.3)^2) + {noise}*sin(1e4*x^2)"
+        results = run({**QUIET, "Problem/Initial value": value,
                        "Mesh/Upper corner": 40, "Mesh/Cells": 8000, "Time/End": 30,
                        "Solver/Method": "resolvent", "Solver/Memory limit": 0.012,
                        "Solver/Tolerance": 1e-3})
