@@ -97,6 +97,8 @@ void Evolution<Scalar>::weigh_matrix_change() {
   const double room = 0.05 * strategy_.options.tolerance;
   for (const double rate : {change.rounding_rate, change.rate})
     matrix_error_ += rate * exposure <= room / 2 ? rate * exposure : 0;
+  // The potential's level is rounded where it is taken out, and in the phase.
+  matrix_error_ += 4 * epsilon * std::abs(potential_.value) * end_;
   if (change.rate * exposure > room / 2)
     notes_.push_back(
         "the stiffness matrix was made exactly symmetric or singular, within the digits "

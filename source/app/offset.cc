@@ -56,13 +56,14 @@ double nearest_level(const Parameters &all, Discretization &space, const Constan
   }
   if (all.discretization != DiscretizationKind::finite_elements)
     return nearest.level();
+  offset.has_no_energy =
+      !space.communicator().any(!space.dirichlet_nodes()->stiffness_of_constant.isZero(0));
   const auto on_boundary = [&](const Setting &text) {
     return Field(text, constants, with_time, space.boundaries());
   };
   nearest.offer(on_boundary(all.data.dirichlet[0]),
                 on_boundary(all.data.dirichlet[0].with_text("1")), space.dirichlet_nodes()->points);
   if (const Field coefficient = on_boundary(all.model.robin_coefficient); !coefficient.is_zero()) {
-    offset.has_no_energy = false;
     nearest.offer(on_boundary(all.data.robin[0]), coefficient,
                   space.surface(space.boundary_regions(BoundaryKind::robin)).points);
   }
