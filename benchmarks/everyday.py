@@ -25,8 +25,10 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from contest import Result, set_options
 from workloads import PROGRAM, ROOT
@@ -50,7 +52,7 @@ class Run:
     failure: str
     summary: Result
 
-    def state(self) -> np.ndarray:
+    def state(self) -> NDArray[Any]:
         return np.genfromtxt(self.folder / "final_state.csv", delimiter=",", names=True)
 
 

@@ -230,7 +230,7 @@ Vector<double> SplitBound::inexactness(const Times &all_times, double negligible
           sizes * modes_.eigenvalues.array().abs() * modes_.lifetimes(times[j]);
       const double size = modes_.skewed.size() > 0 ? sizes.sum() : sizes.matrix().norm();
       bounds[j] += epsilon * ((modes_.skewed.size() > 0 ? phases.sum() : phases.norm()) +
-                              4 * static_cast<double>(minor.cols() / 2 + 2) *
+                              2 * static_cast<double>(minor.cols() + 4) *
                                   (size + std::abs(sampler_.response().impulse)));
       if (aim_.displacement && tail_shapes_.cols() > 0)
         bounds[j] += (minor.transpose() * inverses_.asDiagonal() * tail_shapes_)

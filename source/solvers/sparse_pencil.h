@@ -127,8 +127,6 @@ private:
   /// If the null space has more than constants, the pencil's K is P* K P for the stored K and the
   /// projection P that removes the null space.
   bool projected_ = false;
-  /// So much of its diagonal makes up for the stored K's negative eigenvalues.
-  double definite_slack_ = 0;
   std::optional<double> cancelling_rate_;
   /// The ordering that judged the cost, until a system takes it over.
   std::shared_ptr<Cholesky> cholesky_;

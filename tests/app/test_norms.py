@@ -39,7 +39,8 @@ def test_the_other_norm_holds_at_every_output(run, equation, norm, end, method):
                    "Time/Output interval": end / 4, "Solver/Method": method,
                    "Solver/Tolerance": 1e-3})
     weight = MASS if norm == "l2" else STIFFNESS
-    assert results["norm_largest"] == pytest.approx(weighted_norm(weight, exact(equation, 0)), rel=1e-3)
+    at_start = weighted_norm(weight, exact(equation, 0))
+    assert results["norm_largest"] == pytest.approx(at_start, rel=1e-3)
     errors = [weighted_norm(weight, u - exact(equation, time)) for time, u in snapshots(results)]
     assert max(errors) <= results["error_bound"] * results["norm_largest"] + 1e-12
 
@@ -48,8 +49,8 @@ def test_the_other_norm_holds_at_every_output(run, equation, norm, end, method):
 def test_each_output_is_accurate_relative_to_itself(run, method, ranks):
     results = run({**HEAT, "Time/End": 1, "Time/Output times": "log(1e-5, 1, 11)",
                    "Solver/Relative to": "current", "Solver/Method": method}, ranks=ranks)
-    ratios = [weighted_norm(MASS, u - exact("heat", time)) / weighted_norm(MASS, exact("heat", time))
-              for time, u in snapshots(results)]
+    ratios = [weighted_norm(MASS, u - exact("heat", t)) / weighted_norm(MASS, exact("heat", t))
+              for t, u in snapshots(results)]
     assert len(ratios) == 12 and max(ratios) <= results["error_bound"] <= 1e-4
 
 
@@ -65,8 +66,8 @@ def test_outputs_before_a_source_sets_in_are_no_obstacle(run):
     assert history["integral"] == pytest.approx(np.maximum(history["t"] - 0.5, 0) / 2, rel=1e-4)
 
 
-@pytest.mark.parametrize("equation, norm, end", [("wave", "auto", 2), ("wave", "l2", 2),
-                                                 ("heat", "auto", 0.05), ("schroedinger", "auto", 0.01)])
+@pytest.mark.parametrize("equation, norm, end", [
+    ("wave", "auto", 2), ("wave", "l2", 2), ("heat", "auto", 0.05), ("schroedinger", "auto", 0.01)])
 def test_each_probe_keeps_its_own_bound(run, equation, norm, end):
     results = run({**ROD, "Problem/Equation": equation, "Solver/Norm": norm, "Time/End": end,
                    "Output/Probes": "0.3; 0.8; 1", "Output/Probe interval": end / 20,

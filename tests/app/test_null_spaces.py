@@ -204,7 +204,7 @@ def test_a_penalty_hides_no_asymmetry(run):
 
 
 @pytest.mark.parametrize("equation, penalty", itertools.product(["heat", "wave", "schroedinger"],
-                                                                 [1e16, 1e20, 1e30]))
+                                                                [1e16, 1e20, 1e30]))
 def test_a_penalty_holds_its_unknown(run, tmp_path, equation, penalty):
     stiffness = chain(40)
     stiffness[0, 0] += penalty
