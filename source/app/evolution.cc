@@ -293,8 +293,7 @@ Task<Scalar> Evolution<Scalar>::task() const {
 /// The data's relative error is taken for that of the solution which it drives.
 template <typename Scalar>
 void Evolution<Scalar>::book_data_error() {
-  // That error is a mean, and a boundary value passes its peaks on to the solution.
-  constexpr double peak_over_mean = 4;
+  // A boundary value passes the peaks of its error on to the solution.
   const double relative =
       sources_->depends_on_time() ? peak_over_mean * sources_->accuracy() + merging_error_ : 0;
   const double more =
@@ -302,6 +301,9 @@ void Evolution<Scalar>::book_data_error() {
   booked_data_error_ += more;
   ledger_.carried_error += more;
   ledger_.largest_error += more;
+  // Faint outputs come from faint data, whose fit is as good in proportion.
+  if (!output_norms_.is_empty() && more > 0)
+    ledger_.largest_ratio += more / ledger_.largest_norm;
 }
 
 template <typename Scalar>

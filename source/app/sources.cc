@@ -29,6 +29,9 @@ Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &c
                  double tolerance, double level)
     : space_(space), equation_(inputs.parameters().model.equation),
       separation_tolerance_(std::clamp(1e-3 * tolerance, 1e-13, 1e-7)),
+      fit_depth_(inputs.parameters().solver.relative_to == RelativeTo::current
+                     ? epsilon / time_fit_accuracy
+                     : 1),
       run_length_(inputs.parameters().time.end > 0 ? inputs.parameters().time.end : 1),
       level_(level), boundary_jump_(space, equation_) {
   const Parameters::Data &data = inputs.parameters().data;
@@ -159,6 +162,7 @@ void Sources::add(const Field &field, Points points, const ToNodal &to_nodal, Co
   FitOptions options;
   options.noise = separation_tolerance_;
   options.differentiable = prescribed;
+  options.depth = fit_depth_;
   for (auto &part : separate_field(sampled, run_length_, separation_tolerance_))
     data_.push_back({FittedField(std::move(part), sampled, run_length_, options),
                      to_nodal,

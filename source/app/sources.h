@@ -101,6 +101,8 @@ private:
   Discretization &space_;
   Equation equation_;
   double separation_tolerance_;
+  /// See FitOptions::depth. Outputs that count by their own norms need the signals' faint tails.
+  double fit_depth_;
   double run_length_;
   double level_;
   /// A lift solves (K + lift_mass_·M) u = 0 inside the domain.

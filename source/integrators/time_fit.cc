@@ -19,6 +19,12 @@ constexpr double narrowest_piece = 1e-17;
 /// More gaps in a row than closing in on one irregular place leaves.
 constexpr int most_gaps = 64;
 
+/// How much more the Chebyshev term of degree k weighs in the slope than in the value. It is k² at
+/// the ends of a piece, and the fit's errors are means, which count as a quarter of their peaks.
+constexpr double slope_gain(Index k) {
+  return std::max(static_cast<double>(k * k) / peak_over_mean, 1.0);
+}
+
 using Piece = PiecewisePolynomial::Piece;
 using Array = Eigen::ArrayXd;
 using Series = Eigen::Array<double, Eigen::Dynamic, fit_degree + 1>;
@@ -97,7 +103,7 @@ public:
         return true;
       });
     }
-    scale_ = shared(mean.min(high - low));
+    scale_ = options.depth * shared(mean.min(high - low));
     pieces_.resize(first.size());
     fit_.sizes = fit_.errors = Vector<double>::Zero(first.size());
     for (auto span = spans.begin(); span != spans.end() && !is_full(); ++span) {
@@ -125,6 +131,8 @@ private:
   };
 
   bool is_full() const { return pieces_.front().size() >= most_fitted_pieces; }
+
+  double gain(Index degree) const { return options_.differentiable ? slope_gain(degree) : 1; }
 
   Array shared(const Array &sizes) const {
     return options_.common_scale ? Array::Constant(sizes.size(), sizes.maxCoeff()) : sizes;
@@ -169,8 +177,8 @@ private:
     const Array of_values = shared(values.abs().rowwise().maxCoeff());
     const Array of_times = variation * (std::abs(right) / width);
     trial.scale = variation.max(scale_);
-    trial.allowed = time_fit_accuracy * trial.scale + 4 * epsilon * (of_values + of_times) +
-                    std::numeric_limits<double>::min();
+    trial.allowed = time_fit_accuracy / gain(fit_degree) * trial.scale +
+                    4 * epsilon * (of_values + of_times) + std::numeric_limits<double>::min();
     trial.error = trial.series.rightCols(2).abs().rowwise().maxCoeff();
     if (trial.excess() == 0 || !has_marks(left, right))
       sample_cells(left, right, [&](double time, double, const Array &value) {
@@ -194,16 +202,21 @@ private:
       const double negligible = std::max(trial.allowed[i] / 4, trial.error[i]);
       Index terms = series.size();
       double dropped = 0;
-      while (terms > 0 && std::abs(series[terms - 1]) <= negligible)
-        dropped += std::abs(series[--terms]);
-      if (width < narrowest_piece * length_ / 2)
-        for (; terms > 4; --terms)
-          dropped += std::abs(series[terms - 1]);
+      const Index most = width < narrowest_piece * length_ / 2 ? 4 : terms;
+      for (; terms > most || (terms > 0 && std::abs(series[terms - 1]) <= negligible); --terms)
+        dropped += gain(terms - 1) * std::abs(series[terms - 1]);
       Piece piece{left, derivatives_at_left(series.head(terms), width / unit_)};
-      if (follows_smoothly && options_.differentiable)
+      if (follows_smoothly && options_.differentiable) {
         attach(piece, tangent(pieces_[i].back(), left, unit_), width / unit_);
+      } else if (options_.differentiable && left == 0 && terms > 1) {
+        // The first output shows this value, and a zero there must be one.
+        Piece line = tangent(piece, left, unit_);
+        line.derivatives[0] = at(left)[i];
+        attach(piece, line, width / unit_);
+        piece.derivatives[0] = line.derivatives[0];
+      }
       pieces_[i].push_back(std::move(piece));
-      fit_.errors[i] += width * (trial.error[i] + dropped);
+      fit_.errors[i] += width * (gain(fit_degree) * trial.error[i] + dropped);
       fit_.sizes[i] += width * std::max(std::abs(series[0]), series.abs().maxCoeff() / 2);
       most_terms = std::max(most_terms, terms);
     }

@@ -11,6 +11,8 @@ namespace resolvent {
 /// The accuracy of a piece, relative to how much the function varies on it or to the function's
 /// mean size, whichever is more. Neither a high pulse elsewhere nor a constant loosens it.
 constexpr double time_fit_accuracy = 1e-11;
+/// What the error of a fit may be at its worst, over the mean that TimeFit::errors stands for.
+constexpr double peak_over_mean = 4;
 /// A fit ends early rather than have many more pieces.
 constexpr std::size_t most_fitted_pieces = 2000;
 
@@ -19,8 +21,11 @@ struct FitOptions {
   double noise = 1e-7;
   /// The entries are parts of one whole, so each need only be as accurate as the largest.
   bool common_scale = false;
-  /// Between its breaks, the fit and its slope must be continuous up to rounding.
+  /// Between its breaks, the fit and its slope must be continuous up to rounding, and the accuracy
+  /// holds for the slope too.
   bool differentiable = false;
+  /// The part of the function's mean size down to which a piece keeps its relative accuracy.
+  double depth = 1;
 };
 
 struct TimeFit {

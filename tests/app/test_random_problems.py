@@ -27,6 +27,8 @@ from program import Results, command, point_array, read_snapshot
 from random_problem import Rod, Units, random_problem
 
 SEEDS = range(*map(int, os.environ.get("RESOLVENT_SEEDS", "0:40").split(":")))
+# The slope of a fitted Dirichlet value decides the first three, and its first value the others.
+TELLING_SEEDS = [1807, 1888, 2874, 721, 2638]
 REFUSAL_MARGIN = 100
 # In sensitivities. Extended precision is 2,048 times finer than double.
 UNCERTAINTY_OF_RODS, UNCERTAINTY_OF_MATRICES = 10, 10 / 2048
@@ -174,7 +176,7 @@ def variant_of(seed, problem):
     return None, None
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, *TELLING_SEEDS}))
 def test_a_random_problem(seed, tmp_path):
     problem = random_problem(seed)
     plain = Trial(seed, problem, tmp_path / "plain")
