@@ -8,7 +8,11 @@ namespace {
 
 template <typename Scalar>
 void grow(Matrix<Scalar> &matrix, Index rows, Index columns) {
-  matrix.conservativeResizeLike(Matrix<Scalar>::Zero(rows, columns));
+  Matrix<Scalar> grown(rows, columns);
+  grown.topLeftCorner(matrix.rows(), matrix.cols()) = matrix;
+  grown.bottomRows(rows - matrix.rows()).setZero();
+  grown.rightCols(columns - matrix.cols()).setZero();
+  matrix.swap(grown);
 }
 
 } // namespace
@@ -134,7 +138,8 @@ void Basis<Scalar>::grow_projection(const Matrix<Scalar> &dots) {
   projection_(n - 1, n - 1) = 0.5 * (projection_(n - 1, n - 1) + column[n - 1]);
   projection_.col(n - 1).head(n - 1) = column.head(n - 1);
   // A lone diagonal entry of a skew operator is all rounding, so there is nothing to compare with.
-  if (n > 1 && mismatch > 1e-6 * (1 + projection_.cwiseAbs().maxCoeff()))
+  if (n > 1 && mismatch > 1e-6 &&
+      mismatch > 1e-6 * (1 + std::sqrt(projection_.cwiseAbs2().maxCoeff())))
     throw Failure(Status::not_dissipative,
                   std::string("the operator is not ") + (sign > 0 ? "self" : "skew") +
                       "-adjoint in the given inner product; check the symmetry of its matrices, "
