@@ -47,8 +47,9 @@ StepPlan::Forecast StepPlan::forecast(const Standing &now) const {
   const double of_steps = work_in_steps(now);
   const double next_best = std::min(of_steps, of_other_);
   const double spent = wasted_ + now.work;
-  // A goal that keeps receding is given up once it has cost as much as the other method.
-  const bool recedes = spent > of_other_ && of_basis > stake * of_other_;
+  // A goal that keeps receding is given up at half the other method's cost. Had it been reached,
+  // the run would have taken 0.8 of that or more, so either way the loss is below a factor of 2.
+  const bool recedes = spent > 0.5 * of_other_ && of_basis > stake * of_other_;
   // Each dimension adds the rounding of its phases, and so one basis may be too long for the span.
   const bool rounds_off = now.dimension > longest_basis * now.parts &&
                           epsilon * goal_.span * now.shift * now.dimension > goal_.tolerance;
