@@ -1,4 +1,4 @@
-#include "krylov/stopwatch.h"
+#include "base/stopwatch.h"
 #include "peers.h"
 #include "solvers/five_point.h"
 

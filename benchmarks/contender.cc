@@ -12,9 +12,9 @@
 #include "app/machine.h"
 #include "app/reference.h"
 #include "app/runtime.h"
+#include "base/stopwatch.h"
 #include "equations/make_operator.h"
 #include "integrators/classical.h"
-#include "krylov/stopwatch.h"
 #include "output/atomic_file.h"
 #include "peers.h"
 

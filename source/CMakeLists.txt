@@ -1,9 +1,10 @@
 # The library does not link deal.II, so it goes with the debug and the release build of it alike.
-file(GLOB core_sources CONFIGURE_DEPENDS krylov/*.cc integrators/*.cc solvers/*.cc equations/*.cc)
+file(GLOB core_sources CONFIGURE_DEPENDS
+  base/*.cc krylov/*.cc integrators/*.cc solvers/*.cc equations/*.cc)
 add_library(resolvent_library SHARED ${core_sources})
 add_library(resolvent::resolvent ALIAS resolvent_library)
 resolvent_configure(resolvent_library)
-# See krylov/padded_gemv.cc.
+# See base/padded_gemv.cc.
 target_compile_definitions(resolvent_library PRIVATE zgemv_=resolvent_padded_zgemv)
 set_target_properties(resolvent_library PROPERTIES
   OUTPUT_NAME resolvent EXPORT_NAME resolvent

@@ -1,6 +1,6 @@
 #include "app/failure_report.h"
 
-#include "krylov/stopwatch.h"
+#include "base/stopwatch.h"
 
 #include <iostream>
 #include <thread>

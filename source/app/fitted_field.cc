@@ -1,6 +1,6 @@
 #include "app/fitted_field.h"
 
-#include "krylov/failure.h"
+#include "base/failure.h"
 
 namespace resolvent {
 namespace {

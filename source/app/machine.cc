@@ -1,7 +1,7 @@
 #include "app/machine.h"
 
 #include "app/control_groups.h"
-#include "krylov/types.h"
+#include "base/types.h"
 
 #include <sched.h>
 #include <sys/resource.h>

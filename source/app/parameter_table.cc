@@ -1,6 +1,6 @@
 #include "app/parameter_table.h"
 
-#include "krylov/failure.h"
+#include "base/failure.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "discretization/assembly.h"
 
+#include "base/huge_pages.h"
 #include "discretization/affine_cells.h"
-#include "krylov/huge_pages.h"
 
 #include <algorithm>
 #include <numeric>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/types.h"
 #include "input/expression.h"
-#include "krylov/types.h"
 #include "mesh/regions.h"
 
 namespace resolvent {

@@ -1,10 +1,10 @@
 #include "discretization/resolution.h"
 
+#include "base/failure.h"
 #include "discretization/patch.h"
 #include "input/product_terms.h"
 #include "input/text.h"
 #include "input/timeline.h"
-#include "krylov/failure.h"
 
 #include <queue>
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/stopwatch.h"
 #include "krylov/operator.h"
-#include "krylov/stopwatch.h"
 
 #include <resolvent/equations/engine.h>
 

@@ -1,8 +1,8 @@
 #include "equations/pencil_operator.h"
 
+#include "base/stopwatch.h"
+#include "base/vector_kernels.h"
 #include "krylov/small_eigenproblems.h"
-#include "krylov/stopwatch.h"
-#include "krylov/vector_kernels.h"
 #include "solvers/definiteness.h"
 
 #include <utility>

@@ -1,7 +1,7 @@
 #include "equations/wave.h"
 
+#include "base/threads.h"
 #include "krylov/common_field.h"
-#include "krylov/threads.h"
 #include "solvers/definiteness.h"
 
 namespace resolvent {

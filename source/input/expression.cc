@@ -1,8 +1,8 @@
 #include "input/expression.h"
 
+#include "base/failure.h"
 #include "input/formula_parser.h"
 #include "input/text.h"
-#include "krylov/failure.h"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/communicator.h"
+#include "base/communicator.h"
 
 #include <functional>
 #include <stdexcept>

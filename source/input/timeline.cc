@@ -1,6 +1,6 @@
 #include "input/timeline.h"
 
-#include "krylov/failure.h"
+#include "base/failure.h"
 
 namespace resolvent {
 namespace {

@@ -1,9 +1,9 @@
 #include "integrators/classical.h"
 
+#include "base/threads.h"
 #include "integrators/amplitude_size.h"
 #include "integrators/linear_segment.h"
 #include "integrators/scrambled_norm.h"
-#include "krylov/threads.h"
 
 namespace resolvent {
 namespace {

@@ -8,8 +8,8 @@
 
 #include "integrators/leapfrog_chains.h"
 
+#include "base/vector_kernels.h"
 #include "krylov/common_field.h"
-#include "krylov/vector_kernels.h"
 
 #include <array>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/types.h"
+#include "base/types.h"
 
 #include <algorithm>
 

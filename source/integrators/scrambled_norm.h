@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/threads.h"
 #include "krylov/operator.h"
-#include "krylov/threads.h"
 
 namespace resolvent {
 

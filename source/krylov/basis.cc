@@ -1,7 +1,7 @@
 #include "krylov/basis.h"
 
-#include "krylov/huge_pages.h"
-#include "krylov/threads.h"
+#include "base/huge_pages.h"
+#include "base/threads.h"
 
 namespace resolvent {
 namespace {

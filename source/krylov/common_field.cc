@@ -1,6 +1,6 @@
 #include "krylov/common_field.h"
 
-#include "krylov/vector_kernels.h"
+#include "base/vector_kernels.h"
 
 namespace resolvent {
 

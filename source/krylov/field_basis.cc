@@ -1,8 +1,8 @@
 #include "krylov/field_basis.h"
 
-#include "krylov/failure.h"
-#include "krylov/huge_pages.h"
-#include "krylov/threads.h"
+#include "base/failure.h"
+#include "base/huge_pages.h"
+#include "base/threads.h"
 
 #include <Eigen/Cholesky>
 

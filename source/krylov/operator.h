@@ -1,7 +1,7 @@
 #pragma once
 
-#include "krylov/communicator.h"
-#include "krylov/failure.h"
+#include "base/communicator.h"
+#include "base/failure.h"
 #include "krylov/second_order_system.h"
 #include "krylov/spectral_measure.h"
 

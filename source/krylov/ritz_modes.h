@@ -1,7 +1,7 @@
 #pragma once
 
-#include "krylov/failure.h"
-#include "krylov/types.h"
+#include "base/failure.h"
+#include "base/types.h"
 
 namespace resolvent {
 

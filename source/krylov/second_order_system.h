@@ -1,7 +1,7 @@
 #pragma once
 
-#include "krylov/communicator.h"
-#include "krylov/row_sink.h"
+#include "base/communicator.h"
+#include "base/row_sink.h"
 
 namespace resolvent {
 

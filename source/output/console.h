@@ -1,7 +1,7 @@
 #pragma once
 
-#include "krylov/communicator.h"
-#include "krylov/stopwatch.h"
+#include "base/communicator.h"
+#include "base/stopwatch.h"
 
 namespace resolvent {
 

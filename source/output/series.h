@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/stopwatch.h"
+#include "base/stopwatch.h"
 #include "output/folder.h"
 #include "output/vtu.h"
 

@@ -1,7 +1,7 @@
 #include "solvers/amg.h"
 
-#include "krylov/huge_pages.h"
-#include "krylov/threads.h"
+#include "base/huge_pages.h"
+#include "base/threads.h"
 #include "solvers/aggregation.h"
 #include "solvers/factorization.h"
 #include "solvers/single_matrix.h"

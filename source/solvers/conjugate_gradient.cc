@@ -1,7 +1,7 @@
 #include "solvers/conjugate_gradient.h"
 
-#include "krylov/huge_pages.h"
-#include "krylov/vector_kernels.h"
+#include "base/huge_pages.h"
+#include "base/vector_kernels.h"
 
 #define HAVE_LAPACK_CONFIG_H
 #define LAPACK_COMPLEX_CPP

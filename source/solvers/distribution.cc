@@ -1,6 +1,6 @@
 #include "solvers/distribution.h"
 
-#include "krylov/failure.h"
+#include "base/failure.h"
 
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "krylov/communicator.h"
-#include "krylov/types.h"
+#include "base/communicator.h"
+#include "base/types.h"
 
 #include <memory>
 

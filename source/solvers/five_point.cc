@@ -1,7 +1,7 @@
 #include "solvers/five_point.h"
 
-#include "krylov/huge_pages.h"
-#include "krylov/vector_kernels.h"
+#include "base/huge_pages.h"
+#include "base/vector_kernels.h"
 
 #include <array>
 

@@ -1,6 +1,6 @@
 #include "solvers/five_point_pencil.h"
 
-#include "krylov/vector_kernels.h"
+#include "base/vector_kernels.h"
 #include "solvers/factorization.h"
 
 namespace resolvent {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/threads.h"
+#include "base/threads.h"
 #include "solvers/five_point.h"
 #include "solvers/pencil.h"
 

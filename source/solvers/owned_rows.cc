@@ -1,6 +1,6 @@
 #include "solvers/owned_rows.h"
 
-#include "krylov/huge_pages.h"
+#include "base/huge_pages.h"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "solvers/parts.h"
 
-#include "krylov/vector_kernels.h"
+#include "base/vector_kernels.h"
 
 #include <algorithm>
 #include <numeric>

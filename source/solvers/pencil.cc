@@ -1,6 +1,6 @@
 #include "solvers/pencil.h"
 
-#include "krylov/threads.h"
+#include "base/threads.h"
 #include "solvers/null_space.h"
 
 namespace resolvent {

@@ -1,6 +1,6 @@
 #include "solvers/shifted_solver.h"
 
-#include "krylov/vector_kernels.h"
+#include "base/vector_kernels.h"
 #include "solvers/conjugate_gradient.h"
 
 #include <utility>

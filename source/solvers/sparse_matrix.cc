@@ -1,7 +1,7 @@
 #include "solvers/sparse_matrix.h"
 
-#include "krylov/huge_pages.h"
-#include "krylov/threads.h"
+#include "base/huge_pages.h"
+#include "base/threads.h"
 #include "solvers/owned_rows.h"
 
 #include <algorithm>

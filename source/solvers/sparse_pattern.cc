@@ -1,6 +1,6 @@
 #include "solvers/sparse_pattern.h"
 
-#include "krylov/vector_kernels.h"
+#include "base/vector_kernels.h"
 
 #include <cstring>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/row_sink.h"
+#include "base/row_sink.h"
 #include "solvers/exchange.h"
 
 namespace resolvent {

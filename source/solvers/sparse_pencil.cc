@@ -1,6 +1,6 @@
 #include "solvers/sparse_pencil.h"
 
-#include "krylov/threads.h"
+#include "base/threads.h"
 #include "solvers/amg.h"
 #include "solvers/conjugate_gradient.h"
 #include "solvers/null_space.h"

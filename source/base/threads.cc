@@ -1,4 +1,4 @@
-#include "krylov/threads.h"
+#include "base/threads.h"
 
 #include <tbb/global_control.h>
 #include <tbb/parallel_for.h>

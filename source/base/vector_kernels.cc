@@ -1,4 +1,4 @@
-#include "krylov/vector_kernels.h"
+#include "base/vector_kernels.h"
 
 namespace resolvent {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/threads.h"
+#include "base/threads.h"
 
 /// Compiles a loop for several instruction sets, of which the loader picks the best that the
 /// processor has.

@@ -1,4 +1,4 @@
-#include "krylov/communicator.h"
+#include "base/communicator.h"
 
 #include <cstring>
 

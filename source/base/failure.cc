@@ -1,4 +1,4 @@
-#include "krylov/failure.h"
+#include "base/failure.h"
 
 #include <locale>
 #include <sstream>
