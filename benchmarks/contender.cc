@@ -8,15 +8,15 @@
 // it, and `import` measures what SciPy has put there.
 
 #include "app/command_line.h"
-#include "app/evolution.h"
-#include "app/machine.h"
-#include "app/reference.h"
 #include "app/runtime.h"
 #include "base/stopwatch.h"
 #include "equations/make_operator.h"
+#include "input/machine.h"
 #include "integrators/classical.h"
 #include "output/atomic_file.h"
 #include "peers.h"
+#include "problem/evolution.h"
+#include "problem/reference.h"
 
 #include <nlohmann/json.hpp>
 

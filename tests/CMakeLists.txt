@@ -17,7 +17,7 @@ if(NOT RESOLVENT_BUILD_PROGRAM)
   return()
 endif()
 
-file(GLOB parser_tests CONFIGURE_DEPENDS input/*.cc mesh/*.cc app/*.cc)
+file(GLOB parser_tests CONFIGURE_DEPENDS input/*.cc mesh/*.cc)
 resolvent_add_test(parser_tests ${parser_tests})
 target_compile_definitions(parser_tests PRIVATE DATA="${CMAKE_CURRENT_SOURCE_DIR}/data/")
 target_link_libraries(parser_tests PRIVATE resolvent_parts GTest::gtest_main)

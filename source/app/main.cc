@@ -1,12 +1,12 @@
 #include "app/command_line.h"
-#include "app/consistency.h"
 #include "app/failure_report.h"
-#include "app/machine.h"
 #include "app/run.h"
 #include "app/runtime.h"
 #include "app/signals.h"
-#include "app/study.h"
+#include "input/machine.h"
 #include "input/text.h"
+#include "problem/consistency.h"
+#include "studies/study.h"
 
 namespace resolvent {
 namespace {

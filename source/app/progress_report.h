@@ -1,8 +1,8 @@
 #pragma once
 
-#include "app/parameters.h"
 #include "integrators/task.h"
 #include "output/console.h"
+#include "problem/parameters.h"
 
 namespace resolvent {
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "app/evolution.h"
-#include "app/probe_bounds.h"
-#include "app/schedule.h"
 #include "output/csv_file.h"
 #include "output/series.h"
+#include "problem/evolution.h"
+#include "problem/probe_bounds.h"
+#include "problem/schedule.h"
 
 namespace resolvent {
 

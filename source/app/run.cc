@@ -3,9 +3,9 @@
 #include "app/progress_report.h"
 #include "app/run_state.h"
 #include "app/signals.h"
-#include "app/study.h"
 #include "input/text.h"
 #include "output/nodal_files.h"
+#include "studies/study.h"
 
 namespace resolvent {
 namespace {

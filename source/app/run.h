@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/job.h"
+#include "studies/job.h"
 
 namespace resolvent {
 

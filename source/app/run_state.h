@@ -1,7 +1,7 @@
 #pragma once
 
-#include "app/job.h"
 #include "app/recorder.h"
+#include "studies/job.h"
 
 namespace resolvent {
 

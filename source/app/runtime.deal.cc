@@ -3,7 +3,6 @@
 #include "app/signals.h"
 
 #include <deal.II/base/mpi.h>
-#include <deal.II/base/multithread_info.h>
 
 #include <array>
 #include <cstdlib>
@@ -42,11 +41,6 @@ Runtime::Runtime(char *program) {
   const SignalShelter shelter;
   libraries_ = std::make_shared<dealii::Utilities::MPI::MPI_InitFinalize>(count, pointer, 1);
   world_ = Communicator(MPI_COMM_WORLD);
-}
-
-int use_threads(int wanted) {
-  dealii::MultithreadInfo::set_thread_limit(wanted);
-  return static_cast<int>(dealii::MultithreadInfo::n_threads());
 }
 
 } // namespace resolvent

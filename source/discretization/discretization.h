@@ -19,6 +19,12 @@ struct Grid {
   void add_cell(Shape shape, bool quadratic, const int *nodes);
 };
 
+/// One or two real fields on this rank's nodes.
+struct NodalFields {
+  std::vector<std::string> names;
+  std::vector<Vector<double>> values;
+};
+
 /// Integration over the domain or its boundary.
 struct Quadrature {
   Points points;

@@ -1,9 +1,8 @@
 #include "output/checkpoint.h"
 
+#include "input/checksum.h"
 #include "input/input_error.h"
 #include "output/atomic_file.h"
-
-#include <zlib.h>
 
 #include <cstring>
 #include <fstream>
@@ -89,12 +88,6 @@ std::optional<std::string> verify(const fs::path &path) {
 }
 
 } // namespace
-
-std::uint32_t checksum(std::string_view bytes, std::uint32_t so_far) {
-  return bytes.empty()
-             ? so_far
-             : crc32_z(so_far, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
-}
 
 void write_checkpoint(const Folder &folder, const std::string &header,
                       const std::vector<std::uint64_t> &keys,

@@ -11,9 +11,6 @@ namespace resolvent {
 /// The format is described in docs/files.md.
 constexpr std::uint64_t checkpoint_version = 1;
 
-/// CRC-32, as zlib and PNG have it.
-std::uint32_t checksum(std::string_view bytes, std::uint32_t so_far = 0);
-
 /// Replaces checkpoint.bin, which becomes checkpoint.previous.bin. Each key has a value in each of
 /// the fields. All that was written to the folder reaches the disk first. Collective.
 void write_checkpoint(const Folder &folder, const std::string &header,

@@ -4,12 +4,6 @@
 
 namespace resolvent {
 
-/// One or two real fields on this rank's nodes.
-struct NodalFields {
-  std::vector<std::string> names;
-  std::vector<Vector<double>> values;
-};
-
 /// VTK's XML files for unstructured grids, compressed by zlib.
 ///
 /// deal.II's DataOut repeats each node for every cell around it and rounds to single precision.

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "app/consistency.h"
 #include "input/matrix_market.h"
 #include "mesh/coarse_mesh.h"
 #include "mesh/gmsh_reader.h"
+#include "problem/consistency.h"
 
 namespace resolvent::testing {
 

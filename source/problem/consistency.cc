@@ -1,0 +1,104 @@
+#include "problem/consistency.h"
+
+namespace resolvent {
+namespace {
+
+constexpr double most_snapshots = 1e4;
+constexpr double most_rows = 1e6;
+
+class Checker {
+public:
+  explicit Checker(const Parameters &parameters)
+      : all_(parameters), changed_(changed_settings(parameters)) {}
+
+  /// Refuses each key whose name has one of the `parts` in it, unless it has its default.
+  void forbid(const std::vector<std::string> &parts, const std::string &reason) const {
+    for (const auto &[name, setting] : all_.settings)
+      for (const std::string &part : parts)
+        if (name.find(part) != std::string::npos && changed_.count(name) > 0)
+          setting.fail(reason);
+  }
+
+  void limit_count(const std::string &name, double span, double interval, double most) const {
+    if (interval > 0 && span / interval > most * (1 + 1e-9))
+      all_.setting(name).fail("this makes " + brief(span / interval) +
+                              " outputs, and the limit is " + brief(most, 8) +
+                              "; lengthen the interval");
+  }
+
+private:
+  const Parameters &all_;
+  std::map<std::string, std::string> changed_;
+};
+
+void check_discretization(const Parameters &all, const Checker &checker) {
+  if (all.discretization != DiscretizationKind::matrices)
+    checker.forbid({"Matrices/"}, "has no effect unless Problem/Discretization is 'matrices'");
+  if (all.discretization == DiscretizationKind::finite_elements)
+    return;
+  checker.forbid({"Mesh/File", "Mesh/Degree", "Mesh/Simplices", "Mesh/Grading", "Study/Degrees",
+                  "Dirichlet value", "Dirichlet imaginary", "Neumann", "Robin", "Absorbing",
+                  "Problem/Damping"},
+                 "needs Problem/Discretization = finite elements");
+  if (all.discretization != DiscretizationKind::matrices)
+    return;
+  checker.forbid(
+      {"Refinements", "corner", "Mesh/Cells", "Density", "Diffusion", "Reaction", "Dirichlet"},
+      "has no meaning for matrices from files; remove it");
+  if (all.matrices.stiffness.text.empty())
+    all.matrices.stiffness.fail("name the Matrix Market file of K here");
+  if (all.study.type == StudyType::refinement)
+    all.setting("Study/Type").fail("matrices have no mesh to refine; use krylov or work");
+}
+
+void check_study(const Parameters &all) {
+  const Parameters::Study &study = all.study;
+  if (all.time.end == 0)
+    all.setting("Time/End").fail("a study needs a positive time");
+  if (study.methods.empty())
+    all.setting("Study/Methods").fail("name at least one method");
+  if (study.phi_indices.empty())
+    all.setting("Study/Phi indices").fail("name at least one index");
+  if (study.type != StudyType::refinement)
+    return;
+  if (all.data.normalize && !all.data.exact[0].text.empty())
+    all.setting("Problem/Normalize")
+        .fail("the exact solution is not scaled with the data; set this to false");
+  if (all.data.exact[0].text.empty() && study.refinements.size() == 1 && study.degrees.size() < 2)
+    all.setting("Study/Refinements")
+        .fail("without an exact solution there must be two levels to compare");
+}
+
+} // namespace
+
+void check_consistency(const Parameters &all) {
+  const Checker checker(all);
+  if (all.model.equation != Equation::schroedinger)
+    checker.forbid({"imaginary part"}, "only the Schrödinger equation has one; remove it");
+  if (all.model.equation != Equation::wave)
+    checker.forbid({"Initial velocity", "Damping", "Absorbing"},
+                   "only the wave equation has this; remove it");
+  check_discretization(all, checker);
+
+  const Parameters::Time &time = all.time;
+  if (time.output_start > time.end)
+    all.setting("Time/Output start").fail("must not be after Time/End");
+  for (const double listed : time.output_times)
+    if (listed > (1 + 1e-12) * time.end)
+      all.setting("Time/Output times")
+          .fail(brief(listed, 15) + " is after Time/End = " + brief(time.end, 15) +
+                "; raise that, or leave this time out");
+  checker.limit_count("Time/Output interval", time.end - time.output_start, time.output_interval,
+                      most_snapshots);
+  checker.limit_count("Output/Probe interval", time.end, all.output.probe_interval, most_rows);
+  checker.limit_count("Output/History interval", time.end, all.output.history_interval, most_rows);
+  if (is_classical(all.solver.method) || all.solver.method == Method::chebyshev)
+    checker.forbid({"Solver/Dimension"}, "only the Krylov methods have one; remove it");
+  if (all.study.type == StudyType::krylov || all.study.type == StudyType::work)
+    checker.forbid({"Solver/Norm", "Solver/Relative to"},
+                   "this study compares absolute errors in the equation's own norm; remove it");
+  if (all.study.type != StudyType::none)
+    check_study(all);
+}
+
+} // namespace resolvent

@@ -1,0 +1,247 @@
+#include "problem/declarations.h"
+
+namespace resolvent {
+namespace {
+
+using Table = ParameterTable;
+
+const std::vector<std::string> method_names{"auto",           "resolvent",      "polynomial krylov",
+                                            "chebyshev",      "implicit euler", "explicit euler",
+                                            "crank-nicolson", "leapfrog"};
+
+void declare_equation(Table &table, Parameters &all) {
+  Model &model = all.model;
+  Parameters::Data &data = all.data;
+  table.add(
+      "Equation", model.equation, "wave", Table::choice<Equation>({"wave", "heat", "schroedinger"}),
+      "With L u = div(a grad u) - c u: wave ρ u'' + d u' = L u + f + g; heat ρ u' = L u + f + g; "
+      "Schrödinger ρ u' = i L u + f + g.");
+  table.add(
+      "Discretization", all.discretization, "finite elements",
+      Table::choice<DiscretizationKind>(
+          {"finite elements", "finite differences", "fourier", "matrices"}),
+      "Finite differences need a square with zero Dirichlet values, and fourier a box, which is "
+      "then periodic. For matrices see that section.");
+  table.text("Constants", data.constants, "",
+             "Names for use in every expression and number, as in 'q=3, w=2*pi*q'.");
+  table.text(
+      "Density", model.density, "1",
+      "ρ > 0: an expression in x, y, z, or one for each material, as in 'steel: 7.8; 2, 3: 1 + x; "
+      "default: 1'.");
+  table.text("Diffusion", model.diffusion, "1", "a > 0, in the same form.");
+  table.text("Reaction", model.reaction, "0",
+             "c, in the same form: for Schrödinger the potential, of either sign.");
+  table.text("Damping", model.damping, "0", "d >= 0 for waves, in the same form.");
+  table.text("Source", data.source[0], "0", "f, in the same form, and it may depend on t.");
+  table.text("Source imaginary part", data.source[1], "0", "For Schrödinger.");
+  table.text("Point sources", data.point_sources, "",
+             "Dirac sources with strengths in t, as in '0, 1: ricker(t - 0.5, 3); 2, 1: 1'.");
+  table.text("Nonlinearity", data.nonlinearity[0], "0",
+             "g: like Source, and it may depend on u, and on v (waves) or u_imag (Schrödinger).");
+  table.text("Nonlinearity imaginary part", data.nonlinearity[1], "0", "For Schrödinger.");
+  table.text("Initial value", data.initial[0], "0", "u at t = 0, interpolated at the nodes.");
+  table.text("Initial velocity", data.initial_velocity, "0", "u' at t = 0, for waves.");
+  table.text("Initial imaginary part", data.initial[1], "0", "For Schrödinger.");
+  table.add("Normalize", data.normalize, "false", Table::boolean(),
+            "Scale the initial state to norm 1.");
+  table.text("Exact solution", data.exact[0], "",
+             "u in x, y, z, t. If it is given, errors against it are reported.");
+  table.text("Exact imaginary part", data.exact[1], "0", "For Schrödinger.");
+}
+
+void declare_boundaries(Table &table, Parameters &all) {
+  Model &model = all.model;
+  Parameters::Data &data = all.data;
+  table.text(
+      "Dirichlet boundaries", model.dirichlet_boundaries, "",
+      "Physical names and ids, or 'all' for those in no other list. A boundary in no list is a "
+      "Neumann boundary.");
+  table.text("Dirichlet value", data.dirichlet[0], "0",
+             "u there: an expression in x, y, z, t, or one for each boundary, as in 'left: 1; "
+             "right: sin(t)'.");
+  table.text("Dirichlet imaginary part", data.dirichlet[1], "0", "For Schrödinger.");
+  table.text("Neumann value", data.neumann[0], "0",
+             "The inflow a ∂u/∂n on Neumann boundaries, in the same form.");
+  table.text("Neumann imaginary part", data.neumann[1], "0", "For Schrödinger.");
+  table.text("Robin boundaries", model.robin_boundaries, "", "Where a ∂u/∂n + α u is prescribed.");
+  table.text("Robin coefficient", model.robin_coefficient, "0",
+             "α >= 0, for all Robin boundaries or for each.");
+  table.text("Robin value", data.robin[0], "0", "a ∂u/∂n + α u there: α times the ambient value.");
+  table.text("Robin imaginary part", data.robin[1], "0", "For Schrödinger.");
+  table.text("Absorbing boundaries", model.absorbing_boundaries, "",
+             "Where waves leave: a ∂u/∂n + sqrt(ρ a) u' is prescribed.");
+  table.text("Absorbing value", data.absorbing, "0", "That sum; if it is not 0, a wave comes in.");
+}
+
+void declare_mesh(Table &table, Parameters &all) {
+  Parameters::Mesh &mesh = all.mesh;
+  table.section("Mesh");
+  table.path("File", mesh.file,
+             "A Gmsh mesh, or a UCD or Abaqus one (.inp, .ucd). If empty, the box below.");
+  table.add("Refinements", mesh.refinements, "0", table.integer(0, 24),
+            "How often every cell is halved.");
+  table.add("Degree", mesh.degree, "1", table.integer(1, 4),
+            "Of the elements; at most 2 on triangles and tetrahedra.");
+  table.add("Mass matrix", all.model.lumped_mass, "consistent",
+            Table::choice<bool>({"consistent", "lumped"}),
+            "Lumping by row sums makes explicit methods cheap. Not for simplices of degree 2.");
+  table.text("Lower corner", mesh.lower_corner, "", "Of the box. If empty, the origin.");
+  table.text(
+      "Upper corner", mesh.upper_corner, "1, 1",
+      "Of the box; one to three coordinates. Its boundaries are left, right, bottom, top, back, "
+      "front, with the ids 0 to 5.");
+  table.add("Cells", mesh.cells, "16", Table::list_of(table.integer(1, 100000000)),
+            "Along every axis of the box, or along each.");
+  table.add("Simplices", mesh.simplices, "false", Table::boolean(),
+            "Cut the box into triangles or tetrahedra.");
+  table.text("Grading points", mesh.grading_points, "",
+             "Refine further towards these points, as in '2, 3; -2, 3'. Not for simplices.");
+  table.add("Grading radius", mesh.grading_radius, "1", table.number(1e-30, 1e30),
+            "The distance at which that begins.");
+  table.add("Grading exponent", mesh.grading_exponent, "0.5", table.number(0, 0.95),
+            "Inside it, the cell size is proportional to this power of the distance.");
+  table.text("Grading", mesh.grading, "",
+             "The number of further refinements, as an expression in x, y, z. Not for simplices.");
+}
+
+void declare_matrices(Table &table, Parameters::Matrices &matrices) {
+  table.section("Matrices");
+  table.path("Mass", matrices.mass, "M as a Matrix Market file. If empty, the identity.");
+  table.path("Stiffness", matrices.stiffness,
+             "K of M u'' + D u' + K u = f, M u' + K u = f or M u' + i K u = f.");
+  table.add("Stiffness factor", matrices.stiffness_factor, "1", table.number(-1e100, 1e100),
+            "K is the file times this: -1 if the file holds the A of M u' = A u.");
+  table.path("Damping", matrices.damping, "D, for waves.");
+  table.path("Initial value", matrices.initial[0],
+             "A vector, added to Problem/Initial value, in which x is the row number.");
+  table.path("Initial velocity", matrices.initial_velocity, "Likewise.");
+  table.path("Initial imaginary part", matrices.initial[1], "Likewise.");
+  table.path("Load", matrices.load,
+             "A vector. f is this times Problem/Source, or just this if Source is not set.");
+}
+
+void declare_time_and_solver(Table &table, Parameters &all) {
+  table.section("Time");
+  table.add("End", all.time.end, "1", table.number(0, 1e30), "A run goes from 0 to this time.");
+  table.add("Output interval", all.time.output_interval, "0", table.number(0, 1e30),
+            "Between snapshots; 0 gives the start and the end only.");
+  table.add("Output start", all.time.output_start, "0", table.number(0, 1e30),
+            "The time of the first snapshot.");
+  table.add("Output times", all.time.output_times, "", table.sequence(0, 1e30, 10000),
+            "Further times for snapshots, history and probes, as in '0.1, 0.25' or "
+            "'log(1e-5, 1e-2, 31)'.");
+
+  Parameters::Solver &solver = all.solver;
+  table.section("Solver");
+  table.add(
+      "Method", solver.method, "auto", Table::choice<Method>(method_names),
+      "auto takes the cheaper of resolvent and chebyshev. The last four have no error bound.");
+  table.add(
+      "Tolerance", solver.tolerance, "1e-4", table.number(1e-30, 0.9),
+      "The error of time integration at every output, in Norm. For a solution on a large constant "
+      "offset, it refers to what varies.");
+  table.add("Norm", solver.norm, "auto", Table::choice<Norm>({"auto", "energy", "l2"}),
+            "auto is energy for waves, and l2 for the others. l2 is sqrt(∫ ρ u²); for waves it "
+            "leaves the velocity uncontrolled, and is far cheaper on rough data.");
+  table.add("Relative to", solver.relative_to, "largest",
+            Table::choice<RelativeTo>({"largest", "current"}),
+            "The tolerance refers to the solution's largest norm, or to each output's own.");
+  table.add("Shift", solver.shift, "auto", table.number(1e-6, 1e9, true),
+            "γ in (γ - τA)^-1, where τ is Step if that is set, and End otherwise.");
+  table.add(
+      "Step", solver.step, "auto", table.number(1e-30, 1e30, true),
+      "The longest step of a Krylov method. For the last four methods and with a nonlinearity, "
+      "the step, in place of error control.");
+  table.add("Dimension", solver.dimension, "auto", table.integer(1, 2000, true),
+            "A fixed dimension of each Krylov basis. The bound is still computed and held against "
+            "Tolerance.");
+  table.add("Linear solver", all.model.solver.solver, "auto",
+            Table::choice<LinearSolver>({"auto", "amg", "multigrid", "direct"}),
+            "multigrid is geometric for finite differences, and amg otherwise. direct works on the "
+            "first rank.");
+  table.add(
+      "Linear tolerance", solver.linear_tolerance, "auto", table.number(1e-15, 0.1, true),
+      "The relative error of each shifted solve. auto is what Tolerance needs, and 1e-13 for a "
+      "study's curves against dimension.");
+  table.add(
+      "Memory limit", solver.memory_limit, "auto", table.number(1e-6, 1e6, true),
+      "GB on each rank for the Krylov basis, and as much for a factorisation. auto is a third of "
+      "the rank's share of the memory.");
+  table.add("Threads", solver.threads, "auto", table.integer(1, 1024, true),
+            "On each rank; they do not change the result. auto is the cores that a single rank may "
+            "use, up to 8, and 1 if there are several ranks.");
+  table.add("Maximum solves", solver.most_solves, "1e7", table.number(1, 1e15),
+            "A run that needs more solves, or steps, ends with an error.");
+}
+
+void declare_study(Table &table, Parameters::Study &study) {
+  table.section("Study");
+  table.add("Type", study.type, "none",
+            Table::choice<StudyType>({"none", "krylov", "refinement", "work"}),
+            "krylov: error against dimension for one step of length End. refinement: error against "
+            "mesh. work: error against time and solves.");
+  table.add("Refinements", study.refinements, "", Table::list_of(table.integer(0, 24)),
+            "If empty, Mesh/Refinements; a refinement study then adds the next three.");
+  table.add("Degrees", study.degrees, "", Table::list_of(table.integer(1, 4)),
+            "If empty, Mesh/Degree.");
+  table.add("Q values", study.q_values, "", Table::list_of(table.number(0, 100)),
+            "Values for the constant q, the smoothness of the data (krylov, work).");
+  table.add("Shifts", study.shifts, "", Table::list_of(table.number(1e-6, 1e9, true)),
+            "If empty, Solver/Shift. In a work study a number gives a curve against dimension, and "
+            "auto one against Tolerances, if there are any.");
+  table.add("Methods", study.methods, "resolvent",
+            Table::list_of(Table::choice<Method>(method_names)),
+            "The methods to compare (krylov, work).");
+  table.add("Phi indices", study.phi_indices, "0", Table::list_of(table.integer(0, 8)),
+            "The j of φ_j(τA)v (krylov). Stepping methods have only j = 0.");
+  table.add("Dimension", study.dimension, "20", table.integer(1, 2000),
+            "The largest dimension, or number of terms or steps, of a curve.");
+  table.add("Lead time", study.lead_time, "0", table.number(0, 1e30),
+            "The data is first evolved for so long by the reference method, without sources "
+            "(krylov, work).");
+  table.add("Tolerances", study.tolerances, "1e-1, 1e-2, 1e-3, 1e-4",
+            Table::list_of(table.number(1e-14, 0.9)),
+            "For the methods with an error bound (work).");
+  table.add("Steps", study.steps, "10, 30, 100, 300", Table::list_of(table.integer(1, 100000000)),
+            "Numbers of steps for the other methods (work).");
+  table.add("Compare uniform", study.compare_uniform, "false", Table::boolean(),
+            "Run a graded mesh without its grading too (refinement).");
+  table.path("Paper values", study.paper_values,
+             "A CSV file of published errors, which resolvent-plot overlays.");
+}
+
+void declare_output(Table &table, Parameters::Output &output) {
+  table.section("Output");
+  table.add("Final state", output.final_state, "false", Table::boolean(), "Write final_state.csv.");
+  table.add("Snapshots", output.snapshots, "true", Table::boolean(),
+            "Write the solution at the output times.");
+  table.text("Probes", output.probes, "",
+             "Points whose values go to probes.csv, as in '0, 1; 2, 1'.");
+  table.add("Probe interval", output.probe_interval, "auto", table.number(1e-30, 1e30, true),
+            "Between rows of probes.csv. auto is End / 500.");
+  table.add("History interval", output.history_interval, "auto", table.number(1e-30, 1e30, true),
+            "Between rows of history.csv. auto gives the start and the output times.");
+  table.add("Checkpoint interval", output.checkpoint_interval, "600", table.number(0, 1e30),
+            "Seconds of wall time between checkpoints; 0 leaves those on signals and at the end.");
+}
+
+} // namespace
+
+ParameterTable declare_parameters(Parameters &parameters) {
+  Table table(parameters.model.constants);
+  table.section("Problem");
+  declare_equation(table, parameters);
+  declare_boundaries(table, parameters);
+  declare_mesh(table, parameters);
+  declare_matrices(table, parameters.matrices);
+  declare_time_and_solver(table, parameters);
+  declare_study(table, parameters.study);
+  declare_output(table, parameters.output);
+  return table;
+}
+
+std::string name_of(Method method) {
+  return method_names[static_cast<int>(method)];
+}
+
+} // namespace resolvent

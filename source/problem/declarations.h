@@ -1,0 +1,11 @@
+#pragma once
+
+#include "problem/parameter_table.h"
+#include "problem/parameters.h"
+
+namespace resolvent {
+
+/// Every parameter, once. The reference in docs/parameters.md is generated from this.
+ParameterTable declare_parameters(Parameters &parameters);
+
+} // namespace resolvent

@@ -1,0 +1,352 @@
+#include "problem/evolution.h"
+
+#include "equations/make_operator.h"
+#include "integrators/merge_signals.h"
+
+#include <utility>
+
+namespace resolvent {
+namespace {
+
+/// Fits of dependent signals are independent by about their accuracy.
+constexpr double merging_accuracy = 10 * time_fit_accuracy;
+
+/// What all expressions of the fields do at all points alike.
+Timeline common_timeline(const std::vector<Field> &fields, double run_length) {
+  std::vector<Formula> formulas;
+  for (const Field &field : fields)
+    for (const Expression &expression : field.expressions())
+      formulas.push_back(expression.formula());
+  return {sum_of(formulas), Timeline::Scope::same_everywhere, run_length};
+}
+
+} // namespace
+
+Strategy::Strategy(const Inputs &inputs)
+    : method(inputs.parameters().solver.method),
+      solve_accuracy(inputs.parameters().solver.linear_tolerance) {
+  const Parameters::Solver &solver = inputs.parameters().solver;
+  options.tolerance = solver.tolerance;
+  options.norm = solver.norm;
+  options.relative_to = solver.relative_to;
+  options.shift = solver.shift;
+  options.step = solver.step;
+  options.dimension = solver.dimension;
+  options.memory_limit = inputs.memory_limit();
+  options.max_solves = std::lround(solver.most_solves);
+}
+
+template <typename Scalar>
+Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
+                             const Constants &constants, Strategy strategy, const Components &state,
+                             const Ledger &ledger, const Evolution *parent)
+    : inputs_(inputs), constants_(constants), space_(space),
+      equation_(inputs.parameters().model.equation), end_(inputs.parameters().time.end),
+      strategy_(std::move(strategy)), integrator_(strategy_.method), ledger_(ledger) {
+  const Parameters &all = inputs.parameters();
+  for (const Setting &part : all.data.nonlinearity)
+    nonlinearity_.emplace_back(part, constants, Expression::Arguments::solution, space.materials());
+  if (nonlinearity_[0].is_zero() && nonlinearity_[1].is_zero())
+    nonlinearity_.clear();
+  else
+    volume_ = space.volume();
+  if (is_nonlinear() && ledger.time < end_) {
+    nonlinear_switches_ = common_timeline(nonlinearity_, end_);
+    check_event_count(*nonlinear_switches_, all.data.nonlinearity[0], ledger.time, end_);
+  }
+  take_out_offsets(state);
+  op_ = parent != nullptr
+            ? parent->op_
+            : make_operator<Scalar>(equation_, lowered_pencil_ ? *lowered_pencil_ : space.pencil());
+  try {
+    aim_ = parent != nullptr ? parent->aim_ : aim_for(*op_, strategy_.options.norm, end_);
+  } catch (const Failure &failure) {
+    all.setting("Solver/Norm").fail(failure.what());
+  }
+  adopt_ledger();
+  weigh_matrix_change();
+  open_window(Solution{space, equation_, state, {}}.raised(-offset_.level).unknowns);
+  check_method();
+  if (offset_.mean != 0)
+    whole_norm_ = solution().norm(strategy_.options.norm);
+  if (!is_nonlinear())
+    integrator_.prepare(task(), y_, ledger_);
+}
+
+/// A resumed run may take half of what is left of the tolerance, if that is more than was planned.
+template <typename Scalar>
+void Evolution<Scalar>::adopt_ledger() {
+  if (end_ > ledger_.horizon)
+    ledger_.carried_error *= end_ / std::exchange(ledger_.horizon, end_);
+  const double tolerance = strategy_.options.tolerance;
+  const double used = ledger_.carried_error > 0 ? ledger_.carried_error / ledger_.largest_norm : 0;
+  if (used > tolerance && ledger_.time < end_)
+    inputs_.parameters()
+        .setting("Solver/Tolerance")
+        .fail("the checkpoint has an error bound of " + brief(used) +
+              " already; set more than that, or start again without --resume");
+  planned_share_ = std::max(default_share, (used / tolerance + 0.99) / 2);
+}
+
+/// Matrices from files are made symmetric or singular within the rounding of their entries. What
+/// that may change is part of the error, unless the entries are too rough to define the problem.
+template <typename Scalar>
+void Evolution<Scalar>::weigh_matrix_change() {
+  const StiffnessChange change = space_.pencil().stiffness_change();
+  const double exposure = equation_ == Equation::wave ? end_ * end_ : end_;
+  const double room = 0.05 * strategy_.options.tolerance;
+  for (const double rate : {change.rounding_rate, change.rate})
+    matrix_error_ += rate * exposure <= room / 2 ? rate * exposure : 0;
+  // The potential's level is rounded where it is taken out, and in the phase.
+  matrix_error_ += 4 * epsilon * std::abs(potential_.value) * end_;
+  if (change.rate * exposure > room / 2)
+    notes_.push_back(
+        "the stiffness matrix was made exactly symmetric or singular, within the digits "
+        "of its file. The error bound refers to that matrix; as saved, it could give a "
+        "result that differs by " +
+        brief(change.rate * exposure, 2) + ". Save it with more digits to be sure");
+  if (change.null_space_unknown)
+    notes_.emplace_back(
+        "not all null vectors of the stiffness matrix could be found, and the energy "
+        "does not see them; Solver/Norm = l2 controls their motion too");
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::check_method() const {
+  const Parameters &all = inputs_.parameters();
+  const Method method = strategy_.method;
+  const Setting &key =
+      all.setting(all.study.type == StudyType::work ? "Study/Methods" : "Solver/Method");
+  if (is_nonlinear() && method != Method::automatic && method != Method::resolvent)
+    key.fail(name_of(method) + " does not take a nonlinearity; use resolvent");
+  if (method == Method::leapfrog && op_->as_second_order() == nullptr)
+    key.fail("leapfrog needs a wave equation without damping or absorption; use resolvent");
+}
+
+template <typename Scalar>
+MethodChoice Evolution<Scalar>::method() const {
+  if (is_nonlinear())
+    return {Method::resolvent, "in an exponential Runge-Kutta method of order 4"};
+  return integrator_.choice();
+}
+
+template <typename Scalar>
+std::vector<std::string> Evolution<Scalar>::take_notes() {
+  std::vector<std::string> notes = sources_->take_notes();
+  for (std::string &note : std::exchange(notes_, {}))
+    notes.push_back(std::move(note));
+  return notes;
+}
+
+template <typename Scalar>
+ErrorKind Evolution<Scalar>::error_kind() const {
+  if (is_classical(strategy_.method) || is_nonlinear())
+    return strategy_.options.step > 0 ? ErrorKind::none : ErrorKind::estimate;
+  return sources_->depends_on_time() ? ErrorKind::estimate : ErrorKind::bound;
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::open_window(Components unknowns) {
+  const double begin = window_begin_ = ledger_.time;
+  // A run with no time left still needs the lifts at its beginning.
+  const double end = end_ > begin ? end_ : begin > 0 ? begin * (1 + 1e-6) : 1e-6;
+  window_ = sources_->window(begin, end_of_smooth_nonlinearity(begin, end),
+                             is_classical(strategy_.method) || is_nonlinear());
+  before_jump_.reset();
+  if (window_.jump) {
+    before_jump_.emplace(Solution{space_, equation_, unknowns, {}});
+    for (Index k = 0; k < count(unknowns); ++k)
+      unknowns[k] += window_.jump->unknowns[k];
+  }
+  for (const Window::Lift &lift : window_.lifts)
+    for (Index k = 0; k < count(unknowns); ++k)
+      unknowns[k] -= lift.amplitudes[k](begin) * lift.unknowns;
+  y_ = to_state<Scalar>(unknowns);
+  if constexpr (is_complex<Scalar>)
+    y_ *= std::conj(phase(begin));
+  if (window_.jump) {
+    Components &prescribed = before_jump_->prescribed = lifted(begin, y_).prescribed;
+    prescribed.resize(unknowns.size(), 0 * window_.jump->prescribed.front());
+    for (Index k = 0; k < count(unknowns); ++k)
+      prescribed[k] -= window_.jump->prescribed[k];
+  }
+
+  forcing_.clear();
+  for (const Window::Source &source : window_.sources)
+    forcing_.push_back(
+        {std::make_shared<Load<Scalar>>(Load<Scalar>{{}, weighted(source.load, source.factor)}),
+         source.amplitude});
+  const double accuracy = std::min(merging_accuracy, 1e-2 * strategy_.options.tolerance);
+  merging_error_ = std::max(merging_error_, merge_signals(forcing_, begin, window_.end, accuracy));
+}
+
+template <typename Scalar>
+double Evolution<Scalar>::end_of_smooth_nonlinearity(double begin, double end) {
+  if (!nonlinear_switches_)
+    return end;
+  if (nonlinear_span_.end <= begin)
+    nonlinear_span_ = nonlinear_switches_->first_span(begin, end);
+  return nonlinear_span_.end;
+}
+
+template <typename Scalar>
+Solution Evolution<Scalar>::solution(double time, const Vector<Scalar> &y) const {
+  return offset_.level == 0 ? variation(time, y) : with_offset(variation(time, y));
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::complete(
+    Matrix<Scalar> &values, const Times &times,
+    const std::function<Vector<double>(const Vector<double> &)> &at_probes) const {
+  const std::size_t components = component_names(equation_).size();
+  const auto add = [&](const Vector<double> &nodal,
+                       const std::array<PiecewisePolynomial, 2> &amplitudes) {
+    const Vector<double> seen = at_probes(nodal);
+    for (Index j = 0; j < count(times); ++j) {
+      Components lifted;
+      for (std::size_t k = 0; k < components; ++k)
+        lifted.emplace_back(amplitudes[k](times[j]) * seen);
+      values.col(j) += to_state<Scalar>(lifted);
+    }
+  };
+  for (const Window::Lift &lift : window_.lifts)
+    add(space_.to_nodes(lift.unknowns) + lift.prescribed, lift.amplitudes);
+  if (offset_.level != 0)
+    add(Vector<double>::Constant(space_.nodes().size(), offset_.level),
+        {PiecewisePolynomial::monomial(0), {}});
+  if constexpr (is_complex<Scalar>)
+    for (Index j = 0; j < count(times); ++j)
+      values.col(j) *= phase(times[j]);
+}
+
+template <typename Scalar>
+Solution Evolution<Scalar>::variation(double time, const Vector<Scalar> &y) const {
+  return before_jump_ && time == window_begin_ ? *before_jump_ : lifted(time, y);
+}
+
+template <typename Scalar>
+Solution Evolution<Scalar>::lifted(double time, const Vector<Scalar> &y) const {
+  Solution whole{space_, equation_, {}, {}};
+  if constexpr (is_complex<Scalar>)
+    whole.unknowns = to_components<Scalar>(equation_, phase(time) * y);
+  else
+    whole.unknowns = to_components(equation_, y);
+  for (const Window::Lift &lift : window_.lifts) {
+    whole.prescribed.resize(whole.unknowns.size(), Vector<double>::Zero(lift.prescribed.size()));
+    for (Index k = 0; k < count(whole.unknowns); ++k) {
+      whole.unknowns[k] += lift.amplitudes[k](time) * lift.unknowns;
+      whole.prescribed[k] += lift.amplitudes[k](time) * lift.prescribed;
+    }
+  }
+  return whole;
+}
+
+template <typename Scalar>
+Vector<Scalar> Evolution<Scalar>::weighted(const Vector<double> &load, Complex factor) const {
+  if (equation_ == Equation::wave)
+    return to_state<Scalar>({0 * load, factor.real() * load});
+  if (equation_ == Equation::heat)
+    return to_state<Scalar>({factor.real() * load});
+  return to_state<Scalar>({factor.real() * load, factor.imag() * load});
+}
+
+template <typename Scalar>
+Vector<Scalar> Evolution<Scalar>::nonlinear_load(double time, In<Scalar> y) const {
+  const NodalFields fields = lifted(time, y).fields();
+  // At a switch, the branch of this window counts.
+  time = std::clamp(time, nonlinear_span_.first, nonlinear_span_.last);
+  const Vector<double> u = volume_.evaluate(fields.values.front());
+  const Vector<double> second =
+      equation_ == Equation::heat ? 0 * u : volume_.evaluate(fields.values.back());
+  Vector<Scalar> load = Vector<Scalar>::Zero(y.size());
+  Vector<double> values(u.size());
+  for (const int part : {0, 1}) {
+    if (nonlinearity_[part].is_zero())
+      continue;
+    for (Index i = 0; i < values.size(); ++i) {
+      const Expression *formula = nonlinearity_[part].expression(volume_.points.region(i));
+      values[i] =
+          formula == nullptr ? 0 : (*formula)(volume_.points.locations[i], time, u[i], second[i]);
+    }
+    load += weighted(space_.to_load(volume_.integrate(values)), Complex(1 - part, part));
+  }
+  return load;
+}
+
+template <typename Scalar>
+Task<Scalar> Evolution<Scalar>::task() const {
+  Task<Scalar> task(*op_, window_.end);
+  task.final_end = end_;
+  task.options = strategy_.options;
+  task.planned_share = planned_share_;
+  task.solve_accuracy = strategy_.solve_accuracy;
+  task.aim = aim_;
+  task.output_norms = output_norms_;
+  task.outputs = strategy_.outputs;
+  task.samples = strategy_.samples;
+  task.forcing = forcing_;
+  if (!window_.lifts.empty() || offset_.mean != 0 || offset_.level != 0)
+    task.solution_norm = [this](double time, In<Scalar> y) { return reference_norm(time, y); };
+  return task;
+}
+
+/// The data's relative error is taken for that of the solution which it drives.
+template <typename Scalar>
+void Evolution<Scalar>::book_data_error() {
+  // A boundary value passes the peaks of its error on to the solution.
+  const double relative =
+      sources_->depends_on_time() ? peak_over_mean * sources_->accuracy() + merging_error_ : 0;
+  const double more =
+      std::max((relative + matrix_error_) * ledger_.largest_norm - booked_data_error_, 0.0);
+  booked_data_error_ += more;
+  ledger_.carried_error += more;
+  ledger_.largest_error += more;
+  // Faint outputs come from faint data, whose fit is as good in proportion.
+  if (!output_norms_.is_empty() && more > 0)
+    ledger_.largest_ratio += more / ledger_.largest_norm;
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::advance_windows(Observer<Scalar> &observer) {
+  const bool keeps_norm = is_homogeneous() && task().keeps_norm();
+  if (strategy_.options.relative_to == RelativeTo::current && error_kind() != ErrorKind::none &&
+      !keeps_norm && ledger_.time < end_)
+    survey_norms(observer);
+  while (ledger_.time < end_) {
+    if (ledger_.time >= window_.end)
+      open_window(variation(ledger_.time, y_).unknowns);
+    const double begin = ledger_.time;
+    if (is_nonlinear()) {
+      integrate_semilinear<Scalar>(
+          task().in_largest_norm(ledger_),
+          [this](double time, In<Scalar> y) { return nonlinear_load(time, y); }, y_, ledger_,
+          observer);
+      task().weigh_carried_error(begin, ledger_);
+    } else {
+      integrator_.advance(task(), y_, ledger_, observer);
+    }
+    book_data_error();
+    if (offset_.mean != 0)
+      whole_norm_ = std::max(whole_norm_, solution().norm(strategy_.options.norm));
+  }
+  if (error_kind() != ErrorKind::none)
+    check_tolerance(ledger_, strategy_.options);
+}
+
+template <typename Scalar>
+void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
+  try {
+    advance_windows(observer);
+  } catch (const Failure &failure) {
+    const bool too_strict =
+        failure.status() == Status::tolerance_not_reached || failure.status() == Status::work_limit;
+    if (!too_strict || !give_up_variation())
+      throw;
+    advance_windows(observer);
+  }
+}
+
+template class Evolution<double>;
+template class Evolution<Complex>;
+
+} // namespace resolvent

@@ -1,0 +1,37 @@
+#include "problem/initial_data.h"
+
+namespace resolvent {
+
+Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants) {
+  const Parameters &all = inputs.parameters();
+  const bool wave = all.model.equation == Equation::wave;
+  const std::array<Setting, 2> formulas{all.data.initial[0],
+                                        wave ? all.data.initial_velocity : all.data.initial[1]};
+  const std::array<Setting, 2> files{all.matrices.initial[0], wave ? all.matrices.initial_velocity
+                                                                   : all.matrices.initial[1]};
+  const Points nodes = space.nodes();
+  Solution initial{space, all.model.equation, {}, {}};
+  for (std::size_t k = 0; k < component_names(all.model.equation).size(); ++k) {
+    const Field field(formulas[k], constants, Expression::Arguments::space_and_time,
+                      space.materials());
+    Vector<double> nodal;
+    collectively(space.communicator(), [&] { nodal = field.at(nodes); });
+    if (const std::optional<Vector<double>> from_file = inputs.matrix_vector(files[k]))
+      nodal += *from_file;
+    initial.unknowns.push_back(space.to_unknowns(nodal));
+  }
+  const double norm = initial.norm();
+  if (!std::isfinite(norm))
+    formulas[0].fail("the norm of the initial state overflows; scale the data down");
+  if (wave && norm == 0 && space.pencil().well_depth() > 0 && initial.energy() < 0)
+    all.model.reaction.fail("it makes the energy negative, so the wave would grow without bound; "
+                            "write a negative part as a Nonlinearity");
+  if (all.data.normalize && norm == 0)
+    all.setting("Problem/Normalize")
+        .fail("the initial state has norm 0; check that it is not zero at all nodes");
+  for (Vector<double> &component : initial.unknowns)
+    component /= all.data.normalize ? norm : 1;
+  return initial.unknowns;
+}
+
+} // namespace resolvent

@@ -1,0 +1,221 @@
+#include "problem/inputs.h"
+
+#include "discretization/finite_differences.h"
+#include "discretization/finite_elements.h"
+#include "discretization/fourier.h"
+#include "discretization/thread_limit.h"
+#include "input/checksum.h"
+#include "input/machine.h"
+#include "input/text.h"
+#include "mesh/mesh_file.h"
+
+namespace resolvent {
+namespace {
+
+using Kind = DiscretizationKind;
+/// Trilinos and the output count with 32 bits.
+constexpr double most_dofs = 2e9;
+
+Box read_box(const Parameters &all) {
+  const Parameters::Mesh &mesh = all.mesh;
+  const Constants &constants = all.model.constants;
+  Box box;
+  box.dimension = static_cast<int>(parse_coordinates(mesh.upper_corner, constants).size());
+  box.upper = parse_point(mesh.upper_corner, constants, box.dimension);
+  if (!mesh.lower_corner.text.empty())
+    box.lower = parse_point(mesh.lower_corner, constants, box.dimension);
+  const Setting &cells = all.setting("Mesh/Cells");
+  if (mesh.cells.size() != 1 && count(mesh.cells) != box.dimension)
+    cells.fail("give one number, or one for each of the " + std::to_string(box.dimension) +
+               " axes");
+  for (int d = 0; d < box.dimension; ++d) {
+    box.cells[d] = mesh.cells[mesh.cells.size() == 1 ? 0 : d];
+    if (!(box.upper[d] > box.lower[d]))
+      mesh.upper_corner.fail("must be above the lower corner on every axis; write a decimal point "
+                             "for a decimal comma");
+  }
+  const bool square = box.dimension == 2 && box.cells[0] == box.cells[1] &&
+                      std::abs(box.spacing(0) / box.spacing(1) - 1) < 1e-12;
+  if (all.discretization == Kind::finite_differences && !square)
+    mesh.upper_corner.fail("finite differences need a square with as many cells along each axis");
+  return box;
+}
+
+std::string gigabytes(double bytes) {
+  return brief(bytes / 1e9) + " GB";
+}
+
+} // namespace
+
+Inputs::Inputs(const Communicator &communicator, Parameters parameters)
+    : communicator_(communicator), parameters_(std::move(parameters)),
+      available_memory_(memory_per_rank(communicator)) {
+  const double limit = parameters_.solver.memory_limit;
+  parameters_.model.solver.memory_limit = limit > 0 ? 1e9 * limit : available_memory_ / 3;
+  if (!parameters_.study.paper_values.text.empty())
+    paper_values_ = decode_text(read("Study/Paper values", "table"));
+  if (parameters_.discretization == Kind::matrices) {
+    read_matrices();
+  } else if (const Setting &file = parameters_.mesh.file; !file.text.empty()) {
+    mesh_ = read_mesh(communicator, file.text, read("Mesh/File", "mesh file"));
+  } else {
+    box_ = read_box(parameters_);
+    if (parameters_.discretization == Kind::finite_elements) {
+      check({0, 1, false, {}});
+      mesh_ = check_mesh(box_mesh(box_, parameters_.mesh.simplices));
+    }
+  }
+  // Only now, for reading a mesh may fork.
+  const int wanted = parameters_.solver.threads;
+  threads_ = use_threads(wanted > 0 ? wanted : default_threads(communicator));
+}
+
+std::string Inputs::read(const std::string &name, const std::string &what) {
+  std::string bytes = share_file(communicator_, parameters_.setting(name), what);
+  checksums_[name] = checksum(bytes);
+  return bytes;
+}
+
+void Inputs::read_matrices() {
+  const auto load = [&](const std::string &key) -> std::optional<NamedMatrix> {
+    const Setting &path = parameters_.setting("Matrices/" + key);
+    if (path.text.empty())
+      return std::nullopt;
+    return NamedMatrix{path,
+                       parse_matrix_market(path.text, read("Matrices/" + key, "matrix file"))};
+  };
+  matrices_ = {load("Mass"), *load("Stiffness"), parameters_.matrices.stiffness_factor,
+               load("Damping")};
+  check(level());
+  for (const char *key : {"Initial value", "Initial velocity", "Initial imaginary part", "Load"})
+    if (const std::optional<NamedMatrix> vector = load(key))
+      vectors_[vector->path.origin] =
+          own_rows(communicator_, *vector, matrices_.stiffness.matrix.rows);
+}
+
+std::optional<Vector<double>> Inputs::matrix_vector(const Setting &path) const {
+  const auto found = vectors_.find(path.origin);
+  return found == vectors_.end() ? std::nullopt : std::optional(found->second);
+}
+
+Level Inputs::level() const {
+  const Parameters::Mesh &mesh = parameters_.mesh;
+  return {mesh.refinements, mesh.degree,
+          !mesh.grading_points.text.empty() || !mesh.grading.text.empty(),
+          parameters_.model.constants};
+}
+
+int Inputs::dimension() const {
+  return std::max(mesh_.dimension, box_.dimension);
+}
+
+const Setting &Inputs::refinements_setting() const {
+  const bool listed =
+      parameters_.study.type != StudyType::none && !parameters_.study.refinements.empty();
+  return parameters_.setting(listed ? "Study/Refinements" : "Mesh/Refinements");
+}
+
+Estimate Inputs::estimate(const Level &level) const {
+  const Kind kind = parameters_.discretization;
+  const double ranks = communicator_.size();
+  const double entry_bytes = parameters_.model.equation == Equation::heat ? 8 : 16;
+  if (kind == Kind::matrices) {
+    const auto rows = static_cast<double>(matrices_.stiffness.matrix.rows);
+    const auto entries = static_cast<double>(matrices_.stiffness.matrix.entries.size());
+    return {0, rows, 40 * (entries + rows) + (100 * entries + 600 * rows) / ranks,
+            entry_bytes * rows / ranks};
+  }
+  const int d = dimension();
+  const bool simplices =
+      mesh_.cells.empty() ? parameters_.mesh.simplices && d > 1 : mesh_.has_simplices();
+  const double per_cube = simplices ? std::tgamma(d + 1) : 1;
+  double cells = static_cast<double>(mesh_.cells.size());
+  if (mesh_.cells.empty())
+    cells = per_cube * static_cast<double>(box_.cells[0]) * static_cast<double>(box_.cells[1]) *
+            static_cast<double>(box_.cells[2]);
+  const double coarse_cells = cells;
+  cells *= std::pow(2, d * level.refinements);
+  const double dofs = cells / per_cube * std::pow(level.degree, d);
+  if (kind != Kind::finite_elements)
+    return {cells, dofs, (120 + 14 * entry_bytes) * dofs, entry_bytes * dofs};
+  const double entries = dofs * std::pow(level.degree + 2, d) * (simplices ? 0.6 : 1);
+  const double cell_bytes = (d == 3 ? 1100 : 500) * (simplices ? 0.7 : 1);
+  const double held_cells = 2 * (simplices && d == 3 ? cells : coarse_cells) +
+                            (simplices || d == 1 ? cells : cells / ranks);
+  return {cells, dofs,
+          cell_bytes * held_cells + (75 * entries + (200 + 20 * entry_bytes) * dofs) / ranks,
+          entry_bytes * dofs / ranks};
+}
+
+void Inputs::check(const Level &level, int vectors) const {
+  const Estimate size = estimate(level);
+  const Setting &culprit =
+      parameters_.discretization == Kind::matrices   ? parameters_.matrices.stiffness
+      : level.refinements == 0 && box_.dimension > 0 ? parameters_.setting("Mesh/Cells")
+                                                     : refinements_setting();
+  const double bytes = size.bytes + vectors * size.vector_bytes;
+  if (size.dofs > most_dofs || level.refinements > deepest_level(dimension()))
+    culprit.fail("this makes about " + brief(size.dofs) + " unknowns, and the limit is " +
+                 brief(most_dofs) + "; make the problem smaller");
+  if (bytes > available_memory_)
+    culprit.fail("about " + brief(size.dofs) + " unknowns need about " + gigabytes(bytes) +
+                 " on each rank, and there are " + gigabytes(available_memory_) +
+                 "; make the problem smaller, or use more machines");
+  if (!mesh_.has_simplices())
+    return;
+  if (level.degree > 2)
+    parameters_.setting(parameters_.study.degrees.empty() ? "Mesh/Degree" : "Study/Degrees")
+        .fail("triangles and tetrahedra take degree 1 or 2; use quadrilaterals or hexahedra for "
+              "more");
+  if (level.degree == 2 && parameters_.model.lumped_mass)
+    parameters_.setting("Mesh/Mass matrix")
+        .fail("simplices of degree 2 cannot be lumped; use degree 1");
+  if (level.graded)
+    (parameters_.mesh.grading.text.empty() ? parameters_.mesh.grading_points
+                                           : parameters_.mesh.grading)
+        .fail("triangles and tetrahedra cannot be graded here; grade the mesh in Gmsh, or use "
+              "quadrilaterals or hexahedra");
+}
+
+Box Inputs::refined_box(int refinements) const {
+  Box box = box_;
+  for (int d = 0; d < box.dimension; ++d)
+    box.cells[d] <<= refinements;
+  if (box.cells[0] < 2)
+    parameters_.setting("Mesh/Cells").fail("there must be at least 2 cells along each axis");
+  return box;
+}
+
+std::unique_ptr<Discretization> Inputs::discretize(const Level &level) const {
+  check(level);
+  Model model = parameters_.model;
+  model.constants = level.constants;
+  model.negligible_rate =
+      negligible_rate(model.equation, parameters_.time.end, parameters_.solver.tolerance);
+  if (parameters_.discretization == Kind::matrices)
+    return make_matrix_problem(communicator_, model, matrices_);
+  if (parameters_.discretization == Kind::fourier)
+    return make_fourier(communicator_, model, refined_box(level.refinements));
+  if (parameters_.discretization == Kind::finite_differences)
+    return make_finite_differences(communicator_, model, refined_box(level.refinements));
+
+  const Parameters::Mesh &mesh = parameters_.mesh;
+  Refinement refinement;
+  refinement.uniform = level.refinements;
+  if (level.graded) {
+    for (const std::string &point : split(mesh.grading_points.text, ';'))
+      refinement.points.push_back(
+          parse_point(mesh.grading_points.with_text(point), model.constants, dimension()));
+    refinement.radius = mesh.grading_radius;
+    refinement.exponent = mesh.grading_exponent;
+    if (!mesh.grading.text.empty())
+      refinement.levels.emplace(mesh.grading, model.constants, Expression::Arguments::space);
+    refinement.origin = refinement.levels ? mesh.grading : mesh.grading_points;
+    const Estimate fine = estimate({level.refinements + 3, level.degree, false, {}});
+    refinement.most_cells =
+        fine.cells * std::min(available_memory_ / fine.bytes, most_dofs / fine.dofs);
+  }
+  return make_finite_elements(communicator_, model, mesh_, refinement, level.degree);
+}
+
+} // namespace resolvent

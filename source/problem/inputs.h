@@ -1,0 +1,74 @@
+#pragma once
+
+#include "discretization/matrix_files.h"
+#include "mesh/coarse_mesh.h"
+#include "problem/parameters.h"
+
+namespace resolvent {
+
+/// One discretisation of the problem; a study has several.
+struct Level {
+  int refinements;
+  int degree;
+  bool graded;
+  Constants constants;
+};
+
+/// What a level will need, known before anything of its size is allocated.
+struct Estimate {
+  double cells;
+  double dofs;
+  /// On each rank, without a factorisation and with a small basis.
+  double bytes;
+  /// Of one vector of a basis, on each rank.
+  double vector_bytes;
+};
+
+/// The parameters, and the files that they name, read and checked.
+class Inputs {
+public:
+  /// Collective.
+  Inputs(const Communicator &communicator, Parameters parameters);
+
+  const Communicator &communicator() const { return communicator_; }
+  const Parameters &parameters() const { return parameters_; }
+  const std::vector<std::string> &notes() const { return mesh_.notes; }
+  /// By "Section/Key".
+  const std::map<std::string, std::uint32_t> &file_checksums() const { return checksums_; }
+  const std::string &paper_values() const { return paper_values_; }
+  /// This rank's part of the vector in a file of the section Matrices, if the key names one.
+  std::optional<Vector<double>> matrix_vector(const Setting &path) const;
+
+  int threads() const { return threads_; }
+  /// Bytes for a basis or a factorisation.
+  double memory_limit() const { return parameters_.model.solver.memory_limit; }
+  /// The level that the section Mesh describes.
+  Level level() const;
+  Estimate estimate(const Level &level) const;
+  /// Refuses a level that is too large, with `vectors` basis vectors, or that the mesh does not
+  /// allow.
+  void check(const Level &level, int vectors = 0) const;
+  /// Collective.
+  std::unique_ptr<Discretization> discretize(const Level &level) const;
+
+private:
+  std::string read(const std::string &name, const std::string &what);
+  void read_matrices();
+  Box refined_box(int refinements) const;
+  const Setting &refinements_setting() const;
+  int dimension() const;
+
+  Communicator communicator_;
+  Parameters parameters_;
+  double available_memory_;
+  int threads_ = 1;
+  Box box_;
+  CoarseMesh mesh_;
+  MatrixSet matrices_;
+  /// By the origin of the setting.
+  std::map<std::string, Vector<double>> vectors_;
+  std::map<std::string, std::uint32_t> checksums_;
+  std::string paper_values_;
+};
+
+} // namespace resolvent

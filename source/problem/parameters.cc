@@ -1,0 +1,122 @@
+#include "problem/parameters.h"
+
+#include "problem/declarations.h"
+
+#include <algorithm>
+
+namespace resolvent {
+namespace {
+
+using Entry = ParameterTable::Entry;
+
+[[noreturn]] void refuse_unknown(const Assignment &assignment, const std::vector<Entry> &entries) {
+  std::vector<std::string> sections;
+  std::vector<std::string> keys;
+  std::vector<std::string> homes;
+  for (const Entry &entry : entries) {
+    if (sections.empty() || sections.back() != entry.section)
+      sections.push_back(entry.section);
+    if (normalized(entry.section) == normalized(assignment.section))
+      keys.push_back(entry.key);
+    if (normalized(entry.key) == normalized(assignment.key))
+      homes.push_back(entry.section);
+  }
+  const Setting place{"", assignment.place};
+  if (keys.empty() && !assignment.section.empty()) {
+    const std::optional<std::string> guess = nearest(assignment.section, sections);
+    place.fail("unknown subsection " + in_quotes(assignment.section) + "; " +
+               (guess ? "did you mean '" + *guess + "'?" : "there are " + join(sections, ", ")));
+  }
+  const std::optional<std::string> guess = nearest(assignment.key, keys);
+  place.fail(
+      "unknown key " + in_quotes(assignment.key) +
+      (keys.empty() ? " outside a subsection; " : " in subsection " + assignment.section + "; ") +
+      (!homes.empty() ? "it belongs in subsection " + join(homes, " or ")
+       : guess        ? "did you mean '" + *guess + "'?"
+                      : "'resolvent --print-parameters' lists all keys"));
+}
+
+std::string absolute_path(const Assignment &assignment) {
+  std::string text = assignment.value;
+  if (text.size() >= 2 && text.front() == '"' && text.back() == '"')
+    text = text.substr(1, text.size() - 2);
+  if (text.empty())
+    return text;
+  std::error_code ignored;
+  // A file from Windows has backslashes between its folders.
+  if (!std::filesystem::exists(assignment.folder / text, ignored))
+    std::replace(text.begin(), text.end(), '\\', '/');
+  const std::filesystem::path path = std::filesystem::absolute(assignment.folder / text, ignored);
+  const std::filesystem::path resolved = std::filesystem::weakly_canonical(path, ignored);
+  return (resolved.empty() ? path : resolved).string();
+}
+
+} // namespace
+
+Parameters make_parameters(const std::string &source, const std::vector<Assignment> &assignments,
+                           std::vector<std::string> &notes) {
+  Parameters parameters;
+  const ParameterTable table = declare_parameters(parameters);
+  const std::vector<Entry> &entries = table.entries();
+  for (const Entry &entry : entries)
+    parameters.settings[entry.name()] = {entry.default_text, source + ": " + entry.name()};
+
+  std::map<std::pair<std::string, int>, std::string> places;
+  for (const Assignment &assignment : assignments) {
+    const auto entry = std::find_if(entries.begin(), entries.end(), [&](const Entry &known) {
+      return normalized(known.section) == normalized(assignment.section) &&
+             normalized(known.key) == normalized(assignment.key);
+    });
+    if (entry == entries.end())
+      refuse_unknown(assignment, entries);
+    const Setting setting{entry->is_path ? absolute_path(assignment) : assignment.value,
+                          assignment.place + ": " + entry->name()};
+    std::string &earlier = places[{entry->name(), assignment.reading}];
+    if (!earlier.empty() && assignment.reading > 0)
+      notes.push_back(setting.origin + " is set twice; this value replaces the one at " + earlier);
+    earlier = assignment.place;
+    parameters.settings[entry->name()] = setting;
+  }
+  parameters.model.constants = parse_constants(parameters.setting("Problem/Constants"));
+  for (const Entry &entry : entries)
+    entry.assign(parameters.settings[entry.name()]);
+  return parameters;
+}
+
+std::map<std::string, std::string> changed_settings(const Parameters &parameters) {
+  Parameters unused;
+  const ParameterTable table = declare_parameters(unused);
+  std::map<std::string, std::string> changed;
+  for (const Entry &entry : table.entries()) {
+    const std::string &text = parameters.setting(entry.name()).text;
+    const std::optional<double> number = to_number(text);
+    if (!text.empty() && text != entry.default_text &&
+        !(number && number == to_number(entry.default_text)))
+      changed[entry.name()] = text;
+  }
+  return changed;
+}
+
+std::string to_parameter_file(const Parameters &parameters, bool documented) {
+  Parameters unused;
+  const ParameterTable table = declare_parameters(unused);
+  std::string text;
+  std::string section;
+  for (const Entry &entry : table.entries()) {
+    if (entry.section != section)
+      text += (section.empty() ? "" : "end\n\n") + ("subsection " + entry.section + "\n");
+    else if (documented)
+      text += "\n";
+    section = entry.section;
+    if (documented)
+      text += "  # " + entry.description + "\n" +
+              (entry.values.empty() ? "" : "  # Values: " + entry.values + "\n");
+    text +=
+        "  " +
+        trim("set " + entry.key + " = " + escaped_value(parameters.setting(entry.name()).text)) +
+        "\n";
+  }
+  return text + "end\n";
+}
+
+} // namespace resolvent

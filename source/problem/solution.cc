@@ -1,0 +1,154 @@
+#include "problem/solution.h"
+
+namespace resolvent {
+namespace {
+
+enum class Form { mass, stiffness };
+
+struct FieldView {
+  const Vector<double> &unknowns;
+  /// May be null.
+  const Vector<double> *prescribed;
+};
+
+FieldView view_of(const Solution &solution, int k) {
+  return {solution.unknowns[k], solution.prescribed.empty() ? nullptr : &solution.prescribed[k]};
+}
+
+/// a* M b or a* K b over all nodes. Both fields have prescribed values, or neither has.
+double product(Discretization &space, Form form, const FieldView &a, const FieldView &b) {
+  Vector<double> image(b.unknowns.size());
+  if (form == Form::mass)
+    space.pencil().apply_mass(b.unknowns, image);
+  else
+    space.pencil().apply_stiffness(b.unknowns, image);
+  double sum = a.unknowns.dot(image);
+  if (a.prescribed != nullptr && b.prescribed != nullptr) {
+    const DirichletNodes &nodes = *space.dirichlet_nodes();
+    const LocalMatrix &coupling = form == Form::mass ? nodes.mass : nodes.stiffness;
+    sum += (space.to_nodes(a.unknowns) + *a.prescribed).dot(coupling * *b.prescribed);
+    sum += space.to_nodes(b.unknowns).dot(coupling * *a.prescribed);
+  }
+  return space.communicator().sum(sum);
+}
+
+double square(const Solution &solution, Form form, int k) {
+  return product(solution.space, form, view_of(solution, k), view_of(solution, k));
+}
+
+ErrorNorms combine(const Solution &solution, const std::vector<SquaredErrors> &errors) {
+  SquaredErrors sum = errors[0];
+  double size = square(solution, Form::mass, 0);
+  if (solution.equation == Equation::schroedinger) {
+    sum = {sum.value + errors[1].value, sum.gradient + errors[1].gradient,
+           sum.mass + errors[1].mass, sum.stiffness + errors[1].stiffness};
+    size += square(solution, Form::mass, 1);
+  }
+  const bool wave = solution.equation == Equation::wave;
+  const double energy = std::sqrt(sum.stiffness + (wave ? errors[1].mass : 0));
+  return {std::sqrt(sum.value), std::sqrt(sum.value + sum.gradient), energy,
+          wave ? energy : std::sqrt(sum.mass), size > 0 ? std::sqrt(sum.mass / size) : infinity};
+}
+
+} // namespace
+
+std::vector<std::string> component_names(Equation equation) {
+  if (equation == Equation::heat)
+    return {"u"};
+  return {"u", equation == Equation::wave ? "v" : "u_imag"};
+}
+
+NodalFields Solution::fields() const {
+  NodalFields nodal{component_names(equation), {}};
+  for (Index k = 0; k < count(unknowns); ++k) {
+    nodal.values.push_back(space.to_nodes(unknowns[k]));
+    if (!prescribed.empty())
+      nodal.values.back() += prescribed[k];
+  }
+  return nodal;
+}
+
+Vector<double> unit_field(Discretization &space) {
+  const Vector<double> zeros = space.to_nodes(Vector<double>::Zero(space.pencil().size()));
+  return space.to_unknowns(Vector<double>::Ones(zeros.size()));
+}
+
+Solution Solution::raised(double constant) const {
+  Solution result = *this;
+  if (constant == 0)
+    return result;
+  result.unknowns[0] += constant * unit_field(space);
+  if (const DirichletNodes *nodes = space.dirichlet_nodes()) {
+    result.prescribed.resize(unknowns.size(), Vector<double>::Zero(nodes->extension.rows()));
+    result.prescribed[0] +=
+        nodes->extension * Vector<double>::Constant(nodes->extension.cols(), constant);
+  }
+  return result;
+}
+
+double Solution::norm(Norm kind) const {
+  if (kind == Norm::energy || (kind == Norm::automatic && equation == Equation::wave))
+    return std::sqrt(std::max(2 * energy(), 0.0));
+  double sum = square(*this, Form::mass, 0);
+  if (equation == Equation::schroedinger)
+    sum += square(*this, Form::mass, 1);
+  return std::sqrt(std::max(sum, 0.0));
+}
+
+double Solution::energy() const {
+  if (inert != 0) {
+    Solution rest = raised(-inert);
+    rest.inert = 0;
+    return rest.energy();
+  }
+  double sum = square(*this, Form::stiffness, 0);
+  if (equation != Equation::heat)
+    sum += square(*this, equation == Equation::wave ? Form::mass : Form::stiffness, 1);
+  return sum / 2;
+}
+
+double Solution::integral() const {
+  const Vector<double> ones = unit_field(space);
+  const DirichletNodes *nodes = space.dirichlet_nodes();
+  if (nodes == nullptr)
+    return product(space, Form::mass, {ones, nullptr}, {unknowns[0], nullptr});
+  const Vector<double> on_boundary =
+      nodes->extension * Vector<double>::Ones(nodes->extension.cols());
+  const Vector<double> zeros = 0 * on_boundary;
+  return product(space, Form::mass, {ones, &on_boundary},
+                 {unknowns[0], prescribed.empty() ? &zeros : &prescribed.front()});
+}
+
+ExactSolution::ExactSolution(const std::array<Setting, 2> &parts, const Constants &constants,
+                             double time_scale)
+    : time_step_(1e-5 * (time_scale > 0 ? time_scale : 1)) {
+  if (!parts[0].text.empty())
+    for (const Setting &part : parts)
+      parts_.emplace_back(part, constants, Expression::Arguments::space_and_time);
+}
+
+ErrorNorms ExactSolution::errors(const Solution &solution, double time) const {
+  const NodalFields fields = solution.fields();
+  const auto velocity = [&](const Point &x) {
+    const auto change = [&](double step) {
+      return parts_[0](x, time + step) - parts_[0](x, time - step);
+    };
+    return (8 * change(time_step_) - change(2 * time_step_)) / (12 * time_step_);
+  };
+  std::vector<SquaredErrors> errors;
+  for (Index k = 0; k < count(fields.values); ++k)
+    errors.push_back(solution.space.errors(fields.values[k], [&](const Point &x) {
+      return fields.names[k] == "v" ? velocity(x) : parts_[k](x, time);
+    }));
+  return combine(solution, errors);
+}
+
+ErrorNorms difference(const Solution &finer, const std::vector<ExportedField> &coarser) {
+  const NodalFields fields = finer.fields();
+  std::vector<SquaredErrors> errors;
+  for (Index k = 0; k < count(coarser); ++k)
+    errors.push_back(finer.space.difference(fields.values[k], coarser[k]));
+  return combine(finer, errors);
+}
+
+} // namespace resolvent

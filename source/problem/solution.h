@@ -1,0 +1,87 @@
+#pragma once
+
+#include "discretization/discretization.h"
+
+namespace resolvent {
+
+/// A state as real fields: u; or u and v; or u and u_imag.
+using Components = std::vector<Vector<double>>;
+
+template <typename Scalar>
+Components to_components(Equation equation, const Vector<Scalar> &y) {
+  if constexpr (is_complex<Scalar>)
+    return {y.real(), y.imag()};
+  else if (equation == Equation::wave)
+    return {y.head(y.size() / 2), y.tail(y.size() / 2)};
+  else
+    return {y};
+}
+
+template <typename Scalar>
+Vector<Scalar> to_state(const Components &components) {
+  const Index size = components.front().size();
+  Vector<Scalar> y(is_complex<Scalar> ? size : size * count(components));
+  if constexpr (is_complex<Scalar>) {
+    y.real() = components[0];
+    y.imag() = components[1];
+  } else {
+    for (Index k = 0; k < count(components); ++k)
+      y.segment(k * size, size) = components[k];
+  }
+  return y;
+}
+
+std::vector<std::string> component_names(Equation equation);
+
+/// The unknowns of the field that is 1 everywhere. Collective.
+Vector<double> unit_field(Discretization &space);
+
+/// The whole solution at one time. All that it computes is collective.
+struct Solution {
+  Discretization &space;
+  Equation equation;
+  Components unknowns;
+  /// The prescribed values, extended to all nodes; empty if they are zero.
+  Components prescribed;
+  /// A constant in u that has no energy. It is left out of that, where it would only cancel.
+  double inert = 0;
+
+  NodalFields fields() const;
+  /// With a constant added to u.
+  Solution raised(double constant) const;
+  /// Norm::energy is sqrt(2·energy), and Norm::l2 that of M, for waves of u alone.
+  double norm(Norm kind = Norm::automatic) const;
+  /// ½ u* K u, plus ½ v* M v for waves.
+  double energy() const;
+  /// ∫ ρ u, of the real part.
+  double integral() const;
+};
+
+/// Norms of the error of a solution.
+struct ErrorNorms {
+  double l2 = 0;
+  double h1 = 0;
+  double energy = 0;
+  /// In the norm of Solution::norm().
+  double own = 0;
+  /// sqrt(∫ ρ e²) of u, over the same of the solution.
+  double relative_mass = 0;
+};
+
+/// The exact solution of the parameters, if they have one.
+class ExactSolution {
+public:
+  ExactSolution(const std::array<Setting, 2> &parts, const Constants &constants, double time_scale);
+  bool is_known() const { return !parts_.empty(); }
+  /// Collective.
+  ErrorNorms errors(const Solution &solution, double time) const;
+
+private:
+  std::vector<Expression> parts_;
+  double time_step_;
+};
+
+/// The norms of finer - coarser, with one exported field for each component. Collective.
+ErrorNorms difference(const Solution &finer, const std::vector<ExportedField> &coarser);
+
+} // namespace resolvent

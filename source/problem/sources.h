@@ -1,0 +1,124 @@
+#pragma once
+
+#include "discretization/resolution.h"
+#include "problem/boundary_jump.h"
+#include "problem/fitted_field.h"
+#include "problem/inputs.h"
+
+namespace resolvent {
+
+/// The sources and the boundary data during a stretch of time. The lifts are smooth in it.
+struct Window {
+  struct Source {
+    Vector<double> load;
+    Complex factor;
+    PiecewisePolynomial amplitude;
+  };
+  /// A shape of the Dirichlet data, continued smoothly into the domain. The integrator advances the
+  /// solution less all lifts, which is as smooth as the solution itself and zero on the boundary.
+  struct Lift {
+    Vector<double> unknowns;
+    Vector<double> prescribed;
+    /// For each component.
+    std::array<PiecewisePolynomial, 2> amplitudes;
+  };
+
+  /// The sudden change of the solution at the window's beginning, where Dirichlet data jumps or
+  /// kinks.
+  struct Jump {
+    Components unknowns;
+    Components prescribed;
+  };
+
+  double end = 0;
+  std::optional<Jump> jump;
+  std::vector<Source> sources;
+  std::vector<Lift> lifts;
+};
+
+/// Turns the expressions of sources and boundary values into windows. All is collective.
+class Sources {
+public:
+  /// `tolerance` is that of the run. The data is that of the solution less the constant `level`.
+  Sources(const Inputs &inputs, Discretization &space, const Constants &constants, double tolerance,
+          double level);
+
+  bool is_empty() const { return data_.empty(); }
+  bool depends_on_time() const { return depends_on_time_; }
+  /// How well the windows so far stand for the data: the integral of the error over space and
+  /// time, relative to that of the data.
+  double accuracy() const;
+  /// Unless it must be `smooth`, a window runs across the jumps and kinks of loads, which then lie
+  /// between the pieces of their amplitudes. It begins where the one before it ended.
+  Window window(double begin, double end, bool smooth);
+
+  /// Doubts about signals that have come up since the last call. Not collective.
+  std::vector<std::string> take_notes();
+  /// Notes on data that is too fine for the mesh.
+  std::vector<std::string> check_resolution() const;
+
+private:
+  using ToNodal = std::function<Vector<double>(In<double>)>;
+
+  /// A part of a source or boundary value.
+  struct Datum {
+    FittedField field;
+    /// From values at the points to the nodes: their integrals, or for Dirichlet data their values.
+    ToNodal to_nodal;
+    Complex factor;
+    bool prescribed;
+    /// For each mode: the load, or the lift's unknowns.
+    std::vector<Vector<double>> vectors;
+    bool noted;
+  };
+  /// A field that the mesh should resolve, and for a boundary value its regions.
+  struct Distributed {
+    Field field;
+    Sampling sampling;
+    std::vector<bool> regions;
+  };
+
+  void add(const Field &field, Points points, const ToNodal &to_nodal, Complex factor,
+           bool prescribed);
+  void add_volume_sources(const Inputs &inputs, const Constants &constants);
+  void add_point_sources(const Setting &setting, const Constants &constants);
+  /// `of_constant` is the datum that would hold the constant 1 still.
+  void add_boundary_data(const Setting &setting, const Constants &constants, BoundaryKind kind,
+                         Complex factor, const std::string &hint,
+                         const Setting *of_constant = nullptr);
+  void make_vectors(Datum &datum);
+  Window make_window(double begin, double end, bool smooth, bool only_lifts);
+  void add_lift(const Datum &datum, Index mode, const PiecewisePolynomial &amplitude,
+                Window &window);
+  /// Each component of the window's Dirichlet data, at all nodes.
+  Components prescribed(const Window &window, double time) const;
+  /// The same just before a `time` at which a run resumes.
+  Components prescribed_before(double time);
+  /// The change of the Dirichlet data just after t = 0.
+  Components prescribed_jump_at_start() const;
+  Components nodal_zeros() const;
+
+  Discretization &space_;
+  Equation equation_;
+  double separation_tolerance_;
+  /// See FitOptions::depth. Outputs that count by their own norms need the signals' faint tails.
+  double fit_depth_;
+  double run_length_;
+  double level_;
+  /// A lift solves (K + lift_mass_·M) u = 0 inside the domain.
+  double lift_mass_ = 0;
+  std::vector<Datum> data_;
+  std::vector<Distributed> distributed_;
+  bool depends_on_time_ = false;
+  /// Whether Dirichlet data depends on time.
+  bool has_moving_boundary_ = false;
+  /// The Dirichlet data at the end of the last window.
+  Components last_prescribed_;
+  BoundaryJump boundary_jump_;
+};
+
+/// The weights of the nodes in the value at a point of a list. Collective.
+Eigen::SparseVector<double> locate(const Discretization &space, const Setting &point,
+                                   const Constants &constants);
+
+} // namespace resolvent

@@ -1,0 +1,122 @@
+#include "studies/job.h"
+
+#include "input/machine.h"
+#include "input/text.h"
+
+#include <algorithm>
+
+namespace resolvent {
+namespace {
+
+constexpr int summary_version = 1;
+
+std::string dump(const Json &json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
+
+bool starts_with(const std::string &text, const char *start) {
+  return text.rfind(start, 0) == 0;
+}
+
+/// Spacing and the spelling of a number make no other problem.
+std::string canonical(std::string text) {
+  text.erase(std::remove_if(text.begin(), text.end(), [](char c) { return c == ' ' || c == '\t'; }),
+             text.end());
+  const std::optional<double> number = to_number(text);
+  return number ? to_text(*number) : text;
+}
+
+} // namespace
+
+Job::Job(const Inputs &inputs, Console &console, const std::filesystem::path &folder, bool resume,
+         const Stopwatch &since_start)
+    : inputs_(inputs), console_(console), folder_(inputs.communicator(), folder),
+      since_start_(since_start) {
+  if (!resume)
+    return;
+  std::vector<std::string> notes;
+  checkpoint_ = Checkpoint::find(folder_, notes);
+  for (const std::string &note : notes)
+    console.note(note);
+  if (!checkpoint_) {
+    console.note(folder.string() + " has no checkpoint, so the run starts from the beginning");
+    return;
+  }
+  const Json header = Json::parse(checkpoint_->header());
+  saved_ = header.at("progress");
+  // Only what differs from its default is listed, so that a later release may add keys.
+  const Json now = Json::parse(dump(problem(), -1));
+  const Json &then = header.at("problem");
+  std::vector<std::string> changes;
+  for (const auto &[name, setting] : parameters().settings) {
+    const auto value = [&, key = name](const Json &values) {
+      return values.contains(key) ? in_quotes(values.at(key).get<std::string>()) : "its default";
+    };
+    if (now.value(name, "") != then.value(name, "") || now.contains(name) != then.contains(name))
+      changes.push_back(name + " was " + value(then) + " and is now " + value(now));
+  }
+  if (!changes.empty())
+    throw InputError(checkpoint_->path().string() + " is of another problem: " +
+                     join(changes, "; ") + "; change that back, or start again without --resume");
+}
+
+/// The settings that a resumed job must share with the earlier one.
+Json Job::problem() const {
+  const bool study = parameters().study.type != StudyType::none;
+  const std::map<std::string, std::string> changed = changed_settings(parameters());
+  Json problem = Json::object();
+  for (const auto &[name, text] : changed) {
+    const bool matters = starts_with(name, "Problem/") || starts_with(name, "Mesh/") ||
+                         starts_with(name, "Matrices/") || name == "Output/Probes" ||
+                         name == "Solver/Norm" || (study && !starts_with(name, "Output/"));
+    if (!matters || (!study && starts_with(name, "Problem/Exact")))
+      continue;
+    const auto sum = inputs_.file_checksums().find(name);
+    problem[name] = sum == inputs_.file_checksums().end()
+                        ? canonical(text)
+                        : "a file with checksum " + std::to_string(sum->second);
+  }
+  return problem;
+}
+
+void Job::begin_writing(long kept_snapshots) const {
+  if (checkpoint_)
+    folder_.discard_unfinished(kept_snapshots);
+  else if (const std::string aside = folder_.set_earlier_results_aside(); !aside.empty())
+    console_.note("the earlier results in this folder were moved to " + aside);
+  folder_.write("parameters.prm",
+                "# The effective parameters of a run of resolvent " RESOLVENT_VERSION ".\n" +
+                    to_parameter_file(parameters(), false));
+}
+
+void Job::save(const Json &progress, const std::vector<std::uint64_t> &keys,
+               const std::vector<Vector<double>> &fields) const {
+  write_checkpoint(folder_, dump({{"problem", problem()}, {"progress", progress}}, -1), keys,
+                   fields);
+}
+
+void Job::write_summary(const std::string &status, const Json &results) const {
+  Json summary{{"format_version", summary_version},
+               {"version", RESOLVENT_VERSION},
+               {"status", status},
+               {"equation", parameters().setting("Problem/Equation").text},
+               {"study", parameters().setting("Study/Type").text}};
+  summary.update(results);
+  summary["ranks"] = communicator().size();
+  summary["threads"] = inputs_.threads();
+  summary["peak_memory"] = std::lround(peak_memory(communicator()));
+  summary["seconds"] = seconds();
+  folder_.write("summary.json", dump(summary, 2) + "\n");
+}
+
+std::string describe(const Parameters &parameters, const Discretization::Size &size, int ranks) {
+  return parameters.setting("Problem/Equation").text + ", " +
+         parameters.setting("Problem/Discretization").text +
+         (size.dimension > 0 ? " in " + std::to_string(size.dimension) +
+                                   "D: " + std::to_string(size.cells) + " cells, "
+                             : ": ") +
+         std::to_string(size.dofs) + " dofs, " + std::to_string(ranks) +
+         (ranks == 1 ? " rank" : " ranks");
+}
+
+} // namespace resolvent

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "output/checkpoint.h"
+#include "output/console.h"
+#include "problem/inputs.h"
+
+#include <nlohmann/json.hpp>
+
+namespace resolvent {
+
+using Json = nlohmann::ordered_json;
+
+/// What a run and a study share: the folder, the link to an earlier run in it, and the summary.
+/// All but the accessors is collective.
+class Job {
+public:
+  /// With `resume`, finds the checkpoint, if there is one, and refuses that of another problem.
+  Job(const Inputs &inputs, Console &console, const std::filesystem::path &folder, bool resume,
+      const Stopwatch &since_start);
+
+  const Inputs &inputs() const { return inputs_; }
+  const Parameters &parameters() const { return inputs_.parameters(); }
+  const Communicator &communicator() const { return inputs_.communicator(); }
+  Console &console() const { return console_; }
+  const Folder &folder() const { return folder_; }
+  double seconds() const { return since_start_.seconds(); }
+
+  /// Null unless the job goes on from one.
+  const Checkpoint *checkpoint() const { return checkpoint_ ? &*checkpoint_ : nullptr; }
+  /// What was given to save() with that checkpoint.
+  const Json &saved() const { return saved_; }
+
+  /// Makes way for new results, once the input has proved sound, and writes parameters.prm.
+  void begin_writing(long kept_snapshots) const;
+  void save(const Json &progress, const std::vector<std::uint64_t> &keys,
+            const std::vector<Vector<double>> &fields) const;
+  /// Adds what all summaries have.
+  void write_summary(const std::string &status, const Json &results) const;
+
+private:
+  Json problem() const;
+
+  const Inputs &inputs_;
+  Console &console_;
+  Folder folder_;
+  Stopwatch since_start_;
+  std::optional<Checkpoint> checkpoint_;
+  Json saved_;
+};
+
+/// One line on the equation and its discretisation.
+std::string describe(const Parameters &parameters, const Discretization::Size &size, int ranks);
+
+} // namespace resolvent
