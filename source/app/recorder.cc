@@ -14,7 +14,7 @@ constexpr Index probe_times_at_once = 8192;
 Row probe_columns(Equation equation, Index probes) {
   Row columns{"t"};
   for (Index probe = 1; probe <= probes; ++probe)
-    for (const std::string &name : component_names(equation))
+    for (const std::string &name : structure_of(equation).names)
       columns.push_back(name + "_" + std::to_string(probe));
   return columns;
 }

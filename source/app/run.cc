@@ -179,7 +179,7 @@ private:
     if (recorder_->probes().empty())
       return {};
     const Equation equation = all_.model.equation;
-    const std::vector<std::string> names = component_names(equation);
+    const std::vector<std::string> names = structure_of(equation).names;
     const auto gains = probe_gains(*space_, equation, recorder_->probes(), evolution_.aim());
     Json bounds = Json::object();
     for (Index probe = 0; probe < count(gains); ++probe)
@@ -326,7 +326,7 @@ std::vector<std::string> set_up_only(const Inputs &inputs, Discretization &space
 } // namespace
 
 void run(const Job &job) {
-  if (job.parameters().model.equation == Equation::schroedinger)
+  if (job.parameters().model.structure().is_complex())
     Run<Complex>(job).execute();
   else
     Run<double>(job).execute();
@@ -345,7 +345,7 @@ void check(const Inputs &inputs, Console &console) {
     --tried.refinements;
   const std::unique_ptr<Discretization> space = inputs.discretize(tried);
   const auto set_up =
-      all.model.equation == Equation::schroedinger ? set_up_only<Complex> : set_up_only<double>;
+      all.model.structure().is_complex() ? set_up_only<Complex> : set_up_only<double>;
   for (const std::string &note : set_up(inputs, *space, tried.refinements == largest.refinements))
     console.note(note);
 

@@ -57,7 +57,7 @@ public:
     if (matrices.damping)
       blocks.damping = block_of(matrices.damping->matrix);
     // The digits must be counted before a factor or a sum adds to them.
-    const MatrixUse use{model.equation, model.negligible_rate,
+    const MatrixUse use{needs_of(model.equation), model.negligible_rate,
                         matrices.mass ? rounding_in(matrices.mass->matrix) : 0,
                         rounding_in(matrices.stiffness.matrix)};
     try {
@@ -153,10 +153,10 @@ private:
   }
 
   void check_stiffness(Equation equation, const Setting &path) const {
-    if (equation != Equation::heat && !pencil_->is_symmetric())
+    if (structure_of(equation).oscillates() && !pencil_->is_symmetric())
       path.fail(path.text + " is not symmetric, which only the heat equation allows");
     const bool negative = (pencil_->stiffness().diagonal().array() < 0).any();
-    if (equation != Equation::schroedinger && pencil_->communicator().any(negative))
+    if (!structure_of(equation).is_complex() && pencil_->communicator().any(negative))
       path.fail("the stiffness matrix has a negative diagonal entry, so the solution would grow; "
                 "for the A of M u' = A u, set Matrices/Stiffness factor = -1");
   }

@@ -27,7 +27,7 @@ Coefficients::Coefficients(const Model &model, const Regions &materials)
       damping_(model.damping, model.constants, of_space, materials) {
   density_.require_everywhere(materials);
   diffusion_.require_everywhere(materials);
-  if (has_damping() && model.equation != Equation::wave)
+  if (has_damping() && !model.structure().has_velocity())
     model.damping.fail("only the wave equation has damping; remove it");
 }
 
@@ -62,7 +62,7 @@ void Coefficients::require_uniform(const std::string &discretization) const {
 BoundaryConditions::BoundaryConditions(const Model &model, const Regions &boundaries)
     : kinds_(boundaries.size(), BoundaryKind::neumann),
       robin_coefficient_(model.robin_coefficient, model.constants, of_space, boundaries) {
-  if (!model.absorbing_boundaries.text.empty() && model.equation != Equation::wave)
+  if (!model.absorbing_boundaries.text.empty() && !model.structure().has_velocity())
     model.absorbing_boundaries.fail("only the wave equation has absorbing boundaries");
   const std::array<std::pair<const Setting *, BoundaryKind>, 3> lists{
       {{&model.dirichlet_boundaries, BoundaryKind::dirichlet},

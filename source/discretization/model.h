@@ -1,9 +1,8 @@
 #pragma once
 
 #include "discretization/field.h"
+#include "equations/time_structure.h"
 #include "solvers/sparse_pencil.h"
-
-#include <resolvent/equations/equation.h>
 
 namespace resolvent {
 
@@ -23,6 +22,8 @@ struct Model {
   SolverChoice solver;
   /// See MatrixUse.
   double negligible_rate = 0;
+
+  const TimeStructure &structure() const { return structure_of(equation); }
 };
 
 /// The coefficients of ρ u'' + d u' = div(a grad u) - c u. Evaluating one checks its sign.

@@ -229,14 +229,14 @@ Engine<Scalar>::Engine(MPI_Comm communicator, std::size_t size, Equation equatio
   catch_into(implementation_->construction, [&] {
     const Communicator ranks(communicator);
     const auto total = static_cast<std::size_t>(ranks.total(count(rows)));
-    require(!ranks.any(size != rows.size() * (equation == Equation::wave ? 2 : 1)),
+    require(!ranks.any(size != rows.size() * structure_of(equation).order),
             "the vector must be without ghost entries, and for a wave have two equal blocks");
     for (const MatrixRows *matrix : {&mass, &stiffness})
       require(total > 0 && matrix->total_rows == total && matrix->total_columns == total,
               "the matrices must be square, not empty, and of the size of the vector");
     implementation_->pencil =
         std::make_unique<SparsePencil>(Distribution(ranks, rows), to_blocks(rows, mass, stiffness),
-                                       SolverChoice{solver}, MatrixUse{equation});
+                                       SolverChoice{solver}, MatrixUse{needs_of(equation)});
     implementation_->op = make_operator<Scalar>(equation, *implementation_->pencil);
   });
 }

@@ -2,6 +2,7 @@
 
 #include "equations/heat.h"
 #include "equations/schroedinger.h"
+#include "equations/time_structure.h"
 #include "equations/wave.h"
 
 #include <resolvent/equations/equation.h>

@@ -9,7 +9,7 @@ Components BoundaryJump::of_unknowns(const Components &prescribed) {
   Components jump;
   for (const Vector<double> &change : prescribed) {
     Vector<double> impulse = space_.to_load(nodes.mass * change);
-    if (equation_ == Equation::wave && !jump.empty() && space_.pencil().has_damping()) {
+    if (structure_of(equation_).has_velocity() && !jump.empty() && space_.pencil().has_damping()) {
       Vector<double> drag(impulse.size());
       space_.pencil().apply_damping(jump.front(), drag);
       impulse += drag + space_.to_load(nodes.damping * prescribed.front());

@@ -73,9 +73,9 @@ void check_study(const Parameters &all) {
 
 void check_consistency(const Parameters &all) {
   const Checker checker(all);
-  if (all.model.equation != Equation::schroedinger)
+  if (!all.model.structure().is_complex())
     checker.forbid({"imaginary part"}, "only the Schrödinger equation has one; remove it");
-  if (all.model.equation != Equation::wave)
+  if (!all.model.structure().has_velocity())
     checker.forbid({"Initial velocity", "Damping", "Absorbing"},
                    "only the wave equation has this; remove it");
   check_discretization(all, checker);

@@ -93,7 +93,7 @@ void Evolution<Scalar>::adopt_ledger() {
 template <typename Scalar>
 void Evolution<Scalar>::weigh_matrix_change() {
   const StiffnessChange change = space_.pencil().stiffness_change();
-  const double exposure = equation_ == Equation::wave ? end_ * end_ : end_;
+  const double exposure = 1 / structure_of(equation_).eigenvalue_for(end_);
   const double room = 0.05 * strategy_.options.tolerance;
   for (const double rate : {change.rounding_rate, change.rate})
     matrix_error_ += rate * exposure <= room / 2 ? rate * exposure : 0;
@@ -198,7 +198,7 @@ template <typename Scalar>
 void Evolution<Scalar>::complete(
     Matrix<Scalar> &values, const Times &times,
     const std::function<Vector<double>(const Vector<double> &)> &at_probes) const {
-  const std::size_t components = component_names(equation_).size();
+  const std::size_t components = structure_of(equation_).names.size();
   const auto add = [&](const Vector<double> &nodal,
                        const std::array<PiecewisePolynomial, 2> &amplitudes) {
     const Vector<double> seen = at_probes(nodal);
@@ -243,11 +243,7 @@ Solution Evolution<Scalar>::lifted(double time, const Vector<Scalar> &y) const {
 
 template <typename Scalar>
 Vector<Scalar> Evolution<Scalar>::weighted(const Vector<double> &load, Complex factor) const {
-  if (equation_ == Equation::wave)
-    return to_state<Scalar>({0 * load, factor.real() * load});
-  if (equation_ == Equation::heat)
-    return to_state<Scalar>({factor.real() * load});
-  return to_state<Scalar>({factor.real() * load, factor.imag() * load});
+  return to_state<Scalar>(structure_of(equation_).as_forcing(load, factor));
 }
 
 template <typename Scalar>
@@ -257,7 +253,7 @@ Vector<Scalar> Evolution<Scalar>::nonlinear_load(double time, In<Scalar> y) cons
   time = std::clamp(time, nonlinear_span_.first, nonlinear_span_.last);
   const Vector<double> u = volume_.evaluate(fields.values.front());
   const Vector<double> second =
-      equation_ == Equation::heat ? 0 * u : volume_.evaluate(fields.values.back());
+      fields.values.size() == 1 ? 0 * u : volume_.evaluate(fields.values.back());
   Vector<Scalar> load = Vector<Scalar>::Zero(y.size());
   Vector<double> values(u.size());
   for (const int part : {0, 1}) {
@@ -268,7 +264,9 @@ Vector<Scalar> Evolution<Scalar>::nonlinear_load(double time, In<Scalar> y) cons
       values[i] =
           formula == nullptr ? 0 : (*formula)(volume_.points.locations[i], time, u[i], second[i]);
     }
-    load += weighted(space_.to_load(volume_.integrate(values)), Complex(1 - part, part));
+    const bool is_imaginary = part == 1;
+    load += weighted(space_.to_load(volume_.integrate(values)),
+                     is_imaginary ? Complex(0, 1) : Complex(1));
   }
   return load;
 }

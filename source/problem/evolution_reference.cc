@@ -13,11 +13,11 @@ void Evolution<Scalar>::take_out_offsets(const Components &state) {
   const Components from_start =
       wanted && ledger_.time > 0 ? initial_data(inputs_, space_, constants_) : Components();
   const Components &initial = from_start.empty() ? state : from_start;
-  if (wanted && equation_ != Equation::schroedinger)
+  if (wanted && !structure_of(equation_).is_complex())
     offset_ = find_offset(inputs_, space_, constants_, initial[0]);
   sources_.emplace(inputs_, space_, constants_, strategy_.options.tolerance, offset_.level);
   // In a frame that turns, sources would turn too.
-  if (wanted && equation_ == Equation::schroedinger && sources_->is_empty() &&
+  if (wanted && structure_of(equation_).is_complex() && sources_->is_empty() &&
       strategy_.options.norm != Norm::energy)
     potential_ = find_potential_level(inputs_, space_, constants_, initial);
   if (potential_.value != 0)

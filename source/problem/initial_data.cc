@@ -4,14 +4,14 @@ namespace resolvent {
 
 Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants) {
   const Parameters &all = inputs.parameters();
-  const bool wave = all.model.equation == Equation::wave;
+  const bool wave = all.model.structure().has_velocity();
   const std::array<Setting, 2> formulas{all.data.initial[0],
                                         wave ? all.data.initial_velocity : all.data.initial[1]};
   const std::array<Setting, 2> files{all.matrices.initial[0], wave ? all.matrices.initial_velocity
                                                                    : all.matrices.initial[1]};
   const Points nodes = space.nodes();
   Solution initial{space, all.model.equation, {}, {}};
-  for (std::size_t k = 0; k < component_names(all.model.equation).size(); ++k) {
+  for (std::size_t k = 0; k < structure_of(all.model.equation).names.size(); ++k) {
     const Field field(formulas[k], constants, Expression::Arguments::space_and_time,
                       space.materials());
     Vector<double> nodal;

@@ -118,7 +118,7 @@ const Setting &Inputs::refinements_setting() const {
 Estimate Inputs::estimate(const Level &level) const {
   const Kind kind = parameters_.discretization;
   const double ranks = communicator_.size();
-  const double entry_bytes = parameters_.model.equation == Equation::heat ? 8 : 16;
+  const double entry_bytes = 8 * static_cast<double>(parameters_.model.structure().components());
   if (kind == Kind::matrices) {
     const auto rows = static_cast<double>(matrices_.stiffness.matrix.rows);
     const auto entries = static_cast<double>(matrices_.stiffness.matrix.entries.size());
@@ -191,7 +191,7 @@ std::unique_ptr<Discretization> Inputs::discretize(const Level &level) const {
   Model model = parameters_.model;
   model.constants = level.constants;
   model.negligible_rate =
-      negligible_rate(model.equation, parameters_.time.end, parameters_.solver.tolerance);
+      negligible_rate(model.structure().order, parameters_.time.end, parameters_.solver.tolerance);
   if (parameters_.discretization == Kind::matrices)
     return make_matrix_problem(communicator_, model, matrices_);
   if (parameters_.discretization == Kind::fourier)

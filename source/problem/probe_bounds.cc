@@ -28,7 +28,7 @@ std::vector<double> dual_norms(Discretization &space, const Probes &probes,
 std::vector<std::vector<double>> probe_gains(Discretization &space, Equation equation,
                                              const Probes &probes, const Aim &aim) {
   const std::vector<double> of_mass = dual_norms(space, probes, {1, 0});
-  const bool in_energy = equation == Equation::wave && !aim.displacement;
+  const bool in_energy = structure_of(equation).has_velocity() && !aim.displacement;
   // The energy bounds u* K u. With the integral of the velocity it bounds u* M u too, which a body
   // that floats needs. The factor 2 covers what the basis itself displaces.
   const std::vector<double> of_stiffness =
@@ -37,10 +37,10 @@ std::vector<std::vector<double>> probe_gains(Discretization &space, Equation equ
   for (Index k = 0; k < count(probes); ++k)
     if (in_energy)
       gains.push_back({std::sqrt(2) * of_stiffness[k], of_mass[k]});
-    else if (equation == Equation::wave)
+    else if (structure_of(equation).has_velocity())
       gains.push_back({of_mass[k], infinity});
     else
-      gains.emplace_back(component_names(equation).size(), of_mass[k] / aim.scale);
+      gains.emplace_back(structure_of(equation).names.size(), of_mass[k] / aim.scale);
   return gains;
 }
 

@@ -7,32 +7,11 @@
 namespace resolvent {
 namespace {
 
-Complex phi(int j, Complex z) {
-  std::array<Complex, 16> values;
-  phi_functions(z, j + 1, values.data());
-  return values[j];
-}
-
 void apply_to_modes(const Modes &modes, Equation equation, int j, double time, Components &y) {
   for (Vector<double> &component : y)
     modes.transform(component);
-  for (Index k = 0; k < modes.eigenvalues.size(); ++k) {
-    const double eigenvalue = modes.eigenvalues[k];
-    if (equation == Equation::heat) {
-      y[0][k] *= phi(j, -time * eigenvalue).real();
-    } else if (equation == Equation::schroedinger) {
-      const Complex value = phi(j, {0, -time * eigenvalue}) * Complex(y[0][k], y[1][k]);
-      y[0][k] = value.real();
-      y[1][k] = value.imag();
-    } else {
-      // The complex step gives the limit for the frequency 0 too.
-      const double frequency = std::max(std::sqrt(eigenvalue), 1e-30 / time);
-      const Complex turn = phi(j, {0, time * frequency});
-      const double u = y[0][k];
-      y[0][k] = turn.real() * u + turn.imag() / frequency * y[1][k];
-      y[1][k] = turn.real() * y[1][k] - turn.imag() * frequency * u;
-    }
-  }
+  for (Index k = 0; k < modes.eigenvalues.size(); ++k)
+    structure_of(equation).advance_mode(modes.eigenvalues[k], j, time, k, y);
   for (Vector<double> &component : y)
     modes.transform(component);
 }
@@ -61,7 +40,7 @@ template <typename Scalar>
 Vector<Scalar> reference_solution(Discretization &space, Equation equation, int j, double time,
                                   const Vector<Scalar> &y, double memory_limit) {
   const std::optional<Modes> modes = space.modes();
-  if (modes && (equation != Equation::wave || space.pencil().well_depth() == 0)) {
+  if (modes && (!structure_of(equation).has_velocity() || space.pencil().well_depth() == 0)) {
     Components components = to_components(equation, y);
     apply_to_modes(*modes, equation, j, time, components);
     return to_state<Scalar>(components);

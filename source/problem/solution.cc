@@ -39,12 +39,12 @@ double square(const Solution &solution, Form form, int k) {
 ErrorNorms combine(const Solution &solution, const std::vector<SquaredErrors> &errors) {
   SquaredErrors sum = errors[0];
   double size = square(solution, Form::mass, 0);
-  if (solution.equation == Equation::schroedinger) {
+  if (structure_of(solution.equation).is_complex()) {
     sum = {sum.value + errors[1].value, sum.gradient + errors[1].gradient,
            sum.mass + errors[1].mass, sum.stiffness + errors[1].stiffness};
     size += square(solution, Form::mass, 1);
   }
-  const bool wave = solution.equation == Equation::wave;
+  const bool wave = structure_of(solution.equation).has_velocity();
   const double energy = std::sqrt(sum.stiffness + (wave ? errors[1].mass : 0));
   return {std::sqrt(sum.value), std::sqrt(sum.value + sum.gradient), energy,
           wave ? energy : std::sqrt(sum.mass), size > 0 ? std::sqrt(sum.mass / size) : infinity};
@@ -52,14 +52,8 @@ ErrorNorms combine(const Solution &solution, const std::vector<SquaredErrors> &e
 
 } // namespace
 
-std::vector<std::string> component_names(Equation equation) {
-  if (equation == Equation::heat)
-    return {"u"};
-  return {"u", equation == Equation::wave ? "v" : "u_imag"};
-}
-
 NodalFields Solution::fields() const {
-  NodalFields nodal{component_names(equation), {}};
+  NodalFields nodal{structure_of(equation).names, {}};
   for (Index k = 0; k < count(unknowns); ++k) {
     nodal.values.push_back(space.to_nodes(unknowns[k]));
     if (!prescribed.empty())
@@ -87,10 +81,10 @@ Solution Solution::raised(double constant) const {
 }
 
 double Solution::norm(Norm kind) const {
-  if (kind == Norm::energy || (kind == Norm::automatic && equation == Equation::wave))
+  if ((kind == Norm::automatic ? structure_of(equation).own_norm : kind) == Norm::energy)
     return std::sqrt(std::max(2 * energy(), 0.0));
   double sum = square(*this, Form::mass, 0);
-  if (equation == Equation::schroedinger)
+  if (structure_of(equation).is_complex())
     sum += square(*this, Form::mass, 1);
   return std::sqrt(std::max(sum, 0.0));
 }
@@ -102,8 +96,10 @@ double Solution::energy() const {
     return rest.energy();
   }
   double sum = square(*this, Form::stiffness, 0);
-  if (equation != Equation::heat)
-    sum += square(*this, equation == Equation::wave ? Form::mass : Form::stiffness, 1);
+  if (structure_of(equation).has_velocity())
+    sum += square(*this, Form::mass, 1);
+  if (structure_of(equation).is_complex())
+    sum += square(*this, Form::stiffness, 1);
   return sum / 2;
 }
 

@@ -4,35 +4,6 @@
 
 namespace resolvent {
 
-/// A state as real fields: u; or u and v; or u and u_imag.
-using Components = std::vector<Vector<double>>;
-
-template <typename Scalar>
-Components to_components(Equation equation, const Vector<Scalar> &y) {
-  if constexpr (is_complex<Scalar>)
-    return {y.real(), y.imag()};
-  else if (equation == Equation::wave)
-    return {y.head(y.size() / 2), y.tail(y.size() / 2)};
-  else
-    return {y};
-}
-
-template <typename Scalar>
-Vector<Scalar> to_state(const Components &components) {
-  const Index size = components.front().size();
-  Vector<Scalar> y(is_complex<Scalar> ? size : size * count(components));
-  if constexpr (is_complex<Scalar>) {
-    y.real() = components[0];
-    y.imag() = components[1];
-  } else {
-    for (Index k = 0; k < count(components); ++k)
-      y.segment(k * size, size) = components[k];
-  }
-  return y;
-}
-
-std::vector<std::string> component_names(Equation equation);
-
 /// The unknowns of the field that is 1 everywhere. Collective.
 Vector<double> unit_field(Discretization &space);
 

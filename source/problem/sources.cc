@@ -37,8 +37,8 @@ Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &c
   const Parameters::Data &data = inputs.parameters().data;
   add_volume_sources(inputs, constants);
   add_point_sources(data.point_sources, constants);
-  // A flux comes out of L u, which the Schrödinger equation multiplies by i.
-  const Complex of_flux = equation_ == Equation::schroedinger ? imaginary_unit : 1;
+  // A flux comes out of K u, and so has its factor.
+  const Complex of_flux = structure_of(equation_).factor;
   const Setting one = data.dirichlet[0].with_text("1");
   for (const int part : {0, 1}) {
     const Complex unit = part == 0 ? 1 : imaginary_unit;
@@ -58,8 +58,7 @@ Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &c
       std::any_of(data_.begin(), data_.end(), [](const Datum &datum) { return datum.prescribed; });
   Pencil &pencil = space.pencil();
   if (lifted && (pencil.well_depth() > 0 || pencil.floating_parts().count > 0))
-    lift_mass_ =
-        2 * pencil.well_depth() + std::pow(run_length_, equation_ == Equation::wave ? -2 : -1);
+    lift_mass_ = 2 * pencil.well_depth() + structure_of(equation_).eigenvalue_for(run_length_);
 }
 
 void Sources::add_volume_sources(const Inputs &inputs, const Constants &constants) {
@@ -260,7 +259,7 @@ Window Sources::make_window(double begin, double end, bool smooth, bool only_lif
 }
 
 Components Sources::nodal_zeros() const {
-  return {component_names(equation_).size(),
+  return {structure_of(equation_).names.size(),
           Vector<double>::Zero(space_.dirichlet_nodes()->extension.rows())};
 }
 
@@ -297,7 +296,7 @@ void Sources::add_lift(const Datum &datum, Index mode, const PiecewisePolynomial
   const PiecewisePolynomial rate = amplitude.derivative();
   Window::Lift lift{datum.vectors[mode], datum.to_nodal(datum.field.modes()[mode]), {}};
   lift.amplitudes[datum.factor == imaginary_unit ? 1 : 0] = amplitude;
-  if (equation_ == Equation::wave)
+  if (structure_of(equation_).has_velocity())
     lift.amplitudes[1] = rate;
 
   const DirichletNodes &nodes = *space_.dirichlet_nodes();
@@ -308,12 +307,13 @@ void Sources::add_lift(const Datum &datum, Index mode, const PiecewisePolynomial
   };
   space_.pencil().apply_mass(lift.unknowns, load);
   load += space_.to_load(nodes.mass * lift.prescribed);
-  if (equation_ == Equation::schroedinger) {
+  if (structure_of(equation_).is_complex()) {
     add_source(imaginary_unit, amplitude.combined(lift_mass_, 0, amplitude));
     add_source(-1, rate);
   } else {
-    add_source(1, amplitude.combined(lift_mass_, -1,
-                                     equation_ == Equation::wave ? rate.derivative() : rate));
+    add_source(
+        1, amplitude.combined(lift_mass_, -1,
+                              structure_of(equation_).has_velocity() ? rate.derivative() : rate));
   }
   if (space_.pencil().has_damping()) {
     space_.pencil().apply_damping(lift.unknowns, load);

@@ -21,8 +21,8 @@ bool suits_differences(const SparseMatrix &matrix) {
 
 } // namespace
 
-double negligible_rate(Equation equation, double duration, double tolerance) {
-  return 0.01 * tolerance / duration / (equation == Equation::wave ? duration : 1);
+double negligible_rate(int order, double duration, double tolerance) {
+  return 0.01 * tolerance / std::pow(duration, order);
 }
 
 /// By how much M may fall short of its diagonal: 8 is reached by trilinear and triquadratic cells.
@@ -50,7 +50,7 @@ void SparsePencil::judge_symmetry() {
   const std::optional<Symmetrized> mean = symmetrized(stiffness_, use_->stiffness_rounding);
   const double rate = mean ? mass_spread() * mean->change : infinity;
   // Heat can take the matrix as it is, and the difference may be a slow flow.
-  symmetric_ = mean && (use_->equation != Equation::heat || mean->within_assembly_rounding ||
+  symmetric_ = mean && (use_->needs.symmetry || mean->within_assembly_rounding ||
                         rate <= use_->negligible_rate);
   if (!symmetric_)
     return;

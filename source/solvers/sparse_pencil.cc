@@ -359,7 +359,7 @@ Parts SparsePencil::floating_parts() {
 std::shared_ptr<const NullSpace> SparsePencil::null_space() {
   if (!null_space_) {
     null_space_ = Pencil::null_space();
-    if (use_ && use_->equation == Equation::wave && symmetric_)
+    if (use_ && use_->needs.null_space && symmetric_)
       search_null_space();
   }
   return null_space_;

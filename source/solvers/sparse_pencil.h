@@ -3,8 +3,6 @@
 #include "solvers/factorization.h"
 #include "solvers/pencil.h"
 
-#include <resolvent/equations/equation.h>
-
 #include <optional>
 
 namespace resolvent {
@@ -36,8 +34,7 @@ struct FormFacts {
 
 /// What helps to judge matrices from elsewhere.
 struct MatrixUse {
-  /// Only waves need more of the null space than constants, and only heat can do without symmetry.
-  Equation equation = Equation::wave;
+  StiffnessNeeds needs;
   /// A change of M⁻¹K by so much cannot matter in the run; 0 if its length is unknown.
   double negligible_rate = 0;
   /// The relative errors of the entries; 0 to judge by their digits.
@@ -45,8 +42,9 @@ struct MatrixUse {
   double stiffness_rounding = 0;
 };
 
-/// The MatrixUse::negligible_rate that costs a hundredth of the tolerance over a duration.
-double negligible_rate(Equation equation, double duration, double tolerance);
+/// The MatrixUse::negligible_rate that costs a hundredth of the tolerance over a duration, for
+/// an equation of the given order in time.
+double negligible_rate(int order, double duration, double tolerance);
 
 /// Stored matrices, and the choice among Jacobi, a factorisation and AMG for each shifted matrix.
 class SparsePencil : public Pencil {

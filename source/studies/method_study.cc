@@ -321,7 +321,7 @@ void run_method_study(const Job &job) {
     for (const Constants &constants : study_constants(job.parameters())) {
       level.constants = constants;
       log.part([&] {
-        if (job.parameters().model.equation == Equation::schroedinger)
+        if (job.parameters().model.structure().is_complex())
           compare<Complex>(job, log, level);
         else
           compare<double>(job, log, level);

@@ -22,7 +22,7 @@ public:
         setup_seconds_(watch_.seconds()) {}
 
   void solve(double tolerance) {
-    if (inputs_.parameters().model.equation == Equation::schroedinger)
+    if (inputs_.parameters().model.structure().is_complex())
       solve_as<Complex>(tolerance);
     else
       solve_as<double>(tolerance);
@@ -154,7 +154,7 @@ private:
     if (norm == 0)
       return 1;
     const double in_own_norm = errors.own / norm;
-    const bool wave = solved.solution().equation == Equation::wave;
+    const bool wave = structure_of(solved.solution().equation).has_velocity();
     return time_share * (wave ? std::min(in_own_norm, errors.relative_mass) : in_own_norm);
   }
 

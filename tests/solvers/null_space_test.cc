@@ -1,3 +1,4 @@
+#include "equations/time_structure.h"
 #include "solvers/null_space.h"
 #include "solvers/rounded_entries.h"
 #include "solvers/shifted_solver.h"
@@ -92,7 +93,8 @@ TEST(NullSpace, OfRoundedEntriesChangesTheMatrixByNoMoreThanItReports) {
   for (unsigned seed = 0; seed < 24; ++seed) {
     const Frames frames(1, seed);
     const Matrix<double> rounded = with_digits(frames.stiffness, 6 + static_cast<int>(seed % 8));
-    SparsePencil pencil = pencil_of(frames.mass, rounded, MatrixUse{Equation::wave, 1e-3});
+    SparsePencil pencil =
+        pencil_of(frames.mass, rounded, MatrixUse{needs_of(Equation::wave), 1e-3});
     ASSERT_EQ(pencil.null_space()->count(), 6) << seed;
     const StiffnessChange change = pencil.stiffness_change();
     const Vector<double> scales = frames.mass.diagonal().cwiseSqrt().cwiseInverse();
@@ -179,7 +181,7 @@ TEST(Symmetry, IsJudgedEntryByEntry) {
   const Matrix<double> used = mended.stiffness().local_rows();
   EXPECT_EQ(used, used.transpose());
   EXPECT_NEAR(mended.stiffness_change().rate, 5e-8, 1e-12);
-  EXPECT_FALSE(pencil_of(mass, stiffness, MatrixUse{Equation::heat}).is_symmetric());
+  EXPECT_FALSE(pencil_of(mass, stiffness, MatrixUse{needs_of(Equation::heat)}).is_symmetric());
   stiffness(0, 1) = -0.3334;
   EXPECT_FALSE(pencil_of(mass, stiffness).is_symmetric());
 }
