@@ -22,7 +22,7 @@ endif()
 
 # Only the files named *.deal.cc include deal.II, whose headers take half a minute each to compile.
 file(GLOB program_sources CONFIGURE_DEPENDS
-  input/*.cc mesh/*.cc discretization/*.cc problem/*.cc output/*.cc studies/*.cc app/*.cc)
+  input/*.cc mesh/*.cc physics/*.cc discretization/*.cc problem/*.cc output/*.cc studies/*.cc app/*.cc)
 set(deal_ii_sources ${program_sources})
 list(FILTER deal_ii_sources INCLUDE REGEX "\\.deal\\.cc$")
 list(FILTER program_sources EXCLUDE REGEX "(\\.deal|/main)\\.cc$")

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/model.h"
 #include "mesh/box.h"
+#include "physics/model.h"
 
 #include <cstdint>
 
@@ -32,6 +32,7 @@ struct Quadrature {
   std::function<Vector<double>(In<double>)> integrate;
   /// From values at the nodes to those at the points.
   std::function<Vector<double>(In<double>)> evaluate;
+  Geometry geometry = Geometry::plane;
 };
 
 /// The nodes whose values are prescribed.
@@ -43,6 +44,8 @@ struct DirichletNodes {
   LocalMatrix mass;
   LocalMatrix stiffness;
   LocalMatrix damping;
+  /// The same of K's transpose.
+  LocalMatrix stiffness_transposed;
   /// The load K·1 of the field that is 1 at the prescribed nodes too, with all its digits.
   Vector<double> stiffness_of_constant;
 };
@@ -97,6 +100,9 @@ public:
   virtual const Regions &materials() const { return no_materials_; }
   virtual const Regions &boundaries() const { return no_boundaries_; }
   virtual std::vector<bool> boundary_regions(BoundaryKind /*kind*/) const { return {}; }
+
+  /// What the user should know about the matrices.
+  virtual std::vector<std::string> notes() const { return {}; }
 
   virtual Points nodes() const = 0;
   /// The nodes that this rank reports, so that each is reported once.

@@ -1,6 +1,7 @@
 #include "discretization/element_space.h"
 
-#include "discretization/reference_element.h"
+#include "discretization/assembly.h"
+#include "discretization/periodic_nodes.h"
 #include "mesh/triangulation.h"
 
 #include <deal.II/dofs/dof_handler.h>
@@ -51,12 +52,15 @@ public:
         ghost_cells_.push_back(cell);
       }
     dofs_.distribute_dofs(collection);
-    dealii::DoFTools::extract_locally_relevant_dofs(dofs_, relevant_);
+    relevant_ = dealii::DoFTools::extract_locally_relevant_dofs(dofs_);
     node_of_.assign(relevant_.n_elements(), -1);
     number_nodes();
     if (refinement.is_graded())
       add_constraints();
     locate_nodes();
+    join_periodic_nodes(
+        communicator, refinement.periodic,
+        [this](const std::vector<bool> &regions) { return mark_boundary(regions); }, layout_);
   }
 
   Discretization::Size size() const override {
@@ -65,8 +69,13 @@ public:
   }
   const NodeLayout &layout() const override { return layout_; }
 
-  void for_each_cell(int extra_order, bool gradients, const Visitor &visit,
-                     const std::vector<bool> &selection) const override {
+  void assemble(const FormFactory &make_form, NodalMatrices &matrices) const override {
+    const std::vector<typename dealii::Triangulation<dim>::cell_iterator> cells(cells_.begin(),
+                                                                                cells_.end());
+    resolvent::assemble<dim>({cells, elements_, layout_}, make_form, matrices);
+  }
+
+  void for_each_cell(int extra_order, bool gradients, const Visitor &visit) const override {
     std::vector<std::unique_ptr<dealii::FEValues<dim>>> evaluators;
     for (const ReferenceElement<dim> &element : elements_)
       evaluators.push_back(std::make_unique<dealii::FEValues<dim>>(
@@ -74,21 +83,11 @@ public:
           gradients ? basic_flags | dealii::update_gradients : basic_flags));
     CellValues view;
     for (Index k = 0; k < count(cells_); ++k) {
-      if (!selection.empty() && !selection[k])
-        continue;
       dealii::FEValues<dim> &evaluator = *evaluators[cells_[k]->active_fe_index()];
       evaluator.reinit(typename dealii::Triangulation<dim>::cell_iterator(cells_[k]));
       fill(k, evaluator, gradients, view);
       visit(view);
     }
-  }
-
-  std::vector<ReferenceValues> reference_values() const override {
-    std::vector<ReferenceValues> all;
-    all.reserve(elements_.size());
-    for (const ReferenceElement<dim> &element : elements_)
-      all.push_back(element.values());
-    return all;
   }
 
   void for_each_face(const std::vector<bool> &regions, const Visitor &visit) const override {
@@ -107,14 +106,7 @@ public:
   }
 
   Vector<double> boundary_marks(const std::vector<bool> &regions) const override {
-    Vector<double> marks = Vector<double>::Zero(layout_.points.size());
-    for_each_face_in(regions, [&](Index k, unsigned int face, int region) {
-      for (const int i : element_of(k).nodes_on_face(face)) {
-        double &mark = marks[nodes_of(k)[i]];
-        mark = std::max<double>(mark, region + 1);
-      }
-    });
-    return marks;
+    return mark_boundary(regions);
   }
 
   std::vector<std::uint64_t> node_keys() const override {
@@ -219,6 +211,17 @@ private:
     while (coarse_cells.count(key_of(cell->id())) == 0 && cell->level() > 0)
       cell = cell->parent();
     return key_of(cell->id());
+  }
+
+  Vector<double> mark_boundary(const std::vector<bool> &regions) const {
+    Vector<double> marks = Vector<double>::Zero(layout_.points.size());
+    for_each_face_in(regions, [&](Index k, unsigned int face, int region) {
+      for (const int i : element_of(k).nodes_on_face(face)) {
+        double &mark = marks[nodes_of(k)[i]];
+        mark = std::max<double>(mark, region + 1);
+      }
+    });
+    return marks;
   }
 
   int node_for(Number number) {

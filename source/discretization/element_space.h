@@ -3,20 +3,43 @@
 #include "discretization/discretization.h"
 #include "mesh/coarse_mesh.h"
 #include "mesh/refinement.h"
+#include "physics/form.h"
 
 namespace resolvent {
 
-/// The nodes of this rank's cells, and those that their hanging nodes depend on.
+/// The nodes of this rank's cells, and those that their constrained nodes depend on.
 struct NodeLayout {
   Points points;
   std::vector<int> global_numbers;
   std::vector<bool> owned;
-  /// The value of a hanging node (row) from those of others (column).
+  /// The value of a hanging or periodic node (row) from those of others (column).
   std::vector<Eigen::Triplet<double>> constraints;
   /// The nodes of cell k are cell_nodes[cell_offsets[k]] to before cell_nodes[cell_offsets[k + 1]].
   std::vector<int> cell_nodes;
   std::vector<long> cell_offsets{0};
   std::vector<int> cell_materials;
+
+  std::vector<bool> constrained() const {
+    std::vector<bool> flags(points.size(), false);
+    for (const Eigen::Triplet<double> &constraint : constraints)
+      flags[constraint.row()] = true;
+    return flags;
+  }
+};
+
+/// A form's integrals over this rank's cells, with the components of each node in a row. What
+/// belongs to a constrained node has gone to those that it depends on, and its own diagonal entry
+/// means nothing. Prescribed nodes are still in.
+struct NodalMatrices {
+  LocalMatrix mass;
+  LocalMatrix stiffness;
+  LocalMatrix damping;
+  /// K·1, from LocalTerms::springs alone.
+  Vector<double> row_sums;
+  bool is_symmetric = true;
+  /// The largest of those in LocalTerms.
+  double well_depth = 0;
+  double stabilization = 0;
 };
 
 /// The basis functions of a cell at the quadrature points of that cell or of one of its faces.
@@ -33,13 +56,6 @@ struct CellValues {
   Matrix<double> gradients;
 };
 
-/// The basis functions and their gradients on a reference cell, whose first nodes are its corners:
-/// the origin and the unit points of a simplex, or those of the unit cube with x running fastest.
-struct ReferenceValues {
-  bool simplex;
-  CellValues cell;
-};
-
 /// Lagrange elements on a distributed mesh. This hides deal.II and its `dim`.
 class ElementSpace {
 public:
@@ -49,12 +65,10 @@ public:
 
   virtual Discretization::Size size() const = 0;
   virtual const NodeLayout &layout() const = 0;
+  /// The result is an argument, because Eigen cannot move sparse matrices.
+  virtual void assemble(const FormFactory &make_form, NodalMatrices &matrices) const = 0;
   /// The rule integrates the mass matrix of an affine cell exactly, and `extra_order` orders more.
-  /// `selection` is empty for all cells.
-  virtual void for_each_cell(int extra_order, bool gradients, const Visitor &visit,
-                             const std::vector<bool> &selection) const = 0;
-  /// For each shape of cell in the mesh.
-  virtual std::vector<ReferenceValues> reference_values() const = 0;
+  virtual void for_each_cell(int extra_order, bool gradients, const Visitor &visit) const = 0;
   virtual void for_each_face(const std::vector<bool> &regions, const Visitor &visit) const = 0;
   /// For each node, one more than the highest of the regions that this rank's faces put it on.
   virtual Vector<double> boundary_marks(const std::vector<bool> &regions) const = 0;

@@ -21,7 +21,8 @@ public:
       model.reaction.fail("must be constant for finite differences; use finite elements");
     const double area = std::pow(square.spacing(0), 2);
     mass_ = area * coefficients().density({}, -1);
-    stiffness_ = {side_, area * coefficients().reaction({}, -1), coefficients().diffusion({}, -1)};
+    stiffness_ = {side_, area * coefficients().reaction({}, -1),
+                  coefficients().diffusion({}, -1)(0, 0)};
     const LinearSolver solver = model.solver.solver;
     if (solver == LinearSolver::automatic || solver == LinearSolver::multigrid) {
       pencil_ = std::make_unique<FivePointPencil>(communicator, mass_, stiffness_);

@@ -1,44 +1,58 @@
 #include "discretization/finite_elements.h"
 
-#include "discretization/assembly.h"
 #include "discretization/node_map.h"
+#include "discretization/recorded_quadrature.h"
+#include "physics/coefficients.h"
+#include "solvers/definiteness.h"
 
 namespace resolvent {
 namespace {
+
+/// The error bound rests on a norm that does not rise. It is right to this part of itself if the
+/// norm can rise by no more during the run.
+constexpr double harmless_growth = 1e-3;
+
+/// A smaller change of the diffusion is below what the mesh itself errs by at such a Péclet number.
+constexpr double noted_stabilization = 1.05;
+
+Refinement with_periodic_pairs(Refinement refinement, const CoarseMesh &mesh, const Model &model) {
+  refinement.periodic = find_periodic_pairs(mesh, model.periodic_boundaries);
+  return refinement;
+}
+
+void lump(LocalMatrix &mass) {
+  const Vector<double> sums = mass * Vector<double>::Ones(mass.rows());
+  mass.setIdentity();
+  mass.coeffs() = sums;
+}
 
 class FiniteElements : public Discretization {
 public:
   FiniteElements(const Communicator &communicator, const Model &model, const CoarseMesh &mesh,
                  const Refinement &refinement, int degree)
-      : communicator_(communicator), materials_(mesh.materials), boundaries_(mesh.boundaries),
-        coefficients_(model, materials_), conditions_(model, boundaries_),
+      : communicator_(communicator), model_(model), materials_(mesh.materials),
+        boundaries_(mesh.boundaries), coefficients_(model, materials_, mesh.dimension),
+        conditions_(model, boundaries_, refinement.periodic),
+        make_form_([this, dimension = mesh.dimension] {
+          return make_scalar_form({model_, dimension, materials_, conditions_});
+        }),
         space_(make_element_space(communicator, mesh, refinement, degree)),
         map_(communicator, space_->layout(),
-             space_->boundary_marks(conditions_.regions_of(BoundaryKind::dirichlet))),
+             space_->boundary_marks(make_form_()->prescribed_boundaries())),
         dirichlet_(map_.dirichlet_nodes(space_->layout())) {
     if (communicator.total(map_.unknowns().size()) == 0)
       model.dirichlet_boundaries.fail("every node is prescribed; refine the mesh");
     NodalMatrices nodal;
-    collectively(communicator, [&] { assemble(*space_, coefficients_, conditions_, nodal); });
-    keep_boundary_columns(nodal, model.lumped_mass);
-
-    PencilBlocks blocks;
-    blocks.rows = blocks.columns = map_.used_numbers();
+    collectively(communicator, [&] { space_->assemble(make_form_, nodal); });
+    stabilization_ = communicator.max(nodal.stabilization);
     if (model.lumped_mass)
-      blocks.mass = map_.condense_lumped(nodal.mass * Vector<double>::Ones(nodal.mass.rows()));
-    else
-      map_.condense(nodal.mass, blocks.mass);
-    map_.condense(nodal.stiffness, blocks.stiffness);
-    map_.condense(nodal.damping, blocks.damping);
-    // The field that is 1 at the unknowns alone is the constant less its prescribed part.
-    const Vector<double> prescribed =
-        dirichlet_.extension * Vector<double>::Ones(dirichlet_.extension.cols());
+      lump(nodal.mass);
+    dirichlet_.mass = map_.prescribed_columns(nodal.mass);
+    dirichlet_.stiffness = map_.prescribed_columns(nodal.stiffness);
+    dirichlet_.stiffness_transposed = map_.prescribed_columns(nodal.stiffness, true);
+    dirichlet_.damping = map_.prescribed_columns(nodal.damping);
     dirichlet_.stiffness_of_constant = map_.to_load(nodal.row_sums);
-    FormFacts facts{map_.to_load(nodal.row_sums - dirichlet_.stiffness * prescribed),
-                    communicator.max(nodal.well_depth)};
-    SolverChoice choice = model.solver;
-    choice.dimension = mesh.dimension;
-    pencil_ = std::make_unique<SparsePencil>(map_.unknowns(), blocks, choice, std::move(facts));
+    make_pencil(nodal);
   }
 
   Size size() const override { return space_->size(); }
@@ -46,7 +60,15 @@ public:
   const Regions &materials() const override { return materials_; }
   const Regions &boundaries() const override { return boundaries_; }
   std::vector<bool> boundary_regions(BoundaryKind kind) const override {
-    return conditions_.regions_of(kind);
+    return conditions_.regions_of({kind});
+  }
+  std::vector<std::string> notes() const override {
+    if (stabilization_ < noted_stabilization)
+      return {};
+    return {"the cells are too coarse for Problem/Velocity, so the diffusion along the stream was "
+            "raised by a factor of up to " +
+            brief(stabilization_, 2) +
+            ", which smears fronts; cells that are so many times smaller would need none"};
   }
 
   Points nodes() const override { return space_->layout().points; }
@@ -73,11 +95,11 @@ public:
   Vector<double> to_load(In<double> nodal) const override { return map_.to_load(nodal); }
 
   Quadrature volume() const override {
-    return record_quadrature(node_count(),
-                             [&](auto &visit) { space_->for_each_cell(1, false, visit, {}); });
+    return record_quadrature(node_count(), model_.geometry,
+                             [&](auto &visit) { space_->for_each_cell(1, false, visit); });
   }
   Quadrature surface(const std::vector<bool> &regions) const override {
-    return record_quadrature(node_count(),
+    return record_quadrature(node_count(), model_.geometry,
                              [&](auto &visit) { space_->for_each_face(regions, visit); });
   }
   const DirichletNodes *dirichlet_nodes() const override { return &dirichlet_; }
@@ -97,8 +119,7 @@ public:
     std::array<double, 4> sums{};
     collectively(communicator_, [&] {
       space_->for_each_cell(exact ? 4 : 0, true,
-                            [&](const CellValues &cell) { add_errors(cell, nodal, exact, sums); },
-                            {});
+                            [&](const CellValues &cell) { add_errors(cell, nodal, exact, sums); });
     });
     communicator_.sum(sums.data(), sums.size());
     return {sums[0], sums[1], sums[2], sums[3]};
@@ -119,25 +140,35 @@ public:
 private:
   Index node_count() const { return space_->layout().points.size(); }
 
-  void keep_boundary_columns(const NodalMatrices &nodal, bool lumped) {
-    const LocalMatrix &extension = dirichlet_.extension;
-    const auto keep = [&](const LocalMatrix &matrix, LocalMatrix &kept) {
-      kept = extension.cols() > 0 ? matrix : LocalMatrix(matrix.rows(), matrix.cols());
-      kept.prune([&](Index, Index column, double) {
-        return extension.innerVector(column).nonZeros() > 0;
-      });
-      kept.data().squeeze();
-    };
-    if (lumped) {
-      LocalMatrix diagonal(node_count(), node_count());
-      diagonal.setIdentity();
-      diagonal.coeffs() = nodal.mass * Vector<double>::Ones(node_count());
-      keep(diagonal, dirichlet_.mass);
-    } else {
-      keep(nodal.mass, dirichlet_.mass);
-    }
-    keep(nodal.stiffness, dirichlet_.stiffness);
-    keep(nodal.damping, dirichlet_.damping);
+  void make_pencil(NodalMatrices &nodal) {
+    // The field that is 1 at the unknowns alone is the constant less its prescribed part.
+    const Vector<double> prescribed =
+        dirichlet_.extension * Vector<double>::Ones(dirichlet_.extension.cols());
+    FormFacts facts{map_.to_load(nodal.row_sums - dirichlet_.stiffness * prescribed),
+                    communicator_.max(nodal.well_depth), !communicator_.any(!nodal.is_symmetric)};
+    PencilBlocks blocks;
+    blocks.rows = blocks.columns = map_.used_numbers();
+    map_.keep_unknowns(nodal.mass, blocks.mass);
+    map_.keep_unknowns(nodal.stiffness, blocks.stiffness);
+    map_.keep_unknowns(nodal.damping, blocks.damping);
+    SolverChoice choice = model_.solver;
+    choice.dimension = size().dimension;
+    pencil_ = std::make_unique<SparsePencil>(map_.unknowns(), blocks, choice, facts);
+    if (!facts.is_symmetric && model_.duration > 0)
+      refuse_growth(blocks, choice, facts.well_depth);
+  }
+
+  /// The norm of M can rise at the rate r only if the symmetric part of K + r M is indefinite.
+  void refuse_growth(PencilBlocks &blocks, const SolverChoice &choice, double well_depth) const {
+    blocks.stiffness = 0.5 * (blocks.stiffness + LocalMatrix(blocks.stiffness.transpose()));
+    const Vector<double> row_sums =
+        SparseMatrix(map_.unknowns(), {blocks.stiffness, blocks.rows, blocks.columns}).row_sums();
+    SparsePencil symmetric(map_.unknowns(), blocks, choice, FormFacts{row_sums, well_depth});
+    if (!is_positive_definite(symmetric, {harmless_growth / model_.duration, 1}))
+      model_.velocity.fail(
+          "with this flow the solution's norm can grow, which the error bound does not cover; make "
+          "each boundary where it enters a Dirichlet or periodic one, and keep div(ρ b) <= 0 and "
+          "the reaction positive");
   }
 
   void add_errors(const CellValues &cell, In<double> nodal,
@@ -153,33 +184,37 @@ private:
     for (Index q = 0; q < values.size(); ++q) {
       const Point &x = cell.points[q];
       const double square = std::pow(values[q] - (exact ? exact(x) : 0), 2);
-      double slope_square = 0;
+      Eigen::Vector3d slope_error = Eigen::Vector3d::Zero();
       for (int d = 0; d < dimension; ++d) {
         Point ahead = x;
         Point behind = x;
         ahead[d] += step;
         behind[d] -= step;
         const double slope = exact ? (exact(ahead) - exact(behind)) / (ahead[d] - behind[d]) : 0;
-        slope_square += std::pow(gradients[dimension * q + d] - slope, 2);
+        slope_error[d] = gradients[dimension * q + d] - slope;
       }
-      const double weight = cell.weights[q];
+      const double weight = cell.weights[q] * measure_factor(model_.geometry, x);
       sums[0] += weight * square;
-      sums[1] += weight * slope_square;
+      sums[1] += weight * slope_error.squaredNorm();
       sums[2] += weight * coefficients_.density(x, cell.material) * square;
-      sums[3] += weight * (coefficients_.diffusion(x, cell.material) * slope_square +
-                           std::abs(coefficients_.reaction(x, cell.material)) * square);
+      sums[3] +=
+          weight * (slope_error.dot(coefficients_.diffusion(x, cell.material) * slope_error) +
+                    std::abs(coefficients_.reaction(x, cell.material)) * square);
     }
   }
 
   Communicator communicator_;
+  Model model_;
   Regions materials_;
   Regions boundaries_;
   Coefficients coefficients_;
   BoundaryConditions conditions_;
+  FormFactory make_form_;
   std::unique_ptr<ElementSpace> space_;
   NodeMap map_;
   DirichletNodes dirichlet_;
   std::unique_ptr<SparsePencil> pencil_;
+  double stabilization_ = 0;
 };
 
 } // namespace
@@ -187,7 +222,8 @@ private:
 std::unique_ptr<Discretization> make_finite_elements(const Communicator &communicator,
                                                      const Model &model, const CoarseMesh &mesh,
                                                      const Refinement &refinement, int degree) {
-  return std::make_unique<FiniteElements>(communicator, model, mesh, refinement, degree);
+  return std::make_unique<FiniteElements>(communicator, model, mesh,
+                                          with_periodic_pairs(refinement, mesh, model), degree);
 }
 
 } // namespace resolvent

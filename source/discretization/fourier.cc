@@ -122,9 +122,9 @@ public:
     }
     Vector<double> reaction;
     collectively(communicator, [&] { reaction = coefficients().reaction().at(Lattice::nodes()); });
-    pencil_ =
-        std::make_unique<FourierPencil>(communicator, transform_, coefficients().density({}, -1),
-                                        coefficients().diffusion({}, -1) * laplacian, reaction);
+    pencil_ = std::make_unique<FourierPencil>(
+        communicator, transform_, coefficients().density({}, -1),
+        coefficients().diffusion({}, -1)(0, 0) * laplacian, reaction);
   }
 
   Size size() const override { return {box().dimension, box().cell_count(), box().cell_count()}; }

@@ -32,7 +32,7 @@ double cell_volume(const Box &box) {
 Lattice::Lattice(const Communicator &communicator, const Model &model, const Box &box,
                  bool periodic, const std::string &name)
     : communicator_(communicator), box_(box), periodic_(periodic),
-      coefficients_(model, Regions("material")) {
+      coefficients_(model, Regions("material"), box.dimension) {
   coefficients_.require_uniform(name);
   for (const Setting *list : {&model.robin_boundaries, &model.absorbing_boundaries})
     if (!list->text.empty())
@@ -114,7 +114,7 @@ SquaredErrors Lattice::norms(const Box &box, In<double> values) const {
   communicator_.sum(sums.data(), sums.size());
   const double volume = cell_volume(box);
   return {volume * sums[0], volume * sums[1], volume * coefficients_.density({}, -1) * sums[0],
-          volume * (coefficients_.diffusion({}, -1) * sums[1] + sums[2])};
+          volume * (coefficients_.diffusion({}, -1)(0, 0) * sums[1] + sums[2])};
 }
 
 SquaredErrors Lattice::errors(In<double> nodal,

@@ -31,22 +31,24 @@ LocalMatrix expansion_from(const NodeLayout &layout, const std::vector<int> &sou
 
 NodeMap::Roles NodeMap::find_roles(const Communicator &communicator, const NodeLayout &layout,
                                    const Vector<double> &marks) {
-  // A rank may touch the boundary in a node without having a face there.
   Vector<double> agreed = marks;
+  // A node is prescribed if its periodic partner is.
+  for (const Eigen::Triplet<double> &constraint : layout.constraints)
+    if (constraint.value() == 1)
+      agreed[constraint.col()] = std::max(agreed[constraint.col()], marks[constraint.row()]);
+  // A rank may touch the boundary in a node without having a face there.
   if (communicator.size() > 1) {
     std::vector<int> owned;
     for (int node = 0; node < layout.points.size(); ++node)
       if (layout.owned[node])
         owned.push_back(layout.global_numbers[node]);
     const Exchange exchange({communicator, owned}, layout.global_numbers);
-    agreed = exchange.to_copies(exchange.max_to_owners(marks));
+    agreed = exchange.to_copies(exchange.max_to_owners(agreed));
   }
-  std::vector<bool> hanging(layout.points.size(), false);
-  for (const Eigen::Triplet<double> &constraint : layout.constraints)
-    hanging[constraint.row()] = true;
+  const std::vector<bool> constrained = layout.constrained();
   Roles roles;
   for (int node = 0; node < layout.points.size(); ++node) {
-    if (hanging[node])
+    if (constrained[node])
       continue;
     if (agreed[node] > 0) {
       roles.prescribed.push_back(node);
@@ -84,36 +86,40 @@ Vector<double> NodeMap::to_load(In<double> nodal) const {
   return exchange_.sum_to_owners(expansion_.transpose() * nodal);
 }
 
-void NodeMap::condense(LocalMatrix &nodal, LocalMatrix &condensed) const {
-  if (expansion_.rows() == expansion_.cols()) {
-    condensed.swap(nodal);
+void NodeMap::keep_unknowns(LocalMatrix &nodal, LocalMatrix &kept) const {
+  if (count(roles_.used) == nodal.rows()) {
+    kept.swap(nodal);
     return;
   }
-  if (expansion_.nonZeros() > expansion_.cols()) {
-    const LocalMatrix transposed = expansion_.transpose();
-    const LocalMatrix half = nodal * expansion_;
-    condensed = transposed * half;
-  } else {
-    // Without hanging nodes, the products would only drop rows and columns.
-    condensed.resize(expansion_.cols(), expansion_.cols());
-    condensed.reserve(nodal.nonZeros());
-    for (Index row = 0; row < condensed.rows(); ++row) {
-      condensed.startVec(row);
-      for (LocalMatrix::InnerIterator entry(nodal, roles_.used[row]); entry; ++entry)
-        if (const LocalMatrix::InnerIterator kept(expansion_, entry.col()); kept)
-          condensed.insertBack(row, kept.col()) = entry.value();
-    }
-    condensed.finalize();
+  std::vector<int> position(nodal.rows(), -1);
+  for (int k = 0; k < count(roles_.used); ++k)
+    position[roles_.used[k]] = k;
+  kept.resize(count(roles_.used), count(roles_.used));
+  kept.reserve(nodal.nonZeros());
+  for (Index row = 0; row < kept.rows(); ++row) {
+    kept.startVec(row);
+    for (LocalMatrix::InnerIterator entry(nodal, roles_.used[row]); entry; ++entry)
+      if (position[entry.col()] >= 0)
+        kept.insertBack(row, position[entry.col()]) = entry.value();
   }
+  kept.finalize();
   LocalMatrix().swap(nodal);
 }
 
-LocalMatrix NodeMap::condense_lumped(In<double> diagonal) const {
-  const Vector<double> condensed = expansion_.transpose() * diagonal;
-  LocalMatrix matrix(condensed.size(), condensed.size());
-  matrix.setIdentity();
-  matrix.coeffs() = condensed;
-  return matrix;
+LocalMatrix NodeMap::prescribed_columns(const LocalMatrix &nodal, bool transposed) const {
+  std::vector<bool> is_prescribed(nodal.rows(), false);
+  for (const int node : roles_.prescribed)
+    is_prescribed[node] = true;
+  std::vector<Eigen::Triplet<double>> entries;
+  for (Index row = 0; row < nodal.rows() && !roles_.prescribed.empty(); ++row)
+    for (LocalMatrix::InnerIterator entry(nodal, row); entry; ++entry)
+      if (const auto [i, j] =
+              transposed ? std::pair(entry.col(), row) : std::pair(row, entry.col());
+          is_prescribed[j])
+        entries.emplace_back(i, j, entry.value());
+  LocalMatrix columns(nodal.rows(), nodal.cols());
+  columns.setFromTriplets(entries.begin(), entries.end());
+  return columns;
 }
 
 } // namespace resolvent

@@ -4,7 +4,7 @@
 
 namespace resolvent {
 
-/// The nodes as linear functions of the unknowns and of the prescribed values. Hanging and
+/// The nodes as linear functions of the unknowns and of the prescribed values. Constrained and
 /// prescribed nodes are eliminated, so the matrices have no artificial rows.
 class NodeMap {
 public:
@@ -23,10 +23,10 @@ public:
   Vector<double> to_nodes(In<double> unknowns) const;
   /// Collective.
   Vector<double> to_load(In<double> nodal) const;
-  /// Turns a matrix on the nodes into one on the used unknowns, which may take its storage.
-  void condense(LocalMatrix &nodal, LocalMatrix &condensed) const;
-  /// The same for a diagonal matrix, which stays diagonal.
-  LocalMatrix condense_lumped(In<double> diagonal) const;
+  /// Cuts one of NodalMatrices down to the used unknowns, and may take its storage.
+  void keep_unknowns(LocalMatrix &nodal, LocalMatrix &kept) const;
+  /// One of NodalMatrices, or its transpose, with zeros outside the columns of prescribed nodes.
+  LocalMatrix prescribed_columns(const LocalMatrix &nodal, bool transposed = false) const;
 
 private:
   /// Lists of nodes.

@@ -43,22 +43,6 @@ public:
     return dealii::QGauss<dim>(degree_ + 1 + extra_order / 2);
   }
 
-  ReferenceValues values() const {
-    const dealii::Quadrature<dim> rule = cell_rule(0);
-    CellValues cell;
-    cell.weights = Vector<double>::Map(rule.get_weights().data(), rule.size());
-    cell.values.resize(fe_->n_dofs_per_cell(), rule.size());
-    cell.gradients.resize(fe_->n_dofs_per_cell(), dim * rule.size());
-    for (unsigned int q = 0; q < rule.size(); ++q)
-      for (unsigned int i = 0; i < fe_->n_dofs_per_cell(); ++i) {
-        cell.values(i, q) = fe_->shape_value(i, rule.point(q));
-        const dealii::Tensor<1, dim> gradient = fe_->shape_grad(i, rule.point(q));
-        for (int d = 0; d < dim; ++d)
-          cell.gradients(i, dim * q + d) = gradient[d];
-      }
-    return {simplex_, cell};
-  }
-
   dealii::Quadrature<dim - 1> face_rule() const {
     if constexpr (dim == 3)
       if (simplex_)

@@ -63,8 +63,8 @@ private:
 /// Integrates a profile, and halves the patches first that may hide most.
 class AdaptiveIntegral {
 public:
-  AdaptiveIntegral(Profile &profile, double seen_peak)
-      : profile_(profile), spike_(spike_factor * seen_peak) {}
+  AdaptiveIntegral(Profile &profile, Geometry geometry, double seen_peak)
+      : profile_(profile), geometry_(geometry), spike_(spike_factor * seen_peak) {}
 
   void add(const Patch &patch, int depth = 0) {
     const Integral part = over(patch);
@@ -122,7 +122,8 @@ private:
 
   Integral over(const Patch &patch) const {
     Integral part;
-    patch.integrate([&](const Point &point, double weight) {
+    patch.integrate([&](const Point &point, double on_mesh) {
+      const double weight = on_mesh * measure_factor(geometry_, point);
       const double value = profile_(point);
       part.value += weight * value;
       part.measure += weight;
@@ -146,6 +147,7 @@ private:
   }
 
   Profile &profile_;
+  Geometry geometry_;
   double spike_;
   Integral sum_;
   std::priority_queue<Open> open_;
@@ -177,7 +179,7 @@ public:
 
   Finding judge(Profile &profile) const {
     const Integral seen = as_seen(profile);
-    AdaptiveIntegral adaptive(profile, seen.peak);
+    AdaptiveIntegral adaptive(profile, quadrature_.geometry, seen.peak);
     for_each_patch(grid_, marked_, sampling_ != Sampling::in_cells,
                    [&](const Patch &patch) { adaptive.add(patch); });
     adaptive.refine(communicator_.sum(adaptive.sum().value) / communicator_.size());

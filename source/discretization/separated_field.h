@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/communicator.h"
-#include "discretization/field.h"
 #include "input/formula.h"
+#include "physics/field.h"
 
 namespace resolvent {
 

@@ -177,7 +177,7 @@ std::vector<std::string> split(std::string_view text, char separator) {
   for (std::size_t i = 0; i < text.size(); ++i) {
     quoted = quoted != (text[i] == '"');
     if (!quoted)
-      depth += text[i] == '(' ? 1 : text[i] == ')' ? -1 : 0;
+      depth += text[i] == '(' || text[i] == '[' ? 1 : text[i] == ')' || text[i] == ']' ? -1 : 0;
     if (text[i] == separator && depth <= 0 && !quoted) {
       parts.push_back(trim(text.substr(begin, i - begin)));
       begin = i + 1;

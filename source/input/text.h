@@ -18,7 +18,8 @@ std::string decode_text(std::string_view bytes);
 std::string trim(std::string_view text);
 /// Lower case, trimmed, with single spaces: the form in which names are compared.
 std::string normalized(std::string_view text);
-/// The trimmed parts between separators that are outside parentheses and double quotes.
+/// The trimmed parts between separators that are outside parentheses, square brackets and double
+/// quotes.
 std::vector<std::string> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string> &parts, const std::string &separator);
 /// The text in quotes for a message: shortened, and without control characters.

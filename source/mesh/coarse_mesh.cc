@@ -190,6 +190,7 @@ bool CoarseMesh::has_simplices() const {
 CoarseMesh check_mesh(const RawMesh &raw) {
   CoarseMesh mesh;
   mesh.source = raw.source;
+  mesh.periodic_motions = raw.periodic_motions;
   for (const Element &element : raw.elements)
     mesh.dimension = std::max(mesh.dimension, dimension_of(element.shape));
   if (mesh.dimension == 0)

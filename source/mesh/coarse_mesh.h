@@ -19,6 +19,7 @@ struct CoarseMesh {
   std::map<FaceKey, int> boundary_faces;
   Regions materials{"material"};
   Regions boundaries{"boundary"};
+  std::vector<Motion> periodic_motions;
   /// What was changed on the way, for the user to know.
   std::vector<std::string> notes;
 

@@ -93,6 +93,8 @@ public:
                  in_quotes(section) +
                  "; a .geo script is never run, so mesh it first with 'gmsh -2 file.geo' or '-3'");
       in_.line();
+      if (section == "$Periodic")
+        look_for_motions();
       const std::string closing = "$End" + section.substr(1);
       if (!read_section(section)) {
         if (!in_.skip_past(closing))
@@ -292,6 +294,46 @@ private:
         add_element(type, group);
       }
     }
+  }
+
+  /// Stays at the beginning of the section. Few problems need it, so an odd one refuses no mesh.
+  void look_for_motions() {
+    const Scanner beginning = in_;
+    // Format 2 has all of this section as text.
+    const bool was_binary = std::exchange(binary_, binary_ && version_ == 4);
+    try {
+      read_periodic_links();
+    } catch (const InputError &) {
+      mesh_.periodic_motions.clear();
+    }
+    binary_ = was_binary;
+    in_ = beginning;
+  }
+
+  /// A link without a rigid motion is passed over.
+  void read_periodic_links() {
+    for (long links = count_of("periodic links", 8); links > 0; --links) {
+      for (const char *what : {"a dimension", "an entity number", "an entity number"})
+        small(what);
+      long entries = version_ == 4 ? count_of("entries of a transformation", 2) : 0;
+      if (version_ == 2 && in_.peek() == 'A' && in_.word("Affine") == "Affine")
+        entries = 16;
+      std::vector<double> affine(entries);
+      for (double &entry : affine)
+        entry = real();
+      if (entries == 16)
+        add_motion(Eigen::Matrix4d::Map(affine.data()).transpose());
+      for (long k = 2 * count_of("pairs of nodes", 4); k > 0; --k)
+        node_number();
+    }
+  }
+
+  void add_motion(const Eigen::Matrix4d &affine) {
+    const Motion motion{affine.topLeftCorner<3, 3>(), affine.topRightCorner<3, 1>()};
+    std::vector<Motion> &known = mesh_.periodic_motions;
+    if (motion.rotation.isUnitary(1e-6) &&
+        std::find(known.begin(), known.end(), motion) == known.end())
+      known.push_back(motion);
   }
 
   Scanner in_;

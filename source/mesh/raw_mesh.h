@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/expression.h"
+#include "mesh/motion.h"
 
 #include <set>
 
@@ -34,6 +34,8 @@ struct RawMesh {
   std::vector<std::set<int>> id_sets;
   /// By dimension and id.
   std::map<std::pair<int, int>, std::string> names;
+  /// Each takes a part of the mesh onto its periodic copy.
+  std::vector<Motion> periodic_motions;
   bool straightened = false;
 };
 

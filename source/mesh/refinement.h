@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/expression.h"
+#include "mesh/periodicity.h"
 
 #include <optional>
 
@@ -17,6 +17,9 @@ struct Refinement {
   double exponent = 0.5;
   /// The number of further refinements wanted at a point.
   std::optional<Expression> levels;
+
+  /// Both sides of each are refined alike.
+  std::vector<PeriodicPair> periodic;
 
   /// Grading is refused before it makes more cells.
   double most_cells = 0;

@@ -1,5 +1,6 @@
 #include "mesh/triangulation.h"
 
+#include "mesh/point_index.h"
 #include "mesh/subdivision.h"
 
 #include <deal.II/distributed/shared_tria.h>
@@ -111,6 +112,50 @@ void grade(const Communicator &communicator, const Refinement &refinement,
   }
 }
 
+/// Flags the cells whose face in `from` has finer ones opposite it, in `to`. Its centre is then a
+/// vertex there. Returns their number on this rank. Collective.
+template <int dim>
+long flag_coarser_side(const Communicator &communicator, const std::vector<bool> &from,
+                       const std::vector<bool> &to, const Motion &motion,
+                       dealii::Triangulation<dim> &triangulation) {
+  const auto for_each_face = [&](const std::vector<bool> &regions, const auto &visit) {
+    for (const auto &cell : triangulation.active_cell_iterators())
+      for (const auto &face : cell->face_iterators())
+        if (cell->is_locally_owned() && face->at_boundary() && regions[face->boundary_id()])
+          visit(cell, face);
+  };
+  std::vector<Point> vertices;
+  for_each_face(to, [&](const auto &, const auto &face) {
+    for (const unsigned int k : face->vertex_indices())
+      vertices.push_back(to_point(face->vertex(k)));
+  });
+  const PointIndex opposite(communicator.all_gather(vertices));
+  long flagged = 0;
+  for_each_face(from, [&](const auto &cell, const auto &face) {
+    if (opposite.find(motion(to_point(face->center())), 0.01 * face->diameter()) >= 0) {
+      cell->set_refine_flag();
+      ++flagged;
+    }
+  });
+  return flagged;
+}
+
+/// Refines until the faces of periodic boundaries match one by one again.
+template <int dim>
+void match_periodic_sides(const Communicator &communicator, const std::vector<PeriodicPair> &pairs,
+                          dealii::Triangulation<dim> &triangulation) {
+  while (true) {
+    long flagged = 0;
+    for (const auto &[from, to, motion, tolerance] : pairs) {
+      flagged += flag_coarser_side(communicator, from, to, motion, triangulation);
+      flagged += flag_coarser_side(communicator, to, from, motion.inverse(), triangulation);
+    }
+    if (communicator.total(flagged) == 0)
+      return;
+    triangulation.execute_coarsening_and_refinement();
+  }
+}
+
 } // namespace
 
 template <int dim>
@@ -128,6 +173,9 @@ std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const Communicato
   triangulation->refine_global(refinement.uniform);
   if (refinement.is_graded())
     grade(communicator, refinement, *triangulation);
+  if constexpr (dim > 1)
+    if (refinement.is_graded())
+      match_periodic_sides(communicator, refinement.periodic, *triangulation);
   return triangulation;
 }
 

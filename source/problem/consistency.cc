@@ -11,12 +11,16 @@ public:
   explicit Checker(const Parameters &parameters)
       : all_(parameters), changed_(changed_settings(parameters)) {}
 
-  /// Refuses each key whose name has one of the `parts` in it, unless it has its default.
-  void forbid(const std::vector<std::string> &parts, const std::string &reason) const {
-    for (const auto &[name, setting] : all_.settings)
-      for (const std::string &part : parts)
-        if (name.find(part) != std::string::npos && changed_.count(name) > 0)
-          setting.fail(reason);
+  /// Refuses each of the keys, unless it has its default.
+  void forbid(const std::vector<std::string> &names, const std::string &reason) const {
+    for (const std::string &name : names)
+      if (const Setting &setting = all_.setting(name); changed_.count(name) > 0)
+        setting.fail(reason);
+  }
+  void forbid_section(const std::string &section, const std::string &reason) const {
+    for (const auto &[name, text] : changed_)
+      if (name.substr(0, name.find('/')) == section)
+        all_.setting(name).fail(reason);
   }
 
   void limit_count(const std::string &name, double span, double interval, double most) const {
@@ -33,18 +37,38 @@ private:
 
 void check_discretization(const Parameters &all, const Checker &checker) {
   if (all.discretization != DiscretizationKind::matrices)
-    checker.forbid({"Matrices/"}, "has no effect unless Problem/Discretization is 'matrices'");
+    checker.forbid_section("Matrices", "has no effect unless Problem/Discretization is 'matrices'");
   if (all.discretization == DiscretizationKind::finite_elements)
     return;
-  checker.forbid({"Mesh/File", "Mesh/Degree", "Mesh/Simplices", "Mesh/Grading", "Study/Degrees",
-                  "Dirichlet value", "Dirichlet imaginary", "Neumann", "Robin", "Absorbing",
-                  "Problem/Damping"},
+  checker.forbid({"Mesh/File",
+                  "Mesh/Degree",
+                  "Mesh/Simplices",
+                  "Mesh/Grading",
+                  "Mesh/Grading points",
+                  "Mesh/Grading radius",
+                  "Mesh/Grading exponent",
+                  "Study/Degrees",
+                  "Problem/Geometry",
+                  "Problem/Velocity",
+                  "Problem/Damping",
+                  "Problem/Dirichlet value",
+                  "Problem/Dirichlet imaginary part",
+                  "Problem/Neumann value",
+                  "Problem/Neumann imaginary part",
+                  "Problem/Robin boundaries",
+                  "Problem/Robin coefficient",
+                  "Problem/Robin value",
+                  "Problem/Robin imaginary part",
+                  "Problem/Absorbing boundaries",
+                  "Problem/Absorbing value",
+                  "Problem/Periodic boundaries"},
                  "needs Problem/Discretization = finite elements");
   if (all.discretization != DiscretizationKind::matrices)
     return;
-  checker.forbid(
-      {"Refinements", "corner", "Mesh/Cells", "Density", "Diffusion", "Reaction", "Dirichlet"},
-      "has no meaning for matrices from files; remove it");
+  checker.forbid({"Mesh/Refinements", "Study/Refinements", "Mesh/Lower corner", "Mesh/Upper corner",
+                  "Mesh/Cells", "Problem/Density", "Problem/Diffusion", "Problem/Reaction",
+                  "Problem/Dirichlet boundaries"},
+                 "has no meaning for matrices from files; remove it");
   if (all.matrices.stiffness.text.empty())
     all.matrices.stiffness.fail("name the Matrix Market file of K here");
   if (all.study.type == StudyType::refinement)
@@ -74,10 +98,18 @@ void check_study(const Parameters &all) {
 void check_consistency(const Parameters &all) {
   const Checker checker(all);
   if (!all.model.structure().is_complex())
-    checker.forbid({"imaginary part"}, "only the Schrödinger equation has one; remove it");
+    checker.forbid({"Problem/Source imaginary part", "Problem/Nonlinearity imaginary part",
+                    "Problem/Initial imaginary part", "Problem/Exact imaginary part",
+                    "Problem/Dirichlet imaginary part", "Problem/Neumann imaginary part",
+                    "Problem/Robin imaginary part", "Matrices/Initial imaginary part"},
+                   "only the Schrödinger equation has one; remove it");
   if (!all.model.structure().has_velocity())
-    checker.forbid({"Initial velocity", "Damping", "Absorbing"},
+    checker.forbid({"Problem/Initial velocity", "Problem/Damping", "Problem/Absorbing boundaries",
+                    "Problem/Absorbing value", "Matrices/Initial velocity", "Matrices/Damping"},
                    "only the wave equation has this; remove it");
+  if (all.model.structure().oscillates())
+    checker.forbid({"Problem/Velocity"}, "only the heat equation has convection; remove it, or use "
+                                         "Problem/Initial velocity for the start of a wave");
   check_discretization(all, checker);
 
   const Parameters::Time &time = all.time;

@@ -22,13 +22,22 @@ void declare_equation(Table &table, Parameters &all) {
           {"finite elements", "finite differences", "fourier", "matrices"}),
       "Finite differences need a square with zero Dirichlet values, and fourier a box, which is "
       "then periodic. For matrices see that section.");
+  table.add(
+      "Geometry", model.geometry, "plane", Table::choice<Geometry>({"plane", "axisymmetric"}),
+      "If axisymmetric, x is the radius and y the axis. Integrals and norms are then over the "
+      "whole body, and a point source has the strength of its whole ring.");
   table.text("Constants", data.constants, "",
              "Names for use in every expression and number, as in 'q=3, w=2*pi*q'.");
   table.text(
       "Density", model.density, "1",
       "ρ > 0: an expression in x, y, z, or one for each material, as in 'steel: 7.8; 2, 3: 1 + x; "
       "default: 1'.");
-  table.text("Diffusion", model.diffusion, "1", "a > 0, in the same form.");
+  table.text("Diffusion", model.diffusion, "1",
+             "a > 0, in the same form. It may be a tensor: its diagonal '[7, 0.8]', or its rows "
+             "'[[7, 1], [1, 0.8]]'.");
+  table.text(
+      "Velocity", model.velocity, "",
+      "b for heat, as in '[1 - y^2, 0]' or for each material: ρ (u' + b·grad u) = L u + f + g.");
   table.text("Reaction", model.reaction, "0",
              "c, in the same form: for Schrödinger the potential, of either sign.");
   table.text("Damping", model.damping, "0", "d >= 0 for waves, in the same form.");
@@ -71,6 +80,9 @@ void declare_boundaries(Table &table, Parameters &all) {
   table.text("Absorbing boundaries", model.absorbing_boundaries, "",
              "Where waves leave: a ∂u/∂n + sqrt(ρ a) u' is prescribed.");
   table.text("Absorbing value", data.absorbing, "0", "That sum; if it is not 0, a wave comes in.");
+  table.text("Periodic boundaries", model.periodic_boundaries, "",
+             "Pairs that are meshed alike, as in 'left = right; bottom = top', or 'mesh' for all "
+             "that a Gmsh file declares periodic.");
 }
 
 void declare_mesh(Table &table, Parameters &all) {

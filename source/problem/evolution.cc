@@ -54,6 +54,7 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
     nonlinear_switches_ = common_timeline(nonlinearity_, end_);
     check_event_count(*nonlinear_switches_, all.data.nonlinearity[0], ledger.time, end_);
   }
+  notes_ = space.notes();
   take_out_offsets(state);
   op_ = parent != nullptr
             ? parent->op_

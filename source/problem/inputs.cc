@@ -41,6 +41,17 @@ Box read_box(const Parameters &all) {
   return box;
 }
 
+void check_axisymmetric(const CoarseMesh &mesh, const Setting &geometry) {
+  if (mesh.dimension == 3)
+    geometry.fail(
+        "an axisymmetric body needs the mesh of its section in x and y, and this one is 3D");
+  const auto [inner, outer] = std::minmax_element(mesh.vertices.begin(), mesh.vertices.end());
+  // Gmsh puts points of the axis on either side of it, by its geometric tolerance.
+  if ((*inner)[0] < -1e-7 * (*outer)[0])
+    geometry.fail("x is the radius, and the mesh reaches x = " + brief((*inner)[0]) +
+                  "; mesh only the half with x >= 0");
+}
+
 std::string gigabytes(double bytes) {
   return brief(bytes / 1e9) + " GB";
 }
@@ -65,6 +76,11 @@ Inputs::Inputs(const Communicator &communicator, Parameters parameters)
       mesh_ = check_mesh(box_mesh(box_, parameters_.mesh.simplices));
     }
   }
+  if (parameters_.model.geometry == Geometry::axisymmetric)
+    check_axisymmetric(mesh_, parameters_.setting("Problem/Geometry"));
+  if (!mesh_.periodic_motions.empty() && parameters_.model.periodic_boundaries.text.empty())
+    mesh_.notes.emplace_back("the mesh declares periodic parts, and the problem is not periodic; "
+                             "Problem/Periodic boundaries = mesh would make it so");
   // Only now, for reading a mesh may fork.
   const int wanted = parameters_.solver.threads;
   threads_ = use_threads(wanted > 0 ? wanted : default_threads(communicator));
@@ -161,6 +177,10 @@ void Inputs::check(const Level &level, int vectors) const {
     culprit.fail("about " + brief(size.dofs) + " unknowns need about " + gigabytes(bytes) +
                  " on each rank, and there are " + gigabytes(available_memory_) +
                  "; make the problem smaller, or use more machines");
+  if (level.degree > 1 && parameters_.model.lumped_mass &&
+      parameters_.model.geometry == Geometry::axisymmetric)
+    parameters_.setting("Mesh/Mass matrix")
+        .fail("lumping would leave no mass on the axis; use degree 1, or the consistent matrix");
   if (!mesh_.has_simplices())
     return;
   if (level.degree > 2)
@@ -190,6 +210,7 @@ std::unique_ptr<Discretization> Inputs::discretize(const Level &level) const {
   check(level);
   Model model = parameters_.model;
   model.constants = level.constants;
+  model.duration = parameters_.time.end;
   model.negligible_rate =
       negligible_rate(model.structure().order, parameters_.time.end, parameters_.solver.tolerance);
   if (parameters_.discretization == Kind::matrices)

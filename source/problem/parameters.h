@@ -1,8 +1,8 @@
 #pragma once
 
-#include "discretization/model.h"
 #include "input/parameter_file.h"
 #include "integrators/method.h"
+#include "physics/model.h"
 
 namespace resolvent {
 

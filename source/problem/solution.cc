@@ -3,7 +3,7 @@
 namespace resolvent {
 namespace {
 
-enum class Form { mass, stiffness };
+enum class Weighting { mass, stiffness };
 
 struct FieldView {
   const Vector<double> &unknowns;
@@ -16,33 +16,35 @@ FieldView view_of(const Solution &solution, int k) {
 }
 
 /// a* M b or a* K b over all nodes. Both fields have prescribed values, or neither has.
-double product(Discretization &space, Form form, const FieldView &a, const FieldView &b) {
+double product(Discretization &space, Weighting weighting, const FieldView &a, const FieldView &b) {
   Vector<double> image(b.unknowns.size());
-  if (form == Form::mass)
+  if (weighting == Weighting::mass)
     space.pencil().apply_mass(b.unknowns, image);
   else
     space.pencil().apply_stiffness(b.unknowns, image);
   double sum = a.unknowns.dot(image);
   if (a.prescribed != nullptr && b.prescribed != nullptr) {
     const DirichletNodes &nodes = *space.dirichlet_nodes();
-    const LocalMatrix &coupling = form == Form::mass ? nodes.mass : nodes.stiffness;
+    const LocalMatrix &coupling = weighting == Weighting::mass ? nodes.mass : nodes.stiffness;
     sum += (space.to_nodes(a.unknowns) + *a.prescribed).dot(coupling * *b.prescribed);
-    sum += space.to_nodes(b.unknowns).dot(coupling * *a.prescribed);
+    const LocalMatrix &transposed =
+        weighting == Weighting::mass ? nodes.mass : nodes.stiffness_transposed;
+    sum += space.to_nodes(b.unknowns).dot(transposed * *a.prescribed);
   }
   return space.communicator().sum(sum);
 }
 
-double square(const Solution &solution, Form form, int k) {
-  return product(solution.space, form, view_of(solution, k), view_of(solution, k));
+double square(const Solution &solution, Weighting weighting, int k) {
+  return product(solution.space, weighting, view_of(solution, k), view_of(solution, k));
 }
 
 ErrorNorms combine(const Solution &solution, const std::vector<SquaredErrors> &errors) {
   SquaredErrors sum = errors[0];
-  double size = square(solution, Form::mass, 0);
+  double size = square(solution, Weighting::mass, 0);
   if (structure_of(solution.equation).is_complex()) {
     sum = {sum.value + errors[1].value, sum.gradient + errors[1].gradient,
            sum.mass + errors[1].mass, sum.stiffness + errors[1].stiffness};
-    size += square(solution, Form::mass, 1);
+    size += square(solution, Weighting::mass, 1);
   }
   const bool wave = structure_of(solution.equation).has_velocity();
   const double energy = std::sqrt(sum.stiffness + (wave ? errors[1].mass : 0));
@@ -83,9 +85,9 @@ Solution Solution::raised(double constant) const {
 double Solution::norm(Norm kind) const {
   if ((kind == Norm::automatic ? structure_of(equation).own_norm : kind) == Norm::energy)
     return std::sqrt(std::max(2 * energy(), 0.0));
-  double sum = square(*this, Form::mass, 0);
+  double sum = square(*this, Weighting::mass, 0);
   if (structure_of(equation).is_complex())
-    sum += square(*this, Form::mass, 1);
+    sum += square(*this, Weighting::mass, 1);
   return std::sqrt(std::max(sum, 0.0));
 }
 
@@ -95,11 +97,11 @@ double Solution::energy() const {
     rest.inert = 0;
     return rest.energy();
   }
-  double sum = square(*this, Form::stiffness, 0);
+  double sum = square(*this, Weighting::stiffness, 0);
   if (structure_of(equation).has_velocity())
-    sum += square(*this, Form::mass, 1);
+    sum += square(*this, Weighting::mass, 1);
   if (structure_of(equation).is_complex())
-    sum += square(*this, Form::stiffness, 1);
+    sum += square(*this, Weighting::stiffness, 1);
   return sum / 2;
 }
 
@@ -107,11 +109,11 @@ double Solution::integral() const {
   const Vector<double> ones = unit_field(space);
   const DirichletNodes *nodes = space.dirichlet_nodes();
   if (nodes == nullptr)
-    return product(space, Form::mass, {ones, nullptr}, {unknowns[0], nullptr});
+    return product(space, Weighting::mass, {ones, nullptr}, {unknowns[0], nullptr});
   const Vector<double> on_boundary =
       nodes->extension * Vector<double>::Ones(nodes->extension.cols());
   const Vector<double> zeros = 0 * on_boundary;
-  return product(space, Form::mass, {ones, &on_boundary},
+  return product(space, Weighting::mass, {ones, &on_boundary},
                  {unknowns[0], prescribed.empty() ? &zeros : &prescribed.front()});
 }
 

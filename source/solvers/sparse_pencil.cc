@@ -110,6 +110,7 @@ SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks 
     : SparsePencil(choice, distribution, blocks) {
   stiffness_ = stiffness_.with_row_sums(std::move(facts.row_sums));
   well_depth_ = facts.well_depth;
+  symmetric_ = facts.is_symmetric;
 }
 
 SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,

@@ -25,11 +25,12 @@ struct SolverChoice {
   int dimension = 0;
 };
 
-/// What a symmetric form knows, and its rounded matrices would not tell.
+/// What a form knows, and its rounded matrices would not tell.
 struct FormFacts {
   /// K·1 on this rank's unknowns. A part floats if this is exactly zero all over it.
   Vector<double> row_sums;
   double well_depth = 0;
+  bool is_symmetric = true;
 };
 
 /// What helps to judge matrices from elsewhere.

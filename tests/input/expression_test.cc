@@ -1,6 +1,6 @@
-#include "discretization/field.h"
 #include "input/matrix_market.h"
 #include "input/text.h"
+#include "physics/field.h"
 
 #include <gtest/gtest.h>
 

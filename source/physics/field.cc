@@ -1,5 +1,6 @@
-#include "discretization/field.h"
+#include "physics/field.h"
 
+#include "base/failure.h"
 #include "input/formula_difference.h"
 #include "input/text.h"
 
@@ -82,6 +83,11 @@ bool Field::is_uniform() const {
   return expressions_.empty() || (labels_.empty() && !expressions_.front().depends_on_space());
 }
 
+bool Field::is_constant_in(int region) const {
+  const Expression *formula = expression(region);
+  return formula == nullptr || !formula->depends_on_space();
+}
+
 Field Field::with_expressions(std::vector<Expression> expressions) const {
   Field other = *this;
   other.expressions_ = std::move(expressions);
@@ -122,6 +128,21 @@ const Expression *Field::expression(int region) const {
 double Field::operator()(const Point &point, int region, double time) const {
   const Expression *formula = expression(region);
   return formula == nullptr ? 0 : (*formula)(point, time);
+}
+
+double Field::positive(const Point &point, int region) const {
+  const double value = (*this)(point, region);
+  if (value <= 0)
+    setting_.fail("must be positive everywhere, but is " + brief(value) + " at " + to_text(point));
+  return value;
+}
+
+double Field::not_negative(const Point &point, int region) const {
+  const double value = (*this)(point, region);
+  if (value < 0)
+    setting_.fail("must not be negative everywhere, but is " + brief(value) + " at " +
+                  to_text(point));
+  return value;
 }
 
 Vector<double> Field::at(const Points &points, double time) const {

@@ -38,6 +38,7 @@ public:
   bool is_zero() const;
   bool depends_on_time() const;
   bool is_uniform() const;
+  bool is_constant_in(int region) const;
 
   const std::vector<Expression> &expressions() const { return expressions_; }
   /// The same regions with other expressions, one for each of this field's.
@@ -47,6 +48,9 @@ public:
   /// Null where no entry applies.
   const Expression *expression(int region) const;
   double operator()(const Point &point, int region, double time = 0) const;
+  /// The same, but these refuse a value of another sign.
+  double positive(const Point &point, int region) const;
+  double not_negative(const Point &point, int region) const;
   Vector<double> at(const Points &points, double time = 0) const;
 
 private:

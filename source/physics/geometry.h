@@ -1,0 +1,16 @@
+#pragma once
+
+#include "base/types.h"
+#include "input/expression.h"
+
+namespace resolvent {
+
+/// In an axisymmetric body, x is the radius and y the axis.
+enum class Geometry { plane, axisymmetric };
+
+/// Turns an integral over the mesh into one over the body.
+inline double measure_factor(Geometry geometry, const Point &point) {
+  return geometry == Geometry::axisymmetric ? 2 * pi * std::max(point[0], 0.0) : 1;
+}
+
+} // namespace resolvent

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "equations/time_structure.h"
+#include "mesh/periodicity.h"
+#include "physics/field.h"
+#include "physics/geometry.h"
+#include "solvers/sparse_pencil.h"
+
+namespace resolvent {
+
+/// What decides M, K and D, as the user wrote it.
+struct Model {
+  Equation equation = Equation::wave;
+  Geometry geometry = Geometry::plane;
+  Constants constants;
+  Setting density;
+  Setting diffusion;
+  Setting velocity;
+  Setting reaction;
+  Setting damping;
+  Setting dirichlet_boundaries;
+  Setting robin_boundaries;
+  Setting robin_coefficient;
+  Setting absorbing_boundaries;
+  Setting periodic_boundaries;
+  bool lumped_mass = false;
+  SolverChoice solver;
+  /// See MatrixUse.
+  double negligible_rate = 0;
+  /// Of the run.
+  double duration = 0;
+
+  const TimeStructure &structure() const { return structure_of(equation); }
+};
+
+enum class BoundaryKind { neumann, dirichlet, robin, absorbing, periodic };
+
+/// The condition on each boundary region.
+class BoundaryConditions {
+public:
+  BoundaryConditions(const Model &model, const Regions &boundaries,
+                     const std::vector<PeriodicPair> &periodic);
+
+  BoundaryKind kind(int region) const { return kinds_[region]; }
+  std::vector<bool> regions_of(std::initializer_list<BoundaryKind> kinds) const;
+  bool has(BoundaryKind kind) const;
+  double robin_coefficient(const Point &point, int region) const {
+    return robin_coefficient_.not_negative(point, region);
+  }
+
+private:
+  std::vector<BoundaryKind> kinds_;
+  Field robin_coefficient_;
+};
+
+} // namespace resolvent

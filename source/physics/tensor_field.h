@@ -1,0 +1,38 @@
+#pragma once
+
+#include "physics/field.h"
+
+namespace resolvent {
+
+/// A Field of vectors, as in "water: [1 - y^2, 0]; default: 0". Entries beyond the dimension are 0.
+class VectorField {
+public:
+  VectorField(const Setting &setting, const Constants &constants, const Regions &regions,
+              int dimension);
+
+  /// Empty if all are zero.
+  const std::vector<Field> &entries() const { return entries_; }
+  bool is_zero() const { return entries_.empty(); }
+  Point operator()(const Point &point, int region) const;
+
+private:
+  std::vector<Field> entries_;
+};
+
+/// A Field of symmetric tensors, each a number, a diagonal "[7, 0.8]" or rows "[[7, 1], [1, 0.8]]".
+class TensorField {
+public:
+  TensorField(const Setting &setting, const Constants &constants, const Regions &regions,
+              int dimension);
+
+  /// Row by row, or only one if all tensors are numbers.
+  const std::vector<Field> &entries() const { return entries_; }
+  /// Refuses any other value. Only the rows and columns up to the dimension mean anything.
+  Eigen::Matrix3d positive_definite(const Point &point, int region) const;
+
+private:
+  int dimension_;
+  std::vector<Field> entries_;
+};
+
+} // namespace resolvent
