@@ -11,18 +11,30 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(LAPACK REQUIRED)
 find_package(TBB REQUIRED)
 
-# resolvent_find(<name> <header> <library>...) defines the target resolvent_<name>. It also looks
-# where deal.II found its own dependencies.
+# Where deal.II found its own dependencies. From 9.5 on only its targets tell.
+set(resolvent_include_hints ${DEAL_II_INCLUDE_DIRS})
 set(resolvent_library_hints "")
-foreach(library ${DEAL_II_LIBRARIES})
-  get_filename_component(folder "${library}" DIRECTORY)
-  list(APPEND resolvent_library_hints ${folder})
-endforeach()
+set(pending ${DEAL_II_LIBRARIES} ${DEAL_II_TARGET_RELEASE} ${DEAL_II_TARGET_DEBUG})
+set(visited "")
+while(pending)
+  list(POP_FRONT pending library)
+  if(TARGET "${library}" AND NOT library IN_LIST visited)
+    list(APPEND visited ${library})
+    get_property(folders TARGET ${library} PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+    get_property(linked TARGET ${library} PROPERTY INTERFACE_LINK_LIBRARIES)
+    list(APPEND resolvent_include_hints ${folders})
+    list(APPEND pending ${linked})
+  elseif(IS_ABSOLUTE "${library}")
+    get_filename_component(folder "${library}" DIRECTORY)
+    list(APPEND resolvent_library_hints ${folder})
+  endif()
+endwhile()
 list(REMOVE_DUPLICATES resolvent_library_hints)
 
+# resolvent_find(<name> <header> <library>...) defines the target resolvent_<name>.
 function(resolvent_find name header)
-  find_path(RESOLVENT_${name}_INCLUDE ${header} HINTS ${DEAL_II_INCLUDE_DIRS}
-    PATH_SUFFIXES trilinos suitesparse REQUIRED)
+  find_path(RESOLVENT_${name}_INCLUDE ${header} HINTS ${resolvent_include_hints}
+    PATH_SUFFIXES trilinos suitesparse hypre REQUIRED)
   add_library(resolvent_${name} INTERFACE IMPORTED)
   target_include_directories(resolvent_${name} INTERFACE ${RESOLVENT_${name}_INCLUDE})
   foreach(library ${ARGN})
@@ -33,6 +45,8 @@ function(resolvent_find name header)
 endfunction()
 
 resolvent_find(lapacke lapacke.h lapacke)
+resolvent_find(hypre HYPRE_parcsr_ls.h HYPRE)
+resolvent_find(mumps dmumps_c.h dmumps zmumps)
 resolvent_find(suitesparse cholmod.h cholmod umfpack)
 resolvent_find(trilinos ml_MultiLevelPreconditioner.h ml epetra teuchosparameterlist teuchoscore)
 

@@ -39,7 +39,7 @@ public:
       : triangulation_(make_triangulation<dim>(communicator, mesh, refinement)),
         dofs_(*triangulation_), degree_(degree) {
     dealii::hp::FECollection<dim> collection;
-    for (const dealii::ReferenceCell &shape : triangulation_->get_reference_cells()) {
+    for (const ReferenceShape<dim> &shape : triangulation_->get_reference_cells()) {
       elements_.emplace_back(shape, degree);
       collection.push_back(elements_.back().fe());
     }
@@ -247,7 +247,7 @@ private:
   }
 
   void add_constraints() {
-    dealii::AffineConstraints<double> constraints(relevant_);
+    auto constraints = empty_constraints(dofs_.locally_owned_dofs(), relevant_);
     dealii::DoFTools::make_hanging_node_constraints(dofs_, constraints);
     constraints.close();
     const auto on_cells = static_cast<int>(layout_.global_numbers.size());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/element_space.h"
+#include "mesh/deal_ii_versions.h"
 #include "mesh/triangulation.h"
 
 #include <deal.II/base/quadrature_lib.h>
@@ -16,7 +17,7 @@ namespace resolvent {
 template <int dim>
 class ReferenceElement {
 public:
-  ReferenceElement(const dealii::ReferenceCell &shape, int degree)
+  ReferenceElement(const ReferenceShape<dim> &shape, int degree)
       : shape_(shape), simplex_(!shape.is_hyper_cube()), degree_(degree), fe_(make(degree)),
         geometry_(make(1)), corner_weights_(fe_->n_dofs_per_cell(), shape.n_vertices()) {
     for (Index i = 0; i < corner_weights_.rows(); ++i)
@@ -32,9 +33,7 @@ public:
   }
 
   const dealii::FiniteElement<dim> &fe() const { return *fe_; }
-  const dealii::Mapping<dim> &mapping() const {
-    return shape_.template get_default_linear_mapping<dim, dim>();
-  }
+  const dealii::Mapping<dim> &mapping() const { return linear_mapping<dim>(shape_); }
 
   dealii::Quadrature<dim> cell_rule(int extra_order) const {
     if constexpr (dim > 1)
@@ -54,7 +53,7 @@ public:
   std::vector<int> nodes_on_face(unsigned int face) const {
     Vector<double> on_face = Vector<double>::Zero(corner_weights_.rows());
     for (const unsigned int k : shape_.face_reference_cell(face).vertex_indices())
-      on_face += corner_weights_.col(shape_.face_to_cell_vertices(face, k, 1));
+      on_face += corner_weights_.col(shape_.face_to_cell_vertices(face, k, standard_orientation));
     std::vector<int> nodes;
     for (int i = 0; i < on_face.size(); ++i)
       if (on_face[i] > 1 - 1e-9)
@@ -122,7 +121,7 @@ private:
     return std::make_shared<dealii::FE_Q<dim>>(degree);
   }
 
-  dealii::ReferenceCell shape_;
+  ReferenceShape<dim> shape_;
   bool simplex_;
   int degree_;
   std::shared_ptr<dealii::FiniteElement<dim>> fe_;
