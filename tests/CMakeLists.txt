@@ -27,6 +27,11 @@ add_library(file_system_spy MODULE output/file_system_spy.cc)
 target_compile_features(file_system_spy PRIVATE cxx_std_17)
 target_link_libraries(file_system_spy PRIVATE ${CMAKE_DL_LIBS})
 
+resolvent_add_test(assembly_tests discretization/assembly_test.deal.cc)
+resolvent_use_deal_ii(assembly_tests ${resolvent_deal_ii_build})
+target_link_libraries(assembly_tests PRIVATE resolvent_program_deal_ii)
+add_test(NAME assembly COMMAND assembly_tests)
+
 resolvent_add_test(library_tests equations/propagator_test.deal.cc)
 resolvent_use_deal_ii(library_tests ${resolvent_deal_ii_build})
 add_test(NAME library COMMAND library_tests)

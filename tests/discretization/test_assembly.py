@@ -1,4 +1,4 @@
-"""The matrices of affine cells, which are not integrated, against those that quadrature gives."""
+"""Congruent cells, which share their matrices, against cells that are integrated one by one."""
 
 import pytest
 
