@@ -1,7 +1,7 @@
 #pragma once
 
-#include "equations/floating_means.h"
 #include "equations/pencil_operator.h"
+#include "solvers/null_space.h"
 
 namespace resolvent {
 
@@ -9,7 +9,8 @@ namespace resolvent {
 class HeatOperator : public PencilOperator<double> {
 public:
   /// Collective.
-  explicit HeatOperator(Pencil &pencil) : PencilOperator(pencil), means_(pencil) {}
+  explicit HeatOperator(Pencil &pencil)
+      : PencilOperator(pencil), null_space_(pencil.null_space()) {}
 
   Structure structure() const override {
     return pencil().is_symmetric() ? Structure::self_adjoint : Structure::dissipative;
@@ -20,17 +21,19 @@ public:
                Out<double> result) override;
 
   // With its mean kept out of the basis, an insulated body keeps its heat to rounding.
-  Index null_dimension() const override { return means_.count(); }
-  Vector<double> remove_null_part(Out<double> x) override { return means_.remove(x); }
-  void add_null_part(In<double> amounts, Out<double> x) override { means_.add(amounts, x); }
-  Vector<double> drift(In<double> /*x*/) override { return Vector<double>::Zero(means_.count()); }
+  Index null_dimension() const override { return null_space_->count(); }
+  Vector<double> remove_null_part(Out<double> x) override { return null_space_->remove(x); }
+  void add_null_part(In<double> amounts, Out<double> x) override { null_space_->add(amounts, x); }
+  Vector<double> drift(In<double> /*x*/) override {
+    return Vector<double>::Zero(null_space_->count());
+  }
 
 private:
   std::unique_ptr<ShiftedSolver<double>> set_up(double h) override {
     return make_solver(pencil(), {1, h});
   }
 
-  FloatingMeans means_;
+  std::shared_ptr<const NullSpace> null_space_;
   Vector<double> force_;
 };
 

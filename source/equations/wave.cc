@@ -7,7 +7,8 @@
 namespace resolvent {
 
 WaveOperator::WaveOperator(Pencil &pencil)
-    : PencilOperator(pencil), half_(pencil.size()), means_(pencil), force_(half_) {
+    : PencilOperator(pencil), half_(pencil.size()), null_space_(pencil.null_space()),
+      force_(half_) {
   if (!pencil.is_symmetric())
     throw Failure(Status::invalid_argument,
                   "the stiffness matrix of a wave equation must be symmetric");
@@ -41,7 +42,8 @@ double WaveOperator::certain_lowest_frequency(double seen) {
     lowest_frequency_ = 0;
     // The data need not excite the lowest modes, so that these may lie well below what it shows.
     for (const double part : {0.6, 0.1, 0.01})
-      if (means_.count() == 0 && is_positive_definite(pencil(), {-std::pow(part * seen, 2), 1})) {
+      if (null_space_->count() == 0 &&
+          is_positive_definite(pencil(), {-std::pow(part * seen, 2), 1})) {
         lowest_frequency_ = part * seen;
         break;
       }

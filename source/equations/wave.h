@@ -1,7 +1,7 @@
 #pragma once
 
-#include "equations/floating_means.h"
 #include "equations/pencil_operator.h"
+#include "solvers/null_space.h"
 
 #include <optional>
 
@@ -26,12 +26,14 @@ public:
   double apply(In<double> x, const Vector<double> *weighted_load, double accuracy,
                Out<double> result) override;
 
-  Index null_dimension() const override { return means_.count(); }
-  Vector<double> remove_null_part(Out<double> x) override { return means_.remove(x.head(half_)); }
-  void add_null_part(In<double> amounts, Out<double> x) override {
-    means_.add(amounts, x.head(half_));
+  Index null_dimension() const override { return null_space_->count(); }
+  Vector<double> remove_null_part(Out<double> x) override {
+    return null_space_->remove(x.head(half_));
   }
-  Vector<double> drift(In<double> x) override { return means_.of(x.tail(half_)); }
+  void add_null_part(In<double> amounts, Out<double> x) override {
+    null_space_->add(amounts, x.head(half_));
+  }
+  Vector<double> drift(In<double> x) override { return null_space_->of(x.tail(half_)); }
 
   Norm own_norm() const override { return Norm::energy; }
   double other_norm(In<double> x) override { return field_norm(Weight::mass, x.head(half_)); }
@@ -63,8 +65,8 @@ public:
   void stream_stiffness(In<Complex> x, const RowSink<Complex> &sink) override {
     pencil().stream_stiffness(x, sink);
   }
-  Vector<double> remove_means(Out<double> field) override { return means_.remove(field); }
-  void add_means(In<double> means, Out<double> field) override { means_.add(means, field); }
+  Vector<double> remove_means(Out<double> field) override { return null_space_->remove(field); }
+  void add_means(In<double> means, Out<double> field) override { null_space_->add(means, field); }
 
 private:
   /// In the energy if `span` is 0, and else in the displacement during that time.
@@ -75,7 +77,7 @@ private:
   }
 
   Index half_;
-  FloatingMeans means_;
+  std::shared_ptr<const NullSpace> null_space_;
   Vector<double> force_;
   /// Absent until it has been asked for.
   std::optional<double> lowest_frequency_;
