@@ -12,7 +12,8 @@ set_target_properties(resolvent_library PROPERTIES
 target_include_directories(resolvent_library INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(resolvent_library PUBLIC MPI::MPI_CXX
-  PRIVATE resolvent_trilinos resolvent_suitesparse resolvent_lapacke LAPACK::LAPACK TBB::tbb)
+  PRIVATE resolvent_trilinos resolvent_hypre resolvent_mumps
+    resolvent_suitesparse resolvent_lapacke LAPACK::LAPACK TBB::tbb)
 # A program's own copies of Eigen's templates, perhaps with other alignment, must not replace ours.
 target_link_options(resolvent_library PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)
 

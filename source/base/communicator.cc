@@ -1,6 +1,7 @@
 #include "base/communicator.h"
 
 #include <cstring>
+#include <numeric>
 
 namespace resolvent {
 namespace {
@@ -20,6 +21,14 @@ MPI_Datatype new_item_type(int bytes) {
 }
 
 } // namespace
+
+bool mpi_is_running() {
+  int initialized = 0;
+  int finalized = 0;
+  MPI_Initialized(&initialized);
+  MPI_Finalized(&finalized);
+  return initialized != 0 && finalized == 0;
+}
 
 Communicator::Communicator(MPI_Comm handle) {
   int initialized = 0;
@@ -110,20 +119,6 @@ void Communicator::all_gather_items(const void *mine, int item_size, const std::
   MPI_Datatype item = new_item_type(item_size);
   MPI_Allgatherv(mine, counts[rank_], item, all, counts.data(), offsets_of(counts).data(), item,
                  handle_);
-  MPI_Type_free(&item);
-}
-
-std::vector<int> Communicator::counts_from(std::vector<int> sent_counts) const {
-  MPI_Alltoall(MPI_IN_PLACE, 1, MPI_INT, sent_counts.data(), 1, MPI_INT, handle_);
-  return sent_counts;
-}
-
-void Communicator::all_to_all_items(const void *sent, const std::vector<int> &sent_counts,
-                                    int item_size, const std::vector<int> &counts,
-                                    void *received) const {
-  MPI_Datatype item = new_item_type(item_size);
-  MPI_Alltoallv(sent, sent_counts.data(), offsets_of(sent_counts).data(), item, received,
-                counts.data(), offsets_of(counts).data(), item, handle_);
   MPI_Type_free(&item);
 }
 

@@ -5,11 +5,13 @@
 #include <complex>
 #include <cstddef>
 #include <functional>
-#include <numeric>
 #include <string>
 #include <vector>
 
 namespace resolvent {
+
+/// Between MPI_Init and MPI_Finalize.
+bool mpi_is_running();
 
 /// The ranks that share a vector. All that communicates is collective.
 /// A default-constructed one is serial and works without MPI_Init.
@@ -56,30 +58,7 @@ public:
     return all;
   }
 
-  /// Sends messages[r] to rank r, and returns what each rank has sent to this one.
-  template <typename T>
-  std::vector<std::vector<T>> all_to_all(std::vector<std::vector<T>> messages) const {
-    if (size_ == 1)
-      return messages;
-    std::vector<int> sent_counts;
-    std::vector<T> sent;
-    for (const std::vector<T> &message : messages) {
-      sent_counts.push_back(static_cast<int>(message.size()));
-      sent.insert(sent.end(), message.begin(), message.end());
-    }
-    const std::vector<int> counts = counts_from(sent_counts);
-    std::vector<T> received(std::accumulate(counts.begin(), counts.end(), std::size_t{0}));
-    all_to_all_items(sent.data(), sent_counts, sizeof(T), counts, received.data());
-    auto next = received.begin();
-    for (int rank = 0; rank < size_; next += counts[rank++])
-      messages[rank].assign(next, next + counts[rank]);
-    return messages;
-  }
-
 private:
-  std::vector<int> counts_from(std::vector<int> sent_counts) const;
-  void all_to_all_items(const void *sent, const std::vector<int> &sent_counts, int item_size,
-                        const std::vector<int> &counts, void *received) const;
   std::vector<int> counts_of(std::size_t mine) const;
   void all_gather_items(const void *mine, int item_size, const std::vector<int> &counts,
                         void *all) const;

@@ -168,9 +168,10 @@ void declare_time_and_solver(Table &table, Parameters &all) {
             "A fixed dimension of each Krylov basis. The bound is still computed and held against "
             "Tolerance.");
   table.add("Linear solver", all.model.solver.solver, "auto",
-            Table::choice<LinearSolver>({"auto", "amg", "multigrid", "direct"}),
-            "multigrid is geometric for finite differences, and amg otherwise. direct works on the "
-            "first rank.");
+            Table::choice<LinearSolver>({"auto", "amg", "multigrid", "direct", "ml", "boomeramg"}),
+            "multigrid is geometric for finite differences, and amg otherwise. ml (Trilinos) and "
+            "boomeramg (hypre) name a library; amg takes the second. On several ranks, direct is "
+            "MUMPS.");
   table.add(
       "Linear tolerance", solver.linear_tolerance, "auto", table.number(1e-15, 0.1, true),
       "The relative error of each shifted solve. auto is what Tolerance needs, and 1e-13 for a "

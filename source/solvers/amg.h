@@ -5,18 +5,18 @@
 
 namespace resolvent {
 
-/// The relative size of the weakest coupling that aggregation follows, for a mesh of this dimension
-/// (0: unknown). The more neighbours a node has, the weaker each coupling is beside the diagonal.
-constexpr double aggregation_threshold(int dimension) {
-  return dimension == 2 ? 0.06 : 0.01;
-}
+/// What the choice of a hierarchy's parameters rests on.
+struct AmgSetting {
+  bool symmetric;
+  /// Of the mesh; 0 if it is unknown.
+  int dimension;
+};
 
-/// A positive definite matrix with a V-cycle on Trilinos ML's smoothed aggregation. Collective.
-std::unique_ptr<ShiftedSystem<double>> make_amg_system(const SparseMatrix &matrix,
-                                                       double threshold);
+// Each gives one V-cycle, which is symmetric and positive definite if the matrix is. Collective.
 
-/// Any other matrix, with ML's own cycle. Collective.
-std::unique_ptr<ShiftedSystem<double>> make_nonsymmetric_amg_system(const SparseMatrix &matrix,
-                                                                    double threshold);
+/// Trilinos ML's smoothed aggregation.
+LinearMap<double> make_ml_cycle(const SparseMatrix &matrix, const AmgSetting &setting);
+/// hypre's classical AMG.
+LinearMap<double> make_boomer_cycle(const SparseMatrix &matrix, const AmgSetting &setting);
 
 } // namespace resolvent

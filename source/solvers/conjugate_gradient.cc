@@ -44,6 +44,15 @@ void check_positive(double value) {
 
 } // namespace
 
+Vector<double> random_load(Pencil &pencil) {
+  std::minstd_rand generator(3 + pencil.communicator().rank());
+  Vector<double> load = pencil.mass_diagonal();
+  // A mean that is not zero gives the smoothest modes their share.
+  for (double &entry : load)
+    entry *= static_cast<double>(generator()) / std::minstd_rand::max() - 0.4;
+  return load;
+}
+
 void fail_to_converge(long iterations) {
   throw Failure(Status::solver_failed, "a linear solve did not converge in " +
                                            std::to_string(iterations) +
@@ -126,10 +135,7 @@ ComplexSymmetricCg::ComplexSymmetricCg(Pencil &pencil, double h)
     : pencil_(pencil), h_(h), mass_weight_(1 + std::abs(h) * pencil.well_depth()),
       real_solver_(pencil.communicator(), pencil.system({mass_weight_, std::abs(h)})) {
   // One real solve shows how good the preconditioner is.
-  std::minstd_rand generator(3 + pencil.communicator().rank());
-  Vector<double> b = pencil.mass_diagonal();
-  for (double &entry : b)
-    entry *= static_cast<double>(generator()) / std::minstd_rand::max() - 0.4;
+  const Vector<double> b = random_load(pencil);
   Vector<double> x(b.size());
   real_solver_.solve(b, 1e-7, x);
 }

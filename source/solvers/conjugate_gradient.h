@@ -50,6 +50,9 @@ private:
 
 /// Throws the failure of an iteration that does not converge.
 [[noreturn]] void fail_to_converge(long iterations);
+
+/// A right-hand side in which every mode has a part, the same in every run.
+Vector<double> random_load(Pencil &pencil);
 constexpr long iteration_limit = 5000;
 /// Below this accuracy the recursively updated residual may drift from the true one.
 constexpr double drifting_accuracy = 1e-11;

@@ -1,18 +1,13 @@
 #include "solvers/definiteness.h"
 
-#include "solvers/shifted_solver.h"
-
-#include <random>
+#include "solvers/conjugate_gradient.h"
 
 namespace resolvent {
 
 /// Cholesky's factorisation exists only then. CG cannot converge on a random right-hand side
 /// without meeting a negative direction, if there is one.
 bool is_positive_definite(Pencil &pencil, const Weights &weights) {
-  std::minstd_rand generator(11 + pencil.communicator().rank());
-  Vector<double> b = pencil.mass_diagonal();
-  for (double &entry : b)
-    entry *= static_cast<double>(generator()) / std::minstd_rand::max() - 0.4;
+  const Vector<double> b = random_load(pencil);
   Vector<double> x(b.size());
   try {
     const double error = make_solver(pencil, weights)->solve(b, 1e-8, x).error;

@@ -13,9 +13,7 @@ namespace resolvent {
 Distribution::Distribution(const Communicator &communicator, const std::vector<int> &numbers)
     : communicator_(communicator) {
   const auto size = static_cast<int>(numbers.size());
-  int initialized = 0;
-  MPI_Initialized(&initialized);
-  if (initialized != 0)
+  if (mpi_is_running())
     map_ = std::make_shared<Epetra_Map>(-1, size, numbers.data(), 0,
                                         Epetra_MpiComm(communicator.handle()));
   else
@@ -40,7 +38,7 @@ std::vector<int> Distribution::positions_of(const std::vector<int> &numbers) con
   return positions;
 }
 
-std::vector<int> Distribution::owners_of(const std::vector<int> &numbers) const {
+void Distribution::require_owners(const std::vector<int> &numbers) const {
   const std::vector<int> positions = positions_of(numbers);
   std::vector<int> foreign;
   for (std::size_t k = 0; k < numbers.size(); ++k)
@@ -51,18 +49,6 @@ std::vector<int> Distribution::owners_of(const std::vector<int> &numbers) const 
     map_->RemoteIDList(static_cast<int>(foreign.size()), foreign.data(), found.data(), nullptr);
   if (communicator_.any(std::find(found.begin(), found.end(), -1) != found.end()))
     throw Failure(Status::invalid_argument, "a matrix has a column for which no rank has a row");
-  std::vector<int> owners(numbers.size(), communicator_.rank());
-  for (std::size_t k = 0, next = 0; k < numbers.size(); ++k)
-    if (positions[k] < 0)
-      owners[k] = found[next++];
-  return owners;
-}
-
-Distribution Distribution::on_root() const {
-  if (communicator_.size() == 1)
-    return *this;
-  const std::vector<int> all = communicator_.all_gather(numbers());
-  return {communicator_, communicator_.is_root() ? all : std::vector<int>()};
 }
 
 } // namespace resolvent

@@ -21,11 +21,8 @@ public:
   const Epetra_Map &epetra() const { return *map_; }
   /// Where this rank holds each of the entries, or -1.
   std::vector<int> positions_of(const std::vector<int> &numbers) const;
-  /// The rank that holds each of the entries. Collective.
-  std::vector<int> owners_of(const std::vector<int> &numbers) const;
-
-  /// All entries on the first rank. Collective.
-  Distribution on_root() const;
+  /// Throws unless some rank holds each of the entries. Collective.
+  void require_owners(const std::vector<int> &numbers) const;
 
 private:
   Communicator communicator_;

@@ -1,6 +1,7 @@
 #include "solvers/factorization.h"
 
 #include "solvers/dissection.h"
+#include "solvers/library_parts.h"
 #include "solvers/substitution.h"
 
 #include <Eigen/UmfPackSupport>
@@ -67,6 +68,10 @@ Cholesky::Cholesky(const MatrixView &pattern) : data_(std::make_unique<Data>()) 
   common.nrelax[1] = 8;
   common.zrelax[0] = 0.2;
   cholmod_sparse view = view_of(pattern);
+  if (uses_library_for("ordering")) {
+    data_->factor = cholmod_analyze(&view, &common);
+    return;
+  }
   std::vector<int> order = dissect(pattern);
   common.nmethods = 1;
   common.method[0].ordering = CHOLMOD_GIVEN;
@@ -99,6 +104,8 @@ bool Cholesky::factorize(const MatrixView &matrix) {
   if (data_->factor == nullptr || cholmod_factorize(&view, data_->factor, &data_->common) == 0 ||
       data_->common.status != CHOLMOD_OK)
     return false;
+  if (uses_library_for("substitution"))
+    return true;
   const cholmod_factor &factor = *data_->factor;
   const auto integers = [](const void *array) { return static_cast<const int *>(array); };
   if (!data_->substitution)
@@ -111,7 +118,18 @@ bool Cholesky::factorize(const MatrixView &matrix) {
 }
 
 void Cholesky::solve(In<double> b, Out<double> x) {
-  data_->substitution->solve(static_cast<const double *>(data_->factor->x), b, x);
+  if (data_->substitution) {
+    data_->substitution->solve(static_cast<const double *>(data_->factor->x), b, x);
+    return;
+  }
+  cholmod_dense right{};
+  right.nrow = right.nzmax = right.d = b.size();
+  right.ncol = 1;
+  right.x = const_cast<double *>(b.data());
+  right.xtype = CHOLMOD_REAL;
+  cholmod_dense *solution = cholmod_solve(CHOLMOD_A, data_->factor, &right, &data_->common);
+  x = Vector<double>::Map(static_cast<double *>(solution->x), b.size());
+  cholmod_free_dense(&solution, &data_->common);
 }
 
 template <typename Scalar>

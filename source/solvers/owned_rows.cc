@@ -2,6 +2,9 @@
 
 #include "base/huge_pages.h"
 
+#include <Epetra_FECrsMatrix.h>
+#include <Epetra_Map.h>
+
 #include <algorithm>
 
 namespace resolvent {
@@ -17,29 +20,27 @@ struct Entry {
 std::vector<Entry> trade_rows(const Distribution &rows, const MatrixBlock &block,
                               const std::vector<int> &row_positions) {
   std::vector<int> foreign;
-  std::vector<int> numbers;
   for (int i = 0; i < count(row_positions); ++i)
-    if (row_positions[i] < 0) {
-      foreign.push_back(i);
-      numbers.push_back(block.rows[i]);
-    }
-  const std::vector<int> owners = rows.owners_of(numbers);
-  std::vector<std::vector<Entry>> messages(rows.communicator().size());
-  for (Index k = 0; k < count(foreign); ++k)
-    for (MatrixView::InnerIterator entry(block.entries, foreign[k]); entry; ++entry)
-      messages[owners[k]].push_back({numbers[k], block.columns[entry.col()], entry.value()});
+    if (row_positions[i] < 0)
+      foreign.push_back(block.rows[i]);
+  if (!rows.communicator().any(!foreign.empty()))
+    return {};
+  rows.require_owners(foreign);
+  Epetra_FECrsMatrix traded(Copy, rows.epetra(), 0);
+  for (int i = 0; i < count(row_positions); ++i)
+    for (MatrixView::InnerIterator entry(block.entries, i); entry && row_positions[i] < 0; ++entry)
+      traded.InsertGlobalValues(block.rows[i], 1, &entry.value(), &block.columns[entry.col()]);
+  traded.GlobalAssemble(false);
 
   std::vector<Entry> received;
-  for (const std::vector<Entry> &message : rows.communicator().all_to_all(std::move(messages)))
-    received.insert(received.end(), message.begin(), message.end());
-  numbers.clear();
-  for (const Entry &entry : received)
-    numbers.push_back(entry.row);
-  numbers = rows.positions_of(numbers);
-  for (Index k = 0; k < count(received); ++k)
-    received[k].row = numbers[k];
-  std::stable_sort(received.begin(), received.end(),
-                   [](const Entry &a, const Entry &b) { return a.row < b.row; });
+  for (int i = 0; i < rows.size(); ++i) {
+    int length = 0;
+    double *values = nullptr;
+    int *columns = nullptr;
+    traded.ExtractGlobalRowView(rows.epetra().GID(i), length, values, columns);
+    for (int k = 0; k < length; ++k)
+      received.push_back({i, columns[k], values[k]});
+  }
   return received;
 }
 

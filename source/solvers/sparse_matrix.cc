@@ -5,6 +5,7 @@
 #include "solvers/owned_rows.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace resolvent {
 
@@ -149,10 +150,19 @@ Eigen::Map<const LocalMatrix> SparseMatrix::local_rows() const {
           values_->data()};
 }
 
-SparseMatrix SparseMatrix::gathered(const Distribution &root) const {
-  if (root.communicator().size() == 1)
-    return *this;
-  return {root, {local_rows(), distribution().numbers(), pattern_->column_numbers()}};
+ConsecutiveRows SparseMatrix::consecutive_rows() const {
+  const Communicator &ranks = distribution().communicator();
+  const auto size = static_cast<int>(distribution().size());
+  const std::vector<int> sizes = ranks.all_gather(std::vector<int>{size});
+  ConsecutiveRows rows{std::accumulate(sizes.begin(), sizes.begin() + ranks.rank(), 0), {}, {}};
+  const Vector<double> numbers = pattern_->with_ghosts(
+      Eigen::VectorXi::LinSpaced(size, rows.first, rows.first + size - 1).cast<double>());
+  for (int i = 0; i < size; ++i)
+    rows.lengths.push_back(pattern_->offsets()[i + 1] - pattern_->offsets()[i]);
+  rows.columns.reserve(values_->size());
+  for (const int column : pattern_->indices())
+    rows.columns.push_back(static_cast<int>(numbers[column]));
+  return rows;
 }
 
 } // namespace resolvent

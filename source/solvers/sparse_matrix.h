@@ -17,6 +17,14 @@ struct MatrixBlock {
   const std::vector<int> &columns;
 };
 
+/// A rank's rows of a square matrix whose unknowns are numbered rank by rank, as libraries want it.
+struct ConsecutiveRows {
+  int first;
+  std::vector<int> lengths;
+  /// Of each of the matrix's values.
+  std::vector<int> columns;
+};
+
 /// A matrix whose rows are spread over the ranks. Copies share their storage, which never changes.
 /// All but the accessors is collective.
 class SparseMatrix {
@@ -58,8 +66,7 @@ public:
 
   /// This rank's rows, with the pattern's local columns.
   Eigen::Map<const LocalMatrix> local_rows() const;
-  /// The whole of a square matrix on the rank that holds all of `root`.
-  SparseMatrix gathered(const Distribution &root) const;
+  ConsecutiveRows consecutive_rows() const;
 
 private:
   std::shared_ptr<const SparsePattern> pattern_;

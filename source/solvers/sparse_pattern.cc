@@ -1,3 +1,6 @@
+// Our own, because the error bound needs products that are formed from differences: Epetra's would
+// lose a weak reaction, or the variation on top of an offset, to the rounding of the diagonal.
+
 #include "solvers/sparse_pattern.h"
 
 #include "base/vector_kernels.h"

@@ -38,8 +38,6 @@ public:
   double nonzeros() const { return nonzeros_; }
   /// The global number of each local column.
   std::vector<int> column_numbers() const;
-  /// Between the owned columns and the ghosts.
-  const Exchange &exchange() const { return exchange_; }
   /// The entries of x for all local columns. Collective.
   Vector<double> with_ghosts(In<double> x) const;
 

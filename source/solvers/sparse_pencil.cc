@@ -3,22 +3,33 @@
 #include "base/threads.h"
 #include "solvers/amg.h"
 #include "solvers/conjugate_gradient.h"
+#include "solvers/mumps.h"
 #include "solvers/null_space.h"
 #include "solvers/rounded_entries.h"
-#include "solvers/through_root.h"
 
 namespace resolvent {
 namespace {
 
+/// For the matrix with these values on the pattern of `pattern`.
 template <typename Scalar>
-LinearMap<Scalar> lu_solver(const Eigen::SparseMatrix<Scalar> &matrix,
-                            const Communicator &communicator) {
-  const auto factors = matrix.rows() > 0 ? std::make_shared<SparseLu<Scalar>>(matrix) : nullptr;
-  if (communicator.any(factors && !factors->succeeded()))
+LinearMap<Scalar> lu_solver(const SparseMatrix &pattern, In<Scalar> values, MatrixKind kind) {
+  LinearMap<Scalar> solve;
+  if (pattern.distribution().communicator().size() > 1) {
+    solve = factorize_with_mumps<Scalar>(pattern, values, kind);
+  } else {
+    const Index size = pattern.distribution().size();
+    const auto factors = std::make_shared<SparseLu<Scalar>>(
+        Eigen::Map<const Eigen::SparseMatrix<Scalar, Eigen::RowMajor>>(
+            size, size, values.size(), pattern.pattern().offsets().data(),
+            pattern.pattern().indices().data(), values.data()));
+    if (factors->succeeded())
+      solve = [factors](In<Scalar> b, Out<Scalar> x) { factors->solve(b, x); };
+  }
+  if (!solve)
     throw Failure(Status::solver_failed,
                   "the shifted matrix is singular or too large to factorise; check the sign of the "
                   "stiffness matrix, or use the linear solver amg");
-  return [factors](In<Scalar> b, Out<Scalar> x) { factors->solve(b, x); };
+  return solve;
 }
 
 bool covers(const LocalMatrix &matrix, const LocalMatrix &other) {
@@ -47,12 +58,6 @@ SparseMatrix with_all_patterns(const Distribution &distribution, const PencilBlo
 /// A rank without rows cannot tell by itself. Collective.
 bool keeps_row_sums(const SparseMatrix &matrix) {
   return matrix.distribution().communicator().any(matrix.entries().row_sums != nullptr);
-}
-
-bool mpi_is_running() {
-  int initialized = 0;
-  MPI_Initialized(&initialized);
-  return initialized != 0;
 }
 
 /// A factorisation, or a hierarchy of AMG, errs by about `assembly_rounding` times the entries that
@@ -293,50 +298,54 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
 
 std::unique_ptr<ShiftedSystem<double>> SparsePencil::precondition(const SparseMatrix &matrix,
                                                                   bool factorize) {
-  if (!factorize) {
-    if (!mpi_is_running())
-      throw Failure(Status::invalid_argument, "AMG needs MPI to be initialised");
-    solver_name_ = "amg";
-    const double threshold = aggregation_threshold(choice_.dimension);
-    return symmetric_ ? make_amg_system(matrix, threshold)
-                      : make_nonsymmetric_amg_system(matrix, threshold);
-  }
-
-  solver_name_ = "direct";
-  const Distribution &owned = matrix.distribution();
-  const Distribution root = owned.on_root();
-  const SparseMatrix gathered = matrix.gathered(root);
-  const MatrixView whole = gathered.local_rows();
-  LinearMap<double> solve;
-  if (symmetric_) {
-    // A factor that an earlier system still uses must not be overwritten.
-    if (whole.rows() > 0 && cholesky_.use_count() != 1)
-      cholesky_ = std::make_shared<Cholesky>(whole);
-    if (communicator().any(whole.rows() > 0 && !cholesky_->factorize(whole)))
-      fail_as_indefinite();
-    solve = [factor = cholesky_](In<double> b, Out<double> x) { factor->solve(b, x); };
-  } else {
-    solve = lu_solver<double>(whole, communicator());
-  }
   return std::make_unique<ComposedSystem<double>>(
       [matrix](In<double> x, Out<double> y) { matrix.multiply(x, y); },
-      through_root(owned, root, solve), true);
+      factorize ? direct_solver(matrix) : multigrid_cycle(matrix), factorize);
+}
+
+LinearMap<double> SparsePencil::multigrid_cycle(const SparseMatrix &matrix) {
+  if (!mpi_is_running())
+    throw Failure(Status::invalid_argument, "AMG needs MPI to be initialised");
+  const LinearSolver wanted = choice_.solver;
+  solver_name_ = wanted == LinearSolver::ml          ? "ml"
+                 : wanted == LinearSolver::boomeramg ? "boomeramg"
+                                                     : "amg";
+  const AmgSetting setting{symmetric_, choice_.dimension};
+  return wanted == LinearSolver::ml ? make_ml_cycle(matrix, setting)
+                                    : make_boomer_cycle(matrix, setting);
+}
+
+LinearMap<double> SparsePencil::direct_solver(const SparseMatrix &matrix) {
+  solver_name_ = "direct";
+  if (!symmetric_)
+    return lu_solver<double>(matrix, matrix.values(), MatrixKind::general);
+  if (communicator().size() > 1) {
+    LinearMap<double> solve =
+        factorize_with_mumps<double>(matrix, matrix.values(), MatrixKind::positive_definite);
+    if (!solve)
+      fail_as_indefinite();
+    return solve;
+  }
+  // A factor that an earlier system still uses must not be overwritten.
+  if (cholesky_.use_count() != 1)
+    cholesky_ = std::make_shared<Cholesky>(matrix.local_rows());
+  if (!cholesky_->factorize(matrix.local_rows()))
+    fail_as_indefinite();
+  return [factor = cholesky_](In<double> b, Out<double> x) { factor->solve(b, x); };
 }
 
 std::unique_ptr<ShiftedSystem<Complex>> SparsePencil::factorize_complex(double h, double level) {
   if (slack_for({1, std::abs(h)}) > 0 || !should_factorize(4))
     return nullptr;
   solver_name_ = "direct";
-  const Distribution &owned = mass_.distribution();
-  const Distribution root = owned.on_root();
-  const Eigen::SparseMatrix<Complex> whole =
-      Complex(1, -h * level) * mass_.gathered(root).local_rows().cast<Complex>() +
-      Complex(0, h) * stiffness_.gathered(root).local_rows().cast<Complex>();
+  const Vector<Complex> values =
+      Complex(1, -h * level) * stiffness_.combined(0, 1, mass_).values() +
+      Complex(0, h) * stiffness_.values();
   const LinearMap<Complex> multiply = [this, h, level](In<Complex> x, Out<Complex> y) {
     apply_complex_shifted(h, x, y, level);
   };
   return std::make_unique<ComposedSystem<Complex>>(
-      multiply, through_root(owned, root, lu_solver<Complex>(whole, communicator())), true);
+      multiply, lu_solver<Complex>(stiffness_, values, MatrixKind::symmetric), true);
 }
 
 Vector<double> SparsePencil::stiffness_of_constant() {

@@ -105,6 +105,8 @@ private:
   double largest_cancelling_rate();
   double slack_for(const Weights &weights);
   std::unique_ptr<ShiftedSystem<double>> precondition(const SparseMatrix &matrix, bool factorize);
+  LinearMap<double> multigrid_cycle(const SparseMatrix &matrix);
+  LinearMap<double> direct_solver(const SparseMatrix &matrix);
   bool mass_dominates(const Vector<double> &diagonal, const Weights &weights) const;
   bool may_factorize() const;
   bool should_factorize(double size_factor);

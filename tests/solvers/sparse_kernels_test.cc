@@ -1,7 +1,6 @@
 #include "solvers/dissection.h"
 #include "solvers/factorization.h"
 #include "solvers/five_point.h"
-#include "solvers/single_matrix.h"
 
 #include <gtest/gtest.h>
 
@@ -39,7 +38,7 @@ std::vector<int> z_order(int side) {
   return numbers;
 }
 
-TEST(SparseMatrix, MultipliesLikeItsBlockInAnyNumberingAndPrecision) {
+TEST(SparseMatrix, MultipliesLikeItsBlockInAnyNumbering) {
   std::mt19937 generator(2);
   for (const Index size : {1, 7, 256, 1003, 40000}) {
     std::vector<Eigen::Triplet<double>> entries;
@@ -66,8 +65,6 @@ TEST(SparseMatrix, MultipliesLikeItsBlockInAnyNumberingAndPrecision) {
     EXPECT_TRUE(z.isApprox(Complex(2, -1) * expected, 1e-14));
     matrix.transposed().multiply(expected, y);
     EXPECT_NEAR(y.dot(local), expected.squaredNorm(), 1e-12 * expected.squaredNorm());
-    SingleMatrix(matrix).multiply(local, store_into<double>(y));
-    EXPECT_TRUE(y.isApprox(expected, 1e-6));
   }
 }
 

@@ -45,3 +45,24 @@ def test_amg_agrees_with_the_factorisation(run, settings, ranks):
     assert (amg["linear_solver"], direct["linear_solver"]) == ("amg", "direct")
     assert amg["most_iterations"] <= 100
     assert largest_difference(amg, direct) < 100 * amg["tolerance"]
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("solver", ["ml", "boomeramg", "direct"])
+@pytest.mark.parametrize("problem", [
+    {}, {"Problem/Equation": "schroedinger", "Time/End": 1e-3,
+         "Problem/Initial value": "cos(pi*x) + cos(2*pi*y)"},
+    {"Problem/Velocity": "[5, 0]", "Problem/Dirichlet boundaries": "left"}],
+    ids=["symmetric", "complex", "unsymmetric"])
+def test_each_library_solves_each_kind_of_system(run, problem, solver, ranks):
+    settings = {**HEAT, "Mesh/Cells": 50, **problem}
+    results = run({**settings, "Solver/Linear solver": solver}, ranks=ranks)
+    assert results["linear_solver"] == solver
+    assert largest_difference(results, run(settings)) < 100 * results["tolerance"]
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_amg_copes_with_long_thin_cells(run, ranks):
+    results = run({**HEAT, "Mesh/Upper corner": "1, 0.02", "Mesh/Cells": 256,
+                   "Solver/Linear solver": "amg", "Solver/Tolerance": 1e-6}, ranks=ranks)
+    assert 0 < results["most_iterations"] <= 40
