@@ -16,6 +16,25 @@ using Kind = DiscretizationKind;
 /// Trilinos and the output count with 32 bits.
 constexpr double most_dofs = 2e9;
 
+// The estimate of memory, in bytes. The numbers are rough, and only guard against a run far too
+// large.
+/// A row or an entry of a matrix file, of which every rank holds all.
+constexpr double bytes_in_file = 40;
+/// An entry and a row of the matrices made from such files, with their solver.
+constexpr double bytes_of_read_entry = 100;
+constexpr double bytes_of_read_row = 600;
+/// An entry of K, with those of M, of a shifted matrix and of its preconditioner.
+constexpr double bytes_of_assembled_entry = 75;
+/// A node's location and numbers, and how many states are held besides the basis.
+constexpr double bytes_of_lattice_node = 120;
+constexpr double states_on_lattice = 14;
+constexpr double bytes_of_mesh_node = 200;
+constexpr double states_on_mesh = 20;
+/// deal.II's cell with its share of faces and parents, and what a simplex takes of that.
+constexpr double bytes_of_quadrilateral = 500;
+constexpr double bytes_of_hexahedron = 1100;
+constexpr double share_of_simplex = 0.7;
+
 Box read_box(const Parameters &all) {
   const Parameters::Mesh &mesh = all.mesh;
   const Constants &constants = all.model.constants;
@@ -138,7 +157,9 @@ Estimate Inputs::estimate(const Level &level) const {
   if (kind == Kind::matrices) {
     const auto rows = static_cast<double>(matrices_.stiffness.matrix.rows);
     const auto entries = static_cast<double>(matrices_.stiffness.matrix.entries.size());
-    return {0, rows, 40 * (entries + rows) + (100 * entries + 600 * rows) / ranks,
+    return {0, rows,
+            bytes_in_file * (entries + rows) +
+                (bytes_of_read_entry * entries + bytes_of_read_row * rows) / ranks,
             entry_bytes * rows / ranks};
   }
   const int d = dimension();
@@ -153,13 +174,17 @@ Estimate Inputs::estimate(const Level &level) const {
   cells *= std::pow(2, d * level.refinements);
   const double dofs = cells / per_cube * std::pow(level.degree, d);
   if (kind != Kind::finite_elements)
-    return {cells, dofs, (120 + 14 * entry_bytes) * dofs, entry_bytes * dofs};
+    return {cells, dofs, (bytes_of_lattice_node + states_on_lattice * entry_bytes) * dofs,
+            entry_bytes * dofs};
   const double entries = dofs * std::pow(level.degree + 2, d) * (simplices ? 0.6 : 1);
-  const double cell_bytes = (d == 3 ? 1100 : 500) * (simplices ? 0.7 : 1);
+  const double cell_bytes =
+      (d == 3 ? bytes_of_hexahedron : bytes_of_quadrilateral) * (simplices ? share_of_simplex : 1);
   const double held_cells = 2 * (simplices && d == 3 ? cells : coarse_cells) +
                             (simplices || d == 1 ? cells : cells / ranks);
   return {cells, dofs,
-          cell_bytes * held_cells + (75 * entries + (200 + 20 * entry_bytes) * dofs) / ranks,
+          cell_bytes * held_cells + (bytes_of_assembled_entry * entries +
+                                     (bytes_of_mesh_node + states_on_mesh * entry_bytes) * dofs) /
+                                        ranks,
           entry_bytes * dofs / ranks};
 }
 
