@@ -37,12 +37,12 @@ template <typename Scalar>
 double Evolution<Scalar>::reference_norm(double time, In<Scalar> y) const {
   const Norm kind = strategy_.options.norm;
   const Solution part = lifted(time, y);
-  const double whole = with_offset(part).norm(kind);
+  const double whole = offset_.level == 0 ? part.norm(kind) : with_offset(part).norm(kind);
   if (offset_.mean == 0)
     return whole;
   // A change this far below what the integrator carries is not worth its digits.
   constexpr double least_variation = 1e-6;
-  const double of_part = part.norm(kind);
+  const double of_part = offset_.level == 0 ? whole : part.norm(kind);
   const double about_mean = offset_.level == offset_.mean
                                 ? of_part
                                 : part.raised(offset_.level - offset_.mean).norm(kind);
