@@ -47,9 +47,10 @@ public:
         saved_time_(job.checkpoint() != nullptr ? earlier_.ledger.time : -1) {}
 
   void execute() {
+    // From the first snapshot on, there is something to save.
+    const SignalWatch signals;
     begin();
     try {
-      const SignalWatch signals;
       evolution_.advance(*this);
     } catch (const Failure &failure) {
       const bool interrupted = failure.status() == Status::cancelled;
