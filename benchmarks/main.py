@@ -8,13 +8,14 @@ from pathlib import Path
 
 from contest import Contest, json_output
 from everyday import print_everyday_table, problem_names
+from parts import VARIANTS, parts_table
 from scaling import scaling_table
 from starts import print_starts
 from workloads import ROOT, workloads
 
 
 def run_contests(arguments: argparse.Namespace) -> None:
-    full = arguments.benchmark == "full"
+    full = arguments.benchmark != "quick"
 
     def wanted(part: str) -> bool:
         return not arguments.parts or part in arguments.parts
@@ -25,9 +26,14 @@ def run_contests(arguments: argparse.Namespace) -> None:
         subprocess.run(["gmsh", "-2", str(ROOT / "meshes/slit_graded.geo"), "-o", str(mesh),
                         *coarser], check=True, capture_output=True)
         for workload in workloads(mesh, full):
-            if wanted(workload.name):
+            if arguments.benchmark == "parts":
+                if wanted(workload.name) and workload.name in VARIANTS:
+                    print(parts_table(workload, arguments.repeats) + "\n", flush=True)
+            elif wanted(workload.name):
                 contest = Contest(workload, Path(folder), arguments.limit or 600)
                 print(contest.table(arguments.repeats) + "\n", flush=True)
+    if arguments.benchmark == "parts":
+        return
     if wanted("scaling"):
         print(scaling_table(full, arguments.repeats) + "\n", flush=True)
     if wanted("bandwidth"):
@@ -38,12 +44,12 @@ def run_contests(arguments: argparse.Namespace) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
-    parser.add_argument("benchmark", choices=["quick", "full", "everyday", "starts"])
+    parser.add_argument("benchmark", choices=["quick", "full", "parts", "everyday", "starts"])
     parser.add_argument("parts", nargs="*",
                         help="of A, A2, B, B2, C2, C3, D, scaling, bandwidth, or for everyday of "
                              "the problems in benchmarks/everyday; all by default")
     parser.add_argument("--limit", type=float, help="seconds for one run: 600, for everyday 30")
-    parser.add_argument("--repeats", type=int, default=3, help="for quick and full")
+    parser.add_argument("--repeats", type=int, default=3, help="for quick, full and parts")
     parser.add_argument("--patience", type=float, default=1,
                         help="for everyday: the multiple of auto's time that a rival may take")
     parser.add_argument("--count", type=int, default=2000, help="of the starts")
