@@ -1,3 +1,6 @@
+// Not deal.II's ParameterHandler. Users would lose the file and line in errors that are found after
+// the reading, the guesses at a misspelt key, and files in UTF-16 or Latin-1.
+
 #include "input/parameter_file.h"
 
 #include "input/text.h"
