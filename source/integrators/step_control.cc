@@ -351,10 +351,12 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrow
     attempt.assessment = growth.assess();
     return attempt.assessment.acceptable ? Verdict::done : Verdict::again;
   }
-  // A direct solver is as exact as it can be, whatever it is asked.
-  const bool can_tighten = task_.solve_accuracy == 0 && asked > finest_accuracy &&
-                           growth.solve_error() > 0.01 * asked &&
-                           growth.solve_error() < std::max(1e-2, 1e3 * asked);
+  // A direct solver is as exact as it can be, whatever it is asked. An iterative one may be far
+  // from what it was asked, either way, and still gain from more iterations.
+  const bool follows_request =
+      task_.op.counts().iterations > 0 ||
+      (growth.solve_error() > 0.01 * asked && growth.solve_error() < std::max(1e-2, 1e3 * asked));
+  const bool can_tighten = task_.solve_accuracy == 0 && asked > finest_accuracy && follows_request;
   if (can_tighten && attempt.tightenings_left-- > 0) {
     strictness_ /= std::min(20 * noise_ratio, 1e6);
     return Verdict::again;

@@ -27,8 +27,9 @@ from program import Results, command, point_array, read_snapshot
 from random_problem import Rod, Units, random_problem
 
 SEEDS = range(*map(int, os.environ.get("RESOLVENT_SEEDS", "0:40").split(":")))
-# The slope of a fitted Dirichlet value decides the first three, and its first value the others.
-TELLING_SEEDS = [1807, 1888, 2874, 721, 2638]
+# The slope of a fitted Dirichlet value decides the first three, and its first value the next two.
+# The last needs tighter solves from CG.
+TELLING_SEEDS = [1807, 1888, 2874, 721, 2638, 3229]
 REFUSAL_MARGIN = 100
 # In sensitivities. Extended precision is 2,048 times finer than double.
 UNCERTAINTY_OF_RODS, UNCERTAINTY_OF_MATRICES = 10, 10 / 2048
