@@ -28,7 +28,7 @@ double PencilOperator<Scalar>::solve_shifted(const Solve &how, In<Scalar> b, Out
 }
 
 template <typename Scalar>
-double PencilOperator<Scalar>::field_norm(Weight weight, In<double> x) {
+double PencilOperator<Scalar>::weighted_norm(Weight weight, In<double> x) {
   const double scale = communicator().max(x.size() > 0 ? x.cwiseAbs().maxCoeff() : 0);
   if (!(scale >= std::numeric_limits<double>::min()))
     return 0;
@@ -54,10 +54,10 @@ double PencilOperator<Scalar>::other_norm(In<Scalar> x) {
                   "the energy is a norm only if the stiffness matrix is symmetric and no energy "
                   "is negative; use the norm l2");
   if constexpr (is_complex<Scalar>)
-    return std::hypot(field_norm(Weight::stiffness, x.real()),
-                      field_norm(Weight::stiffness, x.imag()));
+    return std::hypot(weighted_norm(Weight::stiffness, x.real()),
+                      weighted_norm(Weight::stiffness, x.imag()));
   else
-    return field_norm(Weight::stiffness, x);
+    return weighted_norm(Weight::stiffness, x);
 }
 
 template <typename Scalar>

@@ -36,7 +36,7 @@ protected:
 
   enum class Weight { mass, stiffness };
   /// sqrt(x* M x) or sqrt(x* K x), safe from overflow.
-  double field_norm(Weight weight, In<double> x);
+  double weighted_norm(Weight weight, In<double> x);
 
   Pencil &pencil() const { return pencil_; }
   virtual std::unique_ptr<ShiftedSolver<Scalar>> set_up(double h) = 0;

@@ -9,7 +9,7 @@
 
 namespace resolvent {
 
-/// A state as real fields: u; or u and v; or u and u_imag.
+/// A state as real vectors: u; or u and v; or u and u_imag.
 using Components = std::vector<Vector<double>>;
 
 /// What follows from writing an equation as M d^order u/dt^order + factor·K u = f.

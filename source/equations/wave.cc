@@ -1,7 +1,7 @@
 #include "equations/wave.h"
 
 #include "base/threads.h"
-#include "krylov/common_field.h"
+#include "krylov/common_profile.h"
 #include "solvers/definiteness.h"
 
 namespace resolvent {
@@ -102,8 +102,8 @@ void WaveOperator::kick(In<double> u, const Vector<double> *weighted_load, doubl
 FrequencyEdge WaveOperator::guess_edge(In<double> x, double span) {
   Spectrum of_u;
   Spectrum of_v;
-  if (const std::optional<CommonField> common = find_common_field(communicator(), x)) {
-    of_u = of_v = rough_spectrum(common->field);
+  if (const std::optional<CommonProfile> common = find_common_profile(communicator(), x)) {
+    of_u = of_v = rough_spectrum(common->profile);
     of_u.amplitudes *= std::abs(common->in_u);
     of_v.amplitudes *= std::abs(common->in_v);
   } else {
@@ -122,16 +122,16 @@ FrequencyEdge WaveOperator::guess_edge(In<double> x, double span) {
   return highest_edge(std::move(parts), std::hypot(of_u.amplitudes.norm(), of_v.amplitudes.norm()));
 }
 
-double WaveOperator::highest_frequency_in(In<double> field) {
-  const Vector<double> squares = rough_spectrum(field).eigenvalues;
+double WaveOperator::highest_frequency_in(In<double> profile) {
+  const Vector<double> squares = rough_spectrum(profile).eigenvalues;
   return squares.size() > 0 ? std::sqrt(squares.cwiseAbs().maxCoeff()) : 0;
 }
 
 Costs WaveOperator::costs() const {
-  const Costs field = pencil().costs();
+  const Costs profile = pencil().costs();
   // With a diagonal mass matrix, two Chebyshev terms share a pass over K.
-  return {field.solve / 2 + 250, field.setup / 2,
-          field.apply / (pencil().has_diagonal_mass() && !pencil().has_damping() ? 3 : 2) + 20};
+  return {profile.solve / 2 + 250, profile.setup / 2,
+          profile.apply / (pencil().has_diagonal_mass() && !pencil().has_damping() ? 3 : 2) + 20};
 }
 
 } // namespace resolvent

@@ -36,7 +36,7 @@ public:
   Vector<double> drift(In<double> x) override { return null_space_->of(x.tail(half_)); }
 
   Norm own_norm() const override { return Norm::energy; }
-  double other_norm(In<double> x) override { return field_norm(Weight::mass, x.head(half_)); }
+  double other_norm(In<double> x) override { return weighted_norm(Weight::mass, x.head(half_)); }
   double certain_lowest_frequency(double seen) override;
 
   FrequencyEdge guess_frequencies(In<double> x) override { return guess_edge(x, 0); }
@@ -52,21 +52,23 @@ public:
   void apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) override {
     pencil().apply_matrices(x, of_mass, of_stiffness);
   }
-  double solve_field(double h, In<double> b, double accuracy, Out<double> x) override {
+  double solve_profile(double h, In<double> b, double accuracy, Out<double> x) override {
     return solve_shifted({h, accuracy, false}, b, x);
   }
   const Vector<double> *inverse_of_diagonal_mass() override {
     return pencil().has_diagonal_mass() ? &inverse_mass() : nullptr;
   }
-  double highest_frequency_in(In<double> field) override;
+  double highest_frequency_in(In<double> profile) override;
   void stream_stiffness(In<double> x, const RowSink<double> &sink) override {
     pencil().stream_stiffness(x, sink);
   }
   void stream_stiffness(In<Complex> x, const RowSink<Complex> &sink) override {
     pencil().stream_stiffness(x, sink);
   }
-  Vector<double> remove_means(Out<double> field) override { return null_space_->remove(field); }
-  void add_means(In<double> means, Out<double> field) override { null_space_->add(means, field); }
+  Vector<double> remove_means(Out<double> profile) override { return null_space_->remove(profile); }
+  void add_means(In<double> means, Out<double> profile) override {
+    null_space_->add(means, profile);
+  }
 
 private:
   /// In the energy if `span` is 0, and else in the displacement during that time.

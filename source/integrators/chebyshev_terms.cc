@@ -97,14 +97,14 @@ template <typename Scalar>
 void ChebyshevTerms<Scalar>::add_to(const Matrix<Scalar> &coefficients,
                                     Eigen::Ref<Matrix<Scalar>> states) const {
   Matrix<Scalar> all;
-  Index fields = 1;
+  Index profiles = 1;
   for (Index j = 0; j < coefficients.cols(); ++j) {
     const Matrix<Scalar> of_state = factors(coefficients.col(j));
-    fields = of_state.cols();
-    all.resize(of_state.rows(), fields * coefficients.cols());
-    all.middleCols(fields * j, fields) = of_state;
+    profiles = of_state.cols();
+    all.resize(of_state.rows(), profiles * coefficients.cols());
+    all.middleCols(profiles * j, profiles) = of_state;
   }
-  // The fields of successive states follow each other in memory.
+  // The profiles of successive states follow each other in memory.
   Eigen::Map<Matrix<Scalar>> target(states.data(), columns.rows(), all.cols());
   if (target.size() > 0)
     target.noalias() += columns.leftCols(all.rows()) * all;
@@ -117,13 +117,13 @@ ChebyshevTerms<Scalar>::evaluate(const std::function<Vector<Scalar>(In<Scalar>)>
   const Matrix<Scalar> shape = factors(coefficients.col(0));
   Matrix<Scalar> seen;
   Vector<Scalar> state(columns.rows() * shape.cols());
-  for (Index field = 0; field < shape.cols(); ++field) {
+  for (Index profile = 0; profile < shape.cols(); ++profile) {
     state.setZero();
     for (Index k = 0; k < shape.rows(); ++k) {
-      state.segment(field * columns.rows(), columns.rows()) = columns.col(k);
+      state.segment(profile * columns.rows(), columns.rows()) = columns.col(k);
       const Vector<Scalar> values = functionals(state);
       seen.resize(values.size(), shape.size());
-      seen.col(field * shape.rows() + k) = values;
+      seen.col(profile * shape.rows() + k) = values;
     }
   }
   Matrix<Scalar> result(seen.rows(), coefficients.cols());

@@ -25,10 +25,10 @@ template <typename Scalar>
 struct ChebyshevTerms {
   Index count = 0;
   Vector<Scalar> sum;
-  /// States or fields that span the kept terms. There may be unused columns.
+  /// States or profiles that span the kept terms. There may be unused columns.
   Matrix<Scalar> columns;
-  /// Turns coefficients into the factors of the columns, for each field of a state if they are
-  /// fields.
+  /// Turns coefficients into the factors of the columns, for each profile of a state if they are
+  /// profiles.
   std::function<Matrix<Scalar>(const Vector<Scalar> &)> factors;
 
   /// One of the first terms that the series leaves out.

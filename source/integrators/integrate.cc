@@ -53,7 +53,7 @@ typename Integrator<Scalar>::Start Integrator<Scalar>::weigh_methods(const Task<
 
   ShiftGoal goal{op.structure(), is_complex<Scalar>, span, span, options.tolerance};
   goal.signal_frequency = typical_frequency(task.forcing, ledger.time, task.end);
-  goal.on_fields = op.as_second_order() != nullptr;
+  goal.on_profiles = op.as_second_order() != nullptr;
   const FrequencyEdge frequencies =
       op.structure() == Structure::self_adjoint ? FrequencyEdge() : task.guess_frequencies(y);
   const double band = goal.band(frequencies);

@@ -1,7 +1,7 @@
 #include "integrators/krylov_step.h"
 
 #include "krylov/arnoldi_approximation.h"
-#include "krylov/field_approximation.h"
+#include "krylov/profile_approximation.h"
 
 #include <numeric>
 
@@ -38,11 +38,11 @@ KrylovStep<Scalar>::KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar
 template <typename Scalar>
 void KrylovStep<Scalar>::add_part(In<Scalar> w, const Response &response, double start_error) {
   if constexpr (!is_complex<Scalar>)
-    if (plan_.on_fields)
-      if (std::optional<CommonField> common = find_common_field(op_.communicator(), w)) {
-        parts_.push_back(std::make_unique<FieldApproximation>(
+    if (plan_.on_profiles)
+      if (std::optional<CommonProfile> common = find_common_profile(op_.communicator(), w)) {
+        parts_.push_back(std::make_unique<ProfileApproximation>(
             *op_.as_second_order(), plan_.h, std::move(*common), response, start_error));
-        ++field_parts_;
+        ++profile_parts_;
         return;
       }
   parts_.push_back(std::make_unique<ArnoldiApproximation<Scalar>>(op_, plan_.space, plan_.h, w,

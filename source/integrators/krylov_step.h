@@ -20,8 +20,8 @@ public:
     double end;
     /// For the solves that start the bases of loads.
     double accuracy;
-    /// A wave's vectors get bases of fields where they allow it.
-    bool on_fields;
+    /// A wave's vectors get bases of profiles where they allow it.
+    bool on_profiles;
   };
 
   /// Starts the bases at dimension 0. Collective.
@@ -30,10 +30,10 @@ public:
   const Aim &aim() const { return aim_; }
   const Plan &plan() const { return plan_; }
   const std::vector<std::unique_ptr<Approximation<Scalar>>> &parts() const { return parts_; }
-  /// How many of the parts have a basis of fields.
-  Index field_parts() const { return field_parts_; }
+  /// How many of the parts have a basis of profiles.
+  Index profile_parts() const { return profile_parts_; }
   /// No part that is not zero has a basis of states.
-  bool is_on_fields() const { return field_parts_ > 0 && state_parts_ == 0; }
+  bool is_on_profiles() const { return profile_parts_ > 0 && state_parts_ == 0; }
   /// The number of monomials that share the basis of the state.
   Index folded_order() const { return folded_order_; }
   /// Times since the beginning, in units of |h|.
@@ -71,7 +71,7 @@ private:
   std::vector<std::unique_ptr<Approximation<Scalar>>> parts_;
   std::vector<PolynomialPart> polynomial_parts_;
   Index folded_order_ = 0;
-  Index field_parts_ = 0;
+  Index profile_parts_ = 0;
   Index state_parts_ = 0;
 };
 

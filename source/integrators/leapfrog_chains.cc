@@ -4,19 +4,19 @@
 //
 // So the even terms are P_j u and P_j v, where P_(j+1) = (2 - s² S) P_j - P_(j-1) is the recurrence
 // of leapfrog, and the odd ones are their differences and sums. The chains of u and v share each
-// pass over K, as the real and the imaginary part, and proportional fields need only one.
+// pass over K, as the real and the imaginary part, and proportional profiles need only one.
 
 #include "integrators/leapfrog_chains.h"
 
 #include "base/vector_kernels.h"
-#include "krylov/common_field.h"
+#include "krylov/common_profile.h"
 
 #include <array>
 
 namespace resolvent {
 namespace {
 
-/// The factors of each chain's j-th field in the sums for u and for v.
+/// The factors of each chain's j-th profile in the sums for u and for v.
 struct Shares {
   std::array<double, 2> in_u{};
   std::array<double, 2> in_v{};
@@ -84,7 +84,7 @@ RESOLVENT_VECTORIZED void leap(const Rows &rows, bool two_chains, double factor,
     leap<1>(rows, factor, shares);
 }
 
-/// Sums the fields of the chains, or keeps them if there is no sum. Leaves the last in `newer`.
+/// Sums the profiles of the chains, or keeps them if there is no sum. Leaves the last in `newer`.
 template <typename Scalar>
 void run_chains(SecondOrderSystem &system, double step, const std::vector<Shares> &shares,
                 Vector<Scalar> &newer, const TermsRequest<double> &request,
@@ -93,10 +93,10 @@ void run_chains(SecondOrderSystem &system, double step, const std::vector<Shares
   const Index size = newer.size();
   const Vector<double> &inverse_mass = *system.inverse_of_diagonal_mass();
   const bool keeps = request.keeps();
-  const auto keep = [&](Index j, const Vector<Scalar> &field, Index first, Index length) {
-    terms.columns.col(chains * j).segment(first, length) = field.segment(first, length).real();
+  const auto keep = [&](Index j, const Vector<Scalar> &profile, Index first, Index length) {
+    terms.columns.col(chains * j).segment(first, length) = profile.segment(first, length).real();
     if constexpr (chains == 2)
-      terms.columns.col(2 * j + 1).segment(first, length) = field.segment(first, length).imag();
+      terms.columns.col(2 * j + 1).segment(first, length) = profile.segment(first, length).imag();
   };
   if (keeps && (terms.columns.rows() != size || terms.columns.cols() < chains * count(shares)))
     terms.columns.resize(size, chains * count(shares));
@@ -126,7 +126,7 @@ void run_chains(SecondOrderSystem &system, double step, const std::vector<Shares
   }
 }
 
-/// The shares of the one chain of a field of which u and v are these multiples.
+/// The shares of the one chain of a profile of which u and v are these multiples.
 std::vector<Shares> on_one_chain(std::vector<Shares> shares, double in_u, double in_v) {
   for (Shares &share : shares)
     for (std::array<double, 2> *factors : {&share.in_u, &share.in_v})
@@ -172,11 +172,11 @@ bool run_leapfrog_chains(Operator<double> &op, const TermsRequest<double> &reque
   const std::vector<Shares> shares =
       shares_of(request.keeps() ? Vector<double>::Zero(request.count) : request.coefficients, step);
   terms.last_term.resize(y.size());
-  if (std::optional<CommonField> common = find_common_field(system.communicator(), y)) {
+  if (std::optional<CommonProfile> common = find_common_profile(system.communicator(), y)) {
     const double in_u = common->in_u;
     const double in_v = common->in_v;
-    run_chains(system, step, on_one_chain(shares, in_u, in_v), common->field, request, terms);
-    terms.last_term << in_u * common->field, in_v * common->field;
+    run_chains(system, step, on_one_chain(shares, in_u, in_v), common->profile, request, terms);
+    terms.last_term << in_u * common->profile, in_v * common->profile;
     terms.factors = [=](const Vector<double> &coefficients) {
       return as_factors(on_one_chain(shares_of(coefficients, step), in_u, in_v), 1);
     };

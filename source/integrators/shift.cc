@@ -19,7 +19,7 @@ double ShiftGoal::band_in_steps(const FrequencyEdge &edge, Index dimension) cons
 double ShiftGoal::dimensions(double shift, double band) const {
   // Ritz values have the density 2nσ / π(σ² + ω²) at ω, and following a wave for a time τ needs
   // τ/π. The factors are measured, on the slit wave and on wave packets.
-  const double factor = one_sided ? 0.6 : on_fields ? 0.9 : 1.2;
+  const double factor = one_sided ? 0.6 : on_profiles ? 0.9 : 1.2;
   const double for_digits = 3 - std::log(tolerance);
   return for_digits + (band > 0 ? factor * span * (shift + band * band / shift) / 2 : 0);
 }
@@ -34,7 +34,7 @@ double ShiftGoal::for_decay() const {
 
 double ShiftGoal::for_waves(double band) const {
   // dimensions() is least for σ = ω; measured, the best is a little higher.
-  return std::max((one_sided ? 1 : on_fields ? 1.4 : 1.6) * band, for_decay());
+  return std::max((one_sided ? 1 : on_profiles ? 1.4 : 1.6) * band, for_decay());
 }
 
 double ShiftGoal::for_one_basis(double band) const {

@@ -18,8 +18,8 @@ struct ShiftGoal {
   double tolerance;
   /// The highest typical frequency of a source's signal.
   double signal_frequency = 0;
-  /// The bases are those of fields, not of states.
-  bool on_fields = false;
+  /// The bases are those of profiles, not of states.
+  bool on_profiles = false;
   /// About ‖A‖, if that is known. No frequency lies above it.
   double radius = 0;
 

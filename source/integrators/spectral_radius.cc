@@ -143,7 +143,7 @@ void fail_as_divergent() {
 
 template <typename Scalar>
 Range estimate_range(Operator<Scalar> &op) {
-  // A step on a field is worth two on a state, and costs half of one.
+  // A step on a profile is worth two on a state, and costs half of one.
   if constexpr (!is_complex<Scalar>)
     if (SecondOrderSystem *system = op.as_second_order();
         system && system->inverse_of_diagonal_mass()) {

@@ -1,6 +1,6 @@
 #include "integrators/step_control.h"
 
-#include "krylov/common_field.h"
+#include "krylov/common_profile.h"
 
 namespace resolvent {
 namespace {
@@ -50,8 +50,8 @@ StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, Ledger &
                                           std::to_string(static_cast<long>(vectors)) +
                                           " basis vectors; raise it or use more ranks");
   // A fixed dimension asks for the paper's space.
-  on_fields_ = space == Space::resolvent && task.op.as_second_order() != nullptr &&
-               task.options.dimension == 0;
+  on_profiles_ = space == Space::resolvent && task.op.as_second_order() != nullptr &&
+                 task.options.dimension == 0;
 }
 
 template <typename Scalar>
@@ -65,8 +65,8 @@ ShiftGoal StepControl<Scalar>::goal_for(In<Scalar> y, const Forcing<Scalar> &for
                  std::clamp(tolerance, epsilon, 1.0)};
   goal.signal_frequency = typical_frequency(forcing, begin, end);
   if constexpr (!is_complex<Scalar>)
-    goal.on_fields = on_fields_ && !in_steps_ &&
-                     (norm == 0 || find_common_field(task_.op.communicator(), y).has_value());
+    goal.on_profiles = on_profiles_ && !in_steps_ &&
+                       (norm == 0 || find_common_profile(task_.op.communicator(), y).has_value());
   goal.radius = task_.op.guess_radius();
   return goal;
 }
@@ -103,7 +103,7 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
   while (true) {
     const typename KrylovStep<Scalar>::Plan plan{
         space_,      task_.direction * ledger_.h,   begin,
-        attempt.end, accuracy(attempt.plan.goal()), on_fields_};
+        attempt.end, accuracy(attempt.plan.goal()), on_profiles_};
     auto step = std::make_unique<KrylovStep<Scalar>>(task_.op, plan, y, forcing);
     StepGrowth<Scalar> growth(task_, *step, allowance, aim_,
                               !correction && (!forcing.empty() || task_.norm_may_rise()));
@@ -165,8 +165,8 @@ double StepControl<Scalar>::accuracy(const ShiftGoal &goal) const {
 template <typename Scalar>
 Standing StepControl<Scalar>::standing(const StepGrowth<Scalar> &growth) const {
   const Index parts = growth.live_parts();
-  // The vectors of fields take half the memory.
-  const Index in_memory = (growth.step().is_on_fields() ? 2 : 1) * memory_dimension_;
+  // The vectors of profiles take half the memory.
+  const Index in_memory = (growth.step().is_on_profiles() ? 2 : 1) * memory_dimension_;
   const Index limit = std::max(in_memory - 4 * (parts - 1), smallest_dimension * parts);
   const Index of_one = space_ == Space::polynomial ? polynomial_dimension : largest_dimension;
   return {growth.model(),
@@ -362,8 +362,8 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrow
     return Verdict::again;
   }
   // Near rounding, a basis of states is the more accurate.
-  if (growth.step().field_parts() > 0) {
-    on_fields_ = false;
+  if (growth.step().profile_parts() > 0) {
+    on_profiles_ = false;
     return Verdict::again;
   }
   // Folding amplifies rounding by a power of the step, and the allowance is linear in it.

@@ -56,7 +56,7 @@ private:
   double begin_;
   /// For all bases of a step together, from the memory limit.
   Index memory_dimension_;
-  bool on_fields_;
+  bool on_profiles_;
   /// Scales the accuracy of the solves; it falls whenever they prove too rough.
   double strictness_ = 1;
   /// Falls when rounding forces folded steps to be shorter.

@@ -18,7 +18,7 @@ double StepPlan::reach(const Standing &standing) const {
 
 double StepPlan::solves_in_steps(const Standing &now) const {
   ShiftGoal of_states = goal_;
-  of_states.on_fields = false;
+  of_states.on_profiles = false;
   const double shift = in_steps_ ? now.shift : of_states.for_waves(band_of_steps_);
   // Each step has a basis for its state too.
   const double bases = now.parts + (goal_.signal_frequency > 0 && !in_steps_ ? 1 : 0);

@@ -4,20 +4,20 @@ namespace resolvent {
 
 /// The numbers are from profiles on one core, where a second is about 2e10 units.
 template <typename Scalar>
-WorkModel::WorkModel(const Operator<Scalar> &op, bool polynomial, bool on_fields) {
+WorkModel::WorkModel(const Operator<Scalar> &op, bool polynomial, bool on_profiles) {
   const auto size = static_cast<double>(op.communicator().total(op.size()));
   const bool general = op.structure() == Structure::dissipative;
   const Costs costs = op.costs();
   constexpr double of_a_call = 1e5;
   setup_ = polynomial ? 0 : size * costs.setup;
-  space_dimension_ = on_fields ? size / 2 : size;
+  space_dimension_ = on_profiles ? size / 2 : size;
   solve_ = size * (polynomial ? costs.apply + 0.2 * costs.solve : costs.solve) + of_a_call;
   // Lanczos's recurrence reads the basis once, and Arnoldi's twice.
-  sweep_ = space_dimension_ * sizeof(Scalar) * (on_fields ? 1.5 : is_complex<Scalar> ? 6 : 3);
+  sweep_ = space_dimension_ * sizeof(Scalar) * (on_profiles ? 1.5 : is_complex<Scalar> ? 6 : 3);
   // Every rank solves the small problems for itself.
   const double ranks = op.communicator().size();
-  cubic_ = ranks * (general ? 110 : on_fields ? 12 : 30);
-  quadratic_ = ranks * (op.structure() == Structure::self_adjoint ? 2e3 : on_fields ? 2e4 : 1e4);
+  cubic_ = ranks * (general ? 110 : on_profiles ? 12 : 30);
+  quadratic_ = ranks * (op.structure() == Structure::self_adjoint ? 2e3 : on_profiles ? 2e4 : 1e4);
   fixed_ = ranks * 5e6;
 }
 

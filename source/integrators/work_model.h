@@ -10,7 +10,7 @@ class WorkModel {
 public:
   /// Collective.
   template <typename Scalar>
-  WorkModel(const Operator<Scalar> &op, bool polynomial, bool on_fields);
+  WorkModel(const Operator<Scalar> &op, bool polynomial, bool on_profiles);
 
   double setup() const { return setup_; }
   /// The dimension at which a basis fills the space.

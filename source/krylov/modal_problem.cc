@@ -24,7 +24,7 @@ Motion::Motion(const Matrix<Complex> &response, const Proportion &start,
       start.velocity * response.real() - start.displacement * theta.asDiagonal() * response.imag();
 }
 
-ModalProblem::ModalProblem(const FieldBasis &basis, const Proportion &start) : start_(start) {
+ModalProblem::ModalProblem(const ProfileBasis &basis, const Proportion &start) : start_(start) {
   const Index n = basis.dimension();
   const Matrix<double> mass = basis.mass().topLeftCorner(n, n);
   const Matrix<double> stiffness = basis.stiffness().topLeftCorner(n, n);
@@ -60,7 +60,7 @@ Matrix<double> ModalProblem::amplitudes(const Motion &motion) const {
   return (energies.colwise() / (1 + squares)).sqrt().colwise() * shares_.array();
 }
 
-/// The residual of a field x is that of the state (h x, x), whose energy is x's norm in S.
+/// The residual of a profile x is that of the state (h x, x), whose energy is x's norm in S.
 RitzModes ModalProblem::as_states(double horizon) const {
   // The pair of a blow cancels as θ falls. A mode this slow moves like any slower one, to 1e-8.
   const Eigen::ArrayXd theta = frequencies_.array().max(1e-4 / horizon);

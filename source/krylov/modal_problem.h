@@ -1,12 +1,12 @@
 #pragma once
 
-#include "krylov/field_basis.h"
+#include "krylov/profile_basis.h"
 #include "krylov/response.h"
 #include "krylov/ritz_modes.h"
 
 namespace resolvent {
 
-/// A start u/h = `displacement`·w, u' = `velocity`·w for one field w.
+/// A start u/h = `displacement`·w, u' = `velocity`·w for one profile w.
 struct Proportion {
   double displacement;
   double velocity;
@@ -25,12 +25,12 @@ struct Motion {
   Matrix<double> velocity;
 };
 
-/// The wave equation projected onto a FieldBasis, mode by mode. The start field has the norm 1, and
-/// frequencies and times are in units of h. Only small matrices enter, so nothing here
+/// The wave equation projected onto a ProfileBasis, mode by mode. The start profile has the norm 1,
+/// and frequencies and times are in units of h. Only small matrices enter, so nothing here
 /// communicates.
 class ModalProblem {
 public:
-  ModalProblem(const FieldBasis &basis, const Proportion &start);
+  ModalProblem(const ProfileBasis &basis, const Proportion &start);
 
   /// That of the fastest growing mode, if there is one.
   double growth_rate() const { return growth_rate_; }
@@ -48,7 +48,7 @@ public:
 private:
   Proportion start_;
   Vector<double> frequencies_;
-  /// The eigenvectors, each scaled to its part in the start field.
+  /// The eigenvectors, each scaled to its part in the start profile.
   Matrix<double> modes_;
   /// The norms of those parts.
   Vector<double> shares_;

@@ -5,8 +5,8 @@
 
 namespace resolvent {
 
-/// M u'' + K u = 0, for methods that work on fields, which are half as long as its states (u, u').
-/// All but the accessors is collective.
+/// M u'' + K u = 0, for methods that work on profiles, which are half as long as its states (u,
+/// u'). All but the accessors is collective.
 class SecondOrderSystem {
 public:
   virtual ~SecondOrderSystem() = default;
@@ -18,18 +18,18 @@ public:
 
   virtual void apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) = 0;
   /// x = (M + h²K)⁻¹ b to a relative accuracy. Returns a bound on the error in that matrix's norm.
-  virtual double solve_field(double h, In<double> b, double accuracy, Out<double> x) = 0;
+  virtual double solve_profile(double h, In<double> b, double accuracy, Out<double> x) = 0;
   /// Null unless M is diagonal.
   virtual const Vector<double> *inverse_of_diagonal_mass() = 0;
-  /// The largest frequency that a few Lanczos steps from the field find, with the diagonal of M.
-  virtual double highest_frequency_in(In<double> field) = 0;
+  /// The largest frequency that a few Lanczos steps from the profile find, with the diagonal of M.
+  virtual double highest_frequency_in(In<double> profile) = 0;
   virtual void stream_stiffness(In<double> x, const RowSink<double> &sink) = 0;
-  /// K on two fields at once, held as the real and the imaginary part.
+  /// K on two profiles at once, held as the real and the imaginary part.
   virtual void stream_stiffness(In<Complex> x, const RowSink<Complex> &sink) = 0;
 
   /// The means over the parts on which K annihilates constants.
-  virtual Vector<double> remove_means(Out<double> field) = 0;
-  virtual void add_means(In<double> means, Out<double> field) = 0;
+  virtual Vector<double> remove_means(Out<double> profile) = 0;
+  virtual void add_means(In<double> means, Out<double> profile) = 0;
 };
 
 } // namespace resolvent

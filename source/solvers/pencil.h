@@ -106,7 +106,7 @@ public:
     return nullptr;
   }
 
-  /// K times the field that is 1 at all unknowns, with the digits that a product may cancel.
+  /// K times the vector that is 1 at all unknowns, with the digits that a product may cancel.
   virtual Vector<double> stiffness_of_constant();
   /// The parts on which a symmetric K annihilates constants.
   virtual Parts floating_parts() { return {}; }

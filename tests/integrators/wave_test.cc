@@ -10,13 +10,13 @@ namespace resolvent {
 namespace {
 
 Vector<double> random_state(Membrane &membrane, double smoothness, bool proportional) {
-  const Vector<double> u = membrane.field(smoothness);
+  const Vector<double> u = membrane.profile(smoothness);
   Vector<double> state(2 * u.size());
-  state << u, proportional ? Vector<double>(-2 * u) : membrane.field(smoothness);
+  state << u, proportional ? Vector<double>(-2 * u) : membrane.profile(smoothness);
   return state;
 }
 
-TEST(Wave, MeetsItsToleranceOnFieldsAndOnStatesAndAcrossSteps) {
+TEST(Wave, MeetsItsToleranceOnProfilesAndOnStatesAndAcrossSteps) {
   for (unsigned seed = 0; seed < 48; ++seed) {
     SCOPED_TRACE(seed);
     Membrane membrane(12, {seed % 5 < 2, seed % 3 == 0, 10}, seed);

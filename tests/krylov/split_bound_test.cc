@@ -1,6 +1,6 @@
 #include "equations/wave.h"
 #include "krylov/arnoldi_approximation.h"
-#include "krylov/field_approximation.h"
+#include "krylov/profile_approximation.h"
 #include "support/membrane.h"
 
 #include <gtest/gtest.h>
@@ -37,20 +37,20 @@ public:
       : membrane(10, {seed % 2 == 0, seed % 3 == 0, seed % 5 < 2 ? 100.0 : 2.0}, seed),
         op(membrane.pencil()), end(std::pow(10, static_cast<double>(seed % 7) / 2 - 0.5)),
         h(std::min(end / 5, 0.3 / (1 + seed % 4))),
-        switches_(seed % 11 < 4 ? 1 + seed % 11 * 3 : 0), shape_(membrane.field(1.5 + seed % 3)),
+        switches_(seed % 11 < 4 ? 1 + seed % 11 * 3 : 0), shape_(membrane.profile(1.5 + seed % 3)),
         start_(2 * membrane.size()) {
     start_ << (switches_ > 0 ? 0 : seed % 4 % 3) * shape_,
         (switches_ > 0 || seed % 4 != 1) * shape_;
   }
 
-  std::unique_ptr<Approximation<double>> approximation(bool on_fields) {
+  std::unique_ptr<Approximation<double>> approximation(bool on_profiles) {
     std::vector<PiecewisePolynomial::Piece> pieces;
     for (unsigned k = 0; k < switches_; ++k)
       pieces.push_back({k * end / h / switches_, {k % 2 == 0 ? h : -h}});
     const Response response{switches_ > 0 ? 0.0 : 1.0, PiecewisePolynomial(pieces)};
-    if (on_fields)
-      return std::make_unique<FieldApproximation>(op, h, *find_common_field({}, start_), response,
-                                                  0);
+    if (on_profiles)
+      return std::make_unique<ProfileApproximation>(op, h, *find_common_profile({}, start_),
+                                                    response, 0);
     return std::make_unique<ArnoldiApproximation<double>>(op, Space::resolvent, h, start_,
                                                           response);
   }
@@ -128,8 +128,8 @@ TEST(SplitBound, DoesNotGrowWithTheTimeOnceTheModesThatMatterHaveConverged) {
   Membrane membrane(14, {false, false, 10}, 3);
   WaveOperator op(membrane.pencil());
   Vector<double> start = Vector<double>::Zero(op.size());
-  start.head(membrane.size()) = membrane.field(7);
-  FieldApproximation approximation(op, 0.3, *find_common_field({}, start), {}, 0);
+  start.head(membrane.size()) = membrane.profile(7);
+  ProfileApproximation approximation(op, 0.3, *find_common_profile({}, start), {}, 0);
   while (approximation.dimension() < 30)
     approximation.extend(1e-14);
   const auto bound = [&](double time) {

@@ -50,7 +50,7 @@ Membrane::Membrane(Index side, const Kind &kind, unsigned seed) : generator_(see
   pencil_ = std::make_unique<SparsePencil>(Distribution({}, blocks.rows), blocks, SolverChoice{});
 }
 
-Vector<double> Membrane::field(double smoothness) {
+Vector<double> Membrane::profile(double smoothness) {
   Vector<double> amounts(size());
   for (Index k = 0; k < size(); ++k)
     amounts[k] =

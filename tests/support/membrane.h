@@ -21,12 +21,12 @@ public:
 
   Index size() const { return mass_.rows(); }
   Pencil &pencil() { return *pencil_; }
-  /// A random field whose modes fall like the power -`smoothness` of their frequency.
-  Vector<double> field(double smoothness);
+  /// A random profile whose modes fall like the power -`smoothness` of their frequency.
+  Vector<double> profile(double smoothness);
   /// The state (u, u') at a time under the constant force M·`force`.
   Vector<double> exact(const Vector<double> &state, double time, const Vector<double> &force) const;
   double energy_norm(const Vector<double> &state) const;
-  double mean(In<double> field) const { return (mass_ * field).sum() / mass_.sum(); }
+  double mean(In<double> profile) const { return (mass_ * profile).sum() / mass_.sum(); }
 
 private:
   std::mt19937 generator_;

@@ -1,5 +1,5 @@
 #include "equations/wave.h"
-#include "krylov/field_approximation.h"
+#include "krylov/profile_approximation.h"
 #include "support/membrane.h"
 
 #include <gtest/gtest.h>
@@ -15,9 +15,9 @@ class SloppyWave : public WaveOperator {
 public:
   explicit SloppyWave(Membrane &membrane) : WaveOperator(membrane.pencil()), membrane_(membrane) {}
 
-  double solve_field(double h, In<double> b, double accuracy, Out<double> x) override {
-    const double rounding = WaveOperator::solve_field(h, b, accuracy, x);
-    const Vector<double> noise = membrane_.field(2);
+  double solve_profile(double h, In<double> b, double accuracy, Out<double> x) override {
+    const double rounding = WaveOperator::solve_profile(h, b, accuracy, x);
+    const Vector<double> noise = membrane_.profile(2);
     Vector<double> state(2 * x.size());
     state << h * noise, noise;
     const double error = accuracy * std::sqrt(x.dot(b));
@@ -35,14 +35,14 @@ Vector<double> state_of(const Vector<double> &u, const Vector<double> &v) {
   return state;
 }
 
-TEST(FieldApproximation, KeepsItsBoundAndTheEnergyAtEveryDimension) {
+TEST(ProfileApproximation, KeepsItsBoundAndTheEnergyAtEveryDimension) {
   constexpr std::array<std::array<double, 2>, 4> proportions{{{1, 0}, {0, -2}, {1, 1}, {-0.01, 3}}};
   std::vector<double> ratios;
   for (unsigned seed = 0; seed < 96; ++seed) {
     SCOPED_TRACE(seed);
     Membrane membrane(12, {seed % 2 == 0, seed % 3 == 0, seed % 5 < 2 ? 100.0 : 2.0}, seed);
     SloppyWave op(membrane);
-    const Vector<double> shape = membrane.field(2 + seed % 7);
+    const Vector<double> shape = membrane.profile(2 + seed % 7);
     const auto [in_u, in_v] = proportions[seed / 2 % 4];
     const bool forced = seed % 11 < 3;
     const Vector<double> start = state_of((forced ? 0 : in_u) * shape, (forced ? 1 : in_v) * shape);
@@ -54,8 +54,8 @@ TEST(FieldApproximation, KeepsItsBoundAndTheEnergyAtEveryDimension) {
                                         : membrane.exact(start, time, 0 * shape);
     const double norm = membrane.energy_norm(exact);
 
-    FieldApproximation approximation(op, h, *find_common_field({}, start),
-                                     Response::phi(forced ? 1 : 0), 0);
+    ProfileApproximation approximation(op, h, *find_common_profile({}, start),
+                                       Response::phi(forced ? 1 : 0), 0);
     while (approximation.dimension() < 70 && !approximation.exhausted()) {
       approximation.extend(std::array{0.0, 1e-9, 1e-5}[seed / 8 % 3]);
       if (approximation.dimension() % 5 != 1)
@@ -84,13 +84,13 @@ TEST(FieldApproximation, KeepsItsBoundAndTheEnergyAtEveryDimension) {
   EXPECT_LT(ratios[ratios.size() / 2], 20);
 }
 
-TEST(FieldApproximation, IsExactOnceItsBasisFillsTheSpace) {
+TEST(ProfileApproximation, IsExactOnceItsBasisFillsTheSpace) {
   for (const bool floating : {false, true}) {
     Membrane membrane(4, {false, floating, 3}, 1);
     WaveOperator op(membrane.pencil());
-    const Vector<double> shape = membrane.field(0);
+    const Vector<double> shape = membrane.profile(0);
     const Vector<double> start = state_of(shape, -shape);
-    FieldApproximation approximation(op, 0.1, *find_common_field({}, start), {}, 0);
+    ProfileApproximation approximation(op, 0.1, *find_common_profile({}, start), {}, 0);
     while (!approximation.exhausted())
       approximation.extend(1e-14);
     EXPECT_LE(approximation.dimension(), membrane.size());
@@ -103,19 +103,19 @@ TEST(FieldApproximation, IsExactOnceItsBasisFillsTheSpace) {
   }
 }
 
-TEST(CommonField, IsFoundOnlyWhereTheHalvesAgreeToRounding) {
+TEST(CommonProfile, IsFoundOnlyWhereTheHalvesAgreeToRounding) {
   const Vector<double> shape = Vector<double>::LinSpaced(50, -1, 3).array().sin();
   for (const double factor : {0.0, -0.3, 7e8}) {
     const Vector<double> state = state_of(shape / 3, factor * shape);
-    const std::optional<CommonField> common = find_common_field({}, state);
+    const std::optional<CommonProfile> common = find_common_profile({}, state);
     ASSERT_TRUE(common);
-    EXPECT_TRUE((common->in_u * common->field).isApprox(state.head(50), 1e-15));
-    EXPECT_TRUE((common->in_v * common->field).isApprox(state.tail(50), 1e-15));
+    EXPECT_TRUE((common->in_u * common->profile).isApprox(state.head(50), 1e-15));
+    EXPECT_TRUE((common->in_v * common->profile).isApprox(state.tail(50), 1e-15));
   }
   Vector<double> other = shape;
   other[7] *= 1 + 1e-13;
-  EXPECT_FALSE(find_common_field({}, state_of(shape, other)));
-  EXPECT_FALSE(find_common_field({}, state_of(0 * shape, 0 * shape)));
+  EXPECT_FALSE(find_common_profile({}, state_of(shape, other)));
+  EXPECT_FALSE(find_common_profile({}, state_of(0 * shape, 0 * shape)));
 }
 
 } // namespace

@@ -1,4 +1,4 @@
-#include "krylov/field_basis.h"
+#include "krylov/profile_basis.h"
 
 #include "base/failure.h"
 #include "base/huge_pages.h"
@@ -18,7 +18,7 @@ void grow(Matrix<double> &matrix, Index rows, Index columns) {
 
 } // namespace
 
-FieldBasis::FieldBasis(SecondOrderSystem &system, double h, In<double> start, Index mean_count)
+ProfileBasis::ProfileBasis(SecondOrderSystem &system, double h, In<double> start, Index mean_count)
     : system_(system), h_(h),
       largest_dimension_(system.communicator().total(start.size()) - mean_count),
       vectors_(start.size()), images_(start.size(), 2) {
@@ -30,7 +30,7 @@ FieldBasis::FieldBasis(SecondOrderSystem &system, double h, In<double> start, In
 
 /// Enters the newest vector into the small matrices, by one sweep over V and one reduction. Returns
 /// its inner products with the others.
-Vector<double> FieldBasis::measure_newest() {
+Vector<double> ProfileBasis::measure_newest() {
   const Index n = vectors_.columns() - 1;
   system_.apply_matrices(vectors_.column(n), images_.col(0), images_.col(1));
   Matrix<double> dots = vectors_.dots(n + 1, images_);
@@ -55,7 +55,7 @@ Vector<double> FieldBasis::measure_newest() {
 
 /// What to subtract from Y v for the newest v. Three terms would do in exact arithmetic; all are
 /// taken when the overlap that they leave has grown, and then twice in a row, as it has in both.
-Vector<double> FieldBasis::coefficients(double error) {
+Vector<double> ProfileBasis::coefficients(double error) {
   const Index n = mass_.rows();
   const Matrix<double> gram = mass_ + stiffness_;
   const Vector<double> products = stiffness_.col(n - 1);
@@ -71,12 +71,12 @@ Vector<double> FieldBasis::coefficients(double error) {
   return gram.llt().solve(products);
 }
 
-void FieldBasis::extend(double accuracy) {
+void ProfileBasis::extend(double accuracy) {
   const Index n = dimension() + 1;
   Out<double> w = vectors_.append();
   Out<double> right_side = images_.col(1);
   assign(right_side, h_ * h_ / lengths_[n - 1] * right_side);
-  const double error = system_.solve_field(h_, right_side, accuracy, w);
+  const double error = system_.solve_profile(h_, right_side, accuracy, w);
   if (!std::isfinite(error))
     throw Failure(Status::not_finite, "the operator or its solver returned NaN or infinity");
 
@@ -103,9 +103,9 @@ void FieldBasis::extend(double accuracy) {
   solve_error_ = std::max(solve_error_, length > 0 ? column_errors_[n - 1] / length : 0);
 }
 
-void FieldBasis::add_combinations(const Matrix<double> &c,
-                                  Eigen::Ref<Matrix<double>> fields) const {
-  vectors_.add_combinations(c.array().colwise() / lengths_.head(c.rows()).array(), fields);
+void ProfileBasis::add_combinations(const Matrix<double> &c,
+                                    Eigen::Ref<Matrix<double>> profiles) const {
+  vectors_.add_combinations(c.array().colwise() / lengths_.head(c.rows()).array(), profiles);
 }
 
 } // namespace resolvent

@@ -5,7 +5,7 @@
 
 namespace resolvent {
 
-/// Lanczos's method for span{w, Y w, Y² w, ...}, where w is a field, S = M + h²K and Y = S⁻¹h²K.
+/// Lanczos's method for span{w, Y w, Y² w, ...}, where w is a profile, S = M + h²K and Y = S⁻¹h²K.
 /// That is the space of the resolvent S⁻¹M = I - Y; but solving for the change keeps the digits of
 /// slow modes. Y is self-adjoint in the inner product of S, in which the columns of V have the norm
 /// 1 and are nearly orthogonal. At dimension n,
@@ -13,10 +13,10 @@ namespace resolvent {
 ///     Y V = V₊ H + F,
 ///
 /// where V₊ has one more column than V, and F is what the solves and rounding leave.
-class FieldBasis {
+class ProfileBasis {
 public:
-  /// Starts at dimension 0, from a field without means and of moderate size. Collective.
-  FieldBasis(SecondOrderSystem &system, double h, In<double> start, Index mean_count);
+  /// Starts at dimension 0, from a profile without means and of moderate size. Collective.
+  ProfileBasis(SecondOrderSystem &system, double h, In<double> start, Index mean_count);
 
   /// Adds a dimension, by one solve to the given relative accuracy. Collective.
   void extend(double accuracy);
@@ -37,8 +37,8 @@ public:
   /// Bounds on the norms of the columns of F.
   const Vector<double> &column_errors() const { return column_errors_; }
 
-  /// fields += V C
-  void add_combinations(const Matrix<double> &c, Eigen::Ref<Matrix<double>> fields) const;
+  /// profiles += V C
+  void add_combinations(const Matrix<double> &c, Eigen::Ref<Matrix<double>> profiles) const;
 
 private:
   Vector<double> coefficients(double error);

@@ -1,13 +1,13 @@
-#include "krylov/field_approximation.h"
+#include "krylov/profile_approximation.h"
 
 #include "krylov/small_eigenproblems.h"
 
 namespace resolvent {
 
-FieldApproximation::FieldApproximation(SecondOrderSystem &system, double h, CommonField start,
-                                       Response response, double start_error)
-    : system_(system), h_(h), field_size_(start.field.size()),
-      means_(system.remove_means(start.field)), basis_(system, h, start.field, means_.size()),
+ProfileApproximation::ProfileApproximation(SecondOrderSystem &system, double h, CommonProfile start,
+                                           Response response, double start_error)
+    : system_(system), h_(h), profile_size_(start.profile.size()),
+      means_(system.remove_means(start.profile)), basis_(system, h, start.profile, means_.size()),
       scale_(std::hypot(start.in_u / h, start.in_v)), start_{start.in_u / h / scale_,
                                                              start.in_v / scale_},
       response_(std::move(response)), start_error_(start_error) {
@@ -18,7 +18,7 @@ FieldApproximation::FieldApproximation(SecondOrderSystem &system, double h, Comm
                           start_.velocity * std::sqrt(std::abs(basis_.mass()(0, 0))));
 }
 
-void FieldApproximation::project(double earliest, double horizon, const Aim &aim) {
+void ProfileApproximation::project(double earliest, double horizon, const Aim &aim) {
   aim_ = aim;
   if (dimension() == 0)
     return;
@@ -32,7 +32,7 @@ void FieldApproximation::project(double earliest, double horizon, const Aim &aim
   bound_.emplace(modes_, *sampler_, aim, h_, 0, earliest);
 }
 
-Vector<double> FieldApproximation::truncation(const Times &times) const {
+Vector<double> ProfileApproximation::truncation(const Times &times) const {
   if (bound_)
     return scale_ * bound_->truncation(times);
   // The start's displacement is at most h times its norm in S.
@@ -40,7 +40,7 @@ Vector<double> FieldApproximation::truncation(const Times &times) const {
          response_.largest_values(times);
 }
 
-Vector<double> FieldApproximation::inexactness(const Times &times) const {
+Vector<double> ProfileApproximation::inexactness(const Times &times) const {
   Vector<double> sum = start_error_ * aim_.gain(h_) * response_.largest_values(times);
   if (bound_)
     sum += scale_ * (bound_->inexactness(times, aim_.negligible / scale_) +
@@ -48,7 +48,7 @@ Vector<double> FieldApproximation::inexactness(const Times &times) const {
   return sum;
 }
 
-Motion FieldApproximation::motion(const Times &times, bool with_tail) const {
+Motion ProfileApproximation::motion(const Times &times, bool with_tail) const {
   const Vector<double> &frequencies = problem_->frequencies();
   Matrix<Complex> values = response_.values(on_axis(frequencies), times);
   if (!with_tail)
@@ -56,20 +56,20 @@ Motion FieldApproximation::motion(const Times &times, bool with_tail) const {
   return {values, start_, frequencies};
 }
 
-Vector<double> FieldApproximation::norms(const Times &times) const {
+Vector<double> ProfileApproximation::norms(const Times &times) const {
   if (!problem_)
     return Vector<double>::Zero(count(times));
   return scale_ * problem_->amplitudes(motion(times, true)).colwise().norm();
 }
 
-Oscillations FieldApproximation::oscillations(const Times &times) const {
+Oscillations ProfileApproximation::oscillations(const Times &times) const {
   const Vector<double> &frequencies = problem_->frequencies();
   const Motion at_start(Matrix<Complex>::Ones(frequencies.size(), 1), start_, frequencies);
   return {frequencies, 0 * frequencies, scale_ * problem_->amplitudes(at_start),
           scale_ * problem_->amplitudes(motion(times, true)).rowwise().maxCoeff()};
 }
 
-FieldApproximation::Coordinates FieldApproximation::coordinates(const Times &times) const {
+ProfileApproximation::Coordinates ProfileApproximation::coordinates(const Times &times) const {
   const Index n = problem_ ? problem_->frequencies().size() : 0;
   Coordinates result{Matrix<double>(n + 1, count(times)), Matrix<double>(n + 1, count(times))};
   const Vector<double> still = Vector<double>::Zero(1);
@@ -84,31 +84,31 @@ FieldApproximation::Coordinates FieldApproximation::coordinates(const Times &tim
   return result;
 }
 
-void FieldApproximation::add_fields(const Matrix<double> &coordinates, Out<double> y) const {
-  auto fields = Matrix<double>::Map(y.data(), field_size_, coordinates.cols());
-  basis_.add_combinations(coordinates.bottomRows(coordinates.rows() - 1), fields);
+void ProfileApproximation::add_profiles(const Matrix<double> &coordinates, Out<double> y) const {
+  auto profiles = Matrix<double>::Map(y.data(), profile_size_, coordinates.cols());
+  basis_.add_combinations(coordinates.bottomRows(coordinates.rows() - 1), profiles);
   for (Index k = 0; k < coordinates.cols(); ++k)
     if (coordinates(0, k) != 0)
-      system_.add_means(coordinates(0, k) * means_, fields.col(k));
+      system_.add_means(coordinates(0, k) * means_, profiles.col(k));
 }
 
-void FieldApproximation::add_to(double time, Out<double> y) const {
+void ProfileApproximation::add_to(double time, Out<double> y) const {
   const Coordinates at_time = coordinates({time});
   Matrix<double> both(at_time.of_u.rows(), 2);
   both << at_time.of_u, at_time.of_v;
-  add_fields(both, y);
+  add_profiles(both, y);
 }
 
-Matrix<double> FieldApproximation::evaluate(const Functionals<double> &functionals,
-                                            const Times &times) const {
+Matrix<double> ProfileApproximation::evaluate(const Functionals<double> &functionals,
+                                              const Times &times) const {
   const Coordinates all = coordinates(times);
-  Vector<double> state = Vector<double>::Zero(2 * field_size_);
+  Vector<double> state = Vector<double>::Zero(2 * profile_size_);
   Matrix<double> of_u(functionals(state).size(), all.of_u.rows());
   Matrix<double> of_v = of_u;
   for (Index j = 0; j < all.of_u.rows(); ++j) {
-    add_fields(Vector<double>::Unit(j + 1, j), state);
+    add_profiles(Vector<double>::Unit(j + 1, j), state);
     of_u.col(j) = functionals(state);
-    state.head(field_size_).swap(state.tail(field_size_));
+    state.head(profile_size_).swap(state.tail(profile_size_));
     of_v.col(j) = functionals(state);
     state.setZero();
   }

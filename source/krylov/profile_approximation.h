@@ -1,7 +1,7 @@
 #pragma once
 
 #include "krylov/approximation.h"
-#include "krylov/common_field.h"
+#include "krylov/common_profile.h"
 #include "krylov/modal_problem.h"
 #include "krylov/split_bound.h"
 
@@ -9,14 +9,14 @@
 
 namespace resolvent {
 
-/// For an undamped wave whose u and u' start as multiples of one field, as they do from rest, after
-/// a blow and under a source. Both then stay in the Krylov space of that field, which takes fewer
-/// solves than one of states, has half as long vectors, and has a short recurrence.
-class FieldApproximation final : public Approximation<double> {
+/// For an undamped wave whose u and u' start as multiples of one profile, as they do from rest,
+/// after a blow and under a source. Both then stay in the Krylov space of that profile, which takes
+/// fewer solves than one of states, has half as long vectors, and has a short recurrence.
+class ProfileApproximation final : public Approximation<double> {
 public:
   /// `start_error` bounds the error that the start already has. Collective.
-  FieldApproximation(SecondOrderSystem &system, double h, CommonField start, Response response,
-                     double start_error);
+  ProfileApproximation(SecondOrderSystem &system, double h, CommonProfile start, Response response,
+                       double start_error);
 
   const Response &response() const override { return response_; }
   double start_norm() const override { return start_norm_; }
@@ -35,21 +35,21 @@ public:
                           const Times &times) const override;
 
 private:
-  /// The factors of the start field's means (first row) and of the basis, a column for each time.
+  /// The factors of the start profile's means (first row) and of the basis, a column for each time.
   struct Coordinates {
     Matrix<double> of_u;
     Matrix<double> of_v;
   };
   Motion motion(const Times &times, bool with_tail) const;
   Coordinates coordinates(const Times &times) const;
-  /// Adds the first column's field to u, and a second one's to v.
-  void add_fields(const Matrix<double> &coordinates, Out<double> y) const;
+  /// Adds the first column's profile to u, and a second one's to v.
+  void add_profiles(const Matrix<double> &coordinates, Out<double> y) const;
 
   SecondOrderSystem &system_;
   double h_;
-  Index field_size_;
+  Index profile_size_;
   Vector<double> means_;
-  FieldBasis basis_;
+  ProfileBasis basis_;
   /// The start is `scale_` times this proportion of the first basis vector.
   double scale_;
   Proportion start_;
