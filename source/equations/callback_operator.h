@@ -13,14 +13,11 @@ class CallbackOperator : public Operator<Scalar> {
 public:
   CallbackOperator(const Communicator &communicator, Index size,
                    detail::ArrayCallbacks<Scalar> callbacks)
-      : communicator_(communicator), size_(size), callbacks_(std::move(callbacks)) {
+      : Operator<Scalar>(communicator, size, callbacks.structure),
+        callbacks_(std::move(callbacks)) {
     if (!callbacks_.apply_operator || !callbacks_.solve_shifted)
       throw Failure(Status::invalid_argument, "set both apply_operator and solve_shifted");
   }
-
-  const Communicator &communicator() const override { return communicator_; }
-  Index size() const override { return size_; }
-  Structure structure() const override { return callbacks_.structure; }
 
   void weigh(In<Scalar> x, Out<Scalar> result) override {
     if (callbacks_.apply_inner_product)
@@ -39,14 +36,12 @@ public:
     const double claimed = callbacks_.solve_shifted(result.data(), x.data(), h, accuracy);
     this->count_solve(0, watch.seconds());
     // Even a direct solver rounds. What exceeds this shows in the defect of the basis.
-    const double norm = std::sqrt(std::abs(communicator_.sum(x.dot(weighted))));
-    return communicator_.max(std::isfinite(claimed) ? std::abs(claimed) : infinity) +
+    const double norm = std::sqrt(std::abs(this->communicator().sum(x.dot(weighted))));
+    return this->communicator().max(std::isfinite(claimed) ? std::abs(claimed) : infinity) +
            8 * epsilon * norm;
   }
 
 private:
-  Communicator communicator_;
-  Index size_;
   detail::ArrayCallbacks<Scalar> callbacks_;
 };
 

@@ -8,13 +8,20 @@ namespace resolvent {
 /// What the equations share: the pencil, one solver that is kept while h stays the same, and
 /// solves with the mass matrix.
 template <typename Scalar>
-class PencilOperator : public Operator<Scalar> {
+class PencilOperator : public Operator<Scalar>,
+                       public Stepping<Scalar>,
+                       public Norms<Scalar>,
+                       public Guesses<Scalar> {
 public:
-  explicit PencilOperator(Pencil &pencil) : pencil_(pencil) {}
+  PencilOperator(Pencil &pencil, Index size, Structure structure)
+      : Operator<Scalar>(pencil.communicator(), size, structure), pencil_(pencil) {
+    this->extras().stepping = this;
+    this->extras().norms = this;
+    this->extras().guesses = this;
+  }
 
-  const Communicator &communicator() const override { return pencil_.communicator(); }
-  Index size() const override { return pencil_.size(); }
-  double guess_radius() override { return pencil_.guess_largest_eigenvalue(); }
+  using Operator<Scalar>::communicator;
+  double radius() override { return pencil_.guess_largest_eigenvalue(); }
   double solve(double h, In<Scalar> x, In<Scalar> weighted, double accuracy,
                Out<Scalar> result) final {
     return resolve({h, accuracy, false}, x, weighted, result);

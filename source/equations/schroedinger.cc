@@ -2,7 +2,8 @@
 
 namespace resolvent {
 
-SchroedingerOperator::SchroedingerOperator(Pencil &pencil) : PencilOperator(pencil) {
+SchroedingerOperator::SchroedingerOperator(Pencil &pencil)
+    : PencilOperator(pencil, pencil.size(), Structure::skew_adjoint) {
   if (!pencil.is_symmetric())
     throw Failure(Status::invalid_argument,
                   "the stiffness matrix of a Schrödinger equation must be symmetric");
@@ -31,7 +32,7 @@ double SchroedingerOperator::apply(In<Complex> x, const Vector<Complex> *weighte
   return error;
 }
 
-FrequencyEdge SchroedingerOperator::guess_frequencies(In<Complex> x) {
+FrequencyEdge SchroedingerOperator::frequencies(In<Complex> x, double /*span*/) {
   const Spectrum real = rough_spectrum(x.real());
   const Spectrum imaginary = rough_spectrum(x.imag());
   std::vector<SpectralMeasure> parts(2);

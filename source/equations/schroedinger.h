@@ -9,12 +9,11 @@ class SchroedingerOperator : public PencilOperator<Complex> {
 public:
   explicit SchroedingerOperator(Pencil &pencil);
 
-  Structure structure() const override { return Structure::skew_adjoint; }
   void weigh(In<Complex> x, Out<Complex> result) override;
   void apply_weighted(In<Complex> x, In<Complex> weighted, Out<Complex> result) override;
   double apply(In<Complex> x, const Vector<Complex> *weighted_load, double accuracy,
                Out<Complex> result) override;
-  FrequencyEdge guess_frequencies(In<Complex> x) override;
+  FrequencyEdge frequencies(In<Complex> x, double span) override;
   Costs costs() const override;
 
 private:

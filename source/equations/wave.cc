@@ -7,11 +7,15 @@
 namespace resolvent {
 
 WaveOperator::WaveOperator(Pencil &pencil)
-    : PencilOperator(pencil), half_(pencil.size()), null_space_(pencil.null_space()),
-      force_(half_) {
+    : PencilOperator(pencil, 2 * pencil.size(),
+                     pencil.has_damping() ? Structure::dissipative : Structure::skew_adjoint),
+      half_(pencil.size()), null_modes_(pencil, true), force_(half_) {
   if (!pencil.is_symmetric())
     throw Failure(Status::invalid_argument,
                   "the stiffness matrix of a wave equation must be symmetric");
+  extras().null_modes = &null_modes_;
+  extras().adjoint = this;
+  extras().second_order = pencil.has_damping() ? nullptr : this;
 }
 
 void WaveOperator::weigh(In<double> x, Out<double> result) {
@@ -42,7 +46,7 @@ double WaveOperator::certain_lowest_frequency(double seen) {
     lowest_frequency_ = 0;
     // The data need not excite the lowest modes, so that these may lie well below what it shows.
     for (const double part : {0.6, 0.1, 0.01})
-      if (null_space_->count() == 0 &&
+      if (null_modes_.count() == 0 &&
           is_positive_definite(pencil(), {-std::pow(part * seen, 2), 1})) {
         lowest_frequency_ = part * seen;
         break;
@@ -99,7 +103,7 @@ void WaveOperator::kick(In<double> u, const Vector<double> *weighted_load, doubl
   v -= step * deceleration;
 }
 
-FrequencyEdge WaveOperator::guess_edge(In<double> x, double span) {
+FrequencyEdge WaveOperator::frequencies(In<double> x, double span) {
   Spectrum of_u;
   Spectrum of_v;
   if (const std::optional<CommonProfile> common = find_common_profile(communicator(), x)) {
@@ -110,14 +114,14 @@ FrequencyEdge WaveOperator::guess_edge(In<double> x, double span) {
     of_u = rough_spectrum(x.head(half_));
     of_v = rough_spectrum(x.tail(half_));
   }
-  const Vector<double> frequencies = of_u.eigenvalues.cwiseAbs().cwiseSqrt();
+  const Vector<double> frequencies_of_u = of_u.eigenvalues.cwiseAbs().cwiseSqrt();
   const Vector<double> frequencies_of_v = of_v.eigenvalues.cwiseAbs().cwiseSqrt();
   if (span > 0)
     of_v.amplitudes.array() /= frequencies_of_v.array().max(1 / span);
   else
-    of_u.amplitudes.array() *= frequencies.array();
+    of_u.amplitudes.array() *= frequencies_of_u.array();
   std::vector<SpectralMeasure> parts(2);
-  parts[0].add(frequencies, of_u.amplitudes);
+  parts[0].add(frequencies_of_u, of_u.amplitudes);
   parts[1].add(frequencies_of_v, of_v.amplitudes);
   return highest_edge(std::move(parts), std::hypot(of_u.amplitudes.norm(), of_v.amplitudes.norm()));
 }

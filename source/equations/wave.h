@@ -1,52 +1,37 @@
 #pragma once
 
+#include "equations/pencil_null_modes.h"
 #include "equations/pencil_operator.h"
-#include "solvers/null_space.h"
 
 #include <optional>
 
 namespace resolvent {
 
 /// M u'' + D u' + K u = 0 for the state (u, v = u'), with B = diag(K, M) and B A = [0 K; -K -D].
-class WaveOperator : public PencilOperator<double>, public SecondOrderSystem {
+class WaveOperator : public PencilOperator<double>,
+                     public Adjoint<double>,
+                     public SecondOrderSystem {
 public:
   /// Collective.
   explicit WaveOperator(Pencil &pencil);
 
   const Communicator &communicator() const override { return pencil().communicator(); }
-  Index size() const override { return 2 * half_; }
-  Structure structure() const override {
-    return pencil().has_damping() ? Structure::dissipative : Structure::skew_adjoint;
-  }
   void weigh(In<double> x, Out<double> result) override;
   void apply_weighted(In<double> x, In<double> weighted, Out<double> result) override;
-  bool knows_adjoint() const override { return true; }
+
   void apply_both_weighted(In<double> x, In<double> weighted, Out<double> result,
                            Out<double> of_adjoint) override;
   double apply(In<double> x, const Vector<double> *weighted_load, double accuracy,
                Out<double> result) override;
 
-  Index null_dimension() const override { return null_space_->count(); }
-  Vector<double> remove_null_part(Out<double> x) override {
-    return null_space_->remove(x.head(half_));
-  }
-  void add_null_part(In<double> amounts, Out<double> x) override {
-    null_space_->add(amounts, x.head(half_));
-  }
-  Vector<double> drift(In<double> x) override { return null_space_->of(x.tail(half_)); }
-
   Norm own_norm() const override { return Norm::energy; }
   double other_norm(In<double> x) override { return weighted_norm(Weight::mass, x.head(half_)); }
   double certain_lowest_frequency(double seen) override;
 
-  FrequencyEdge guess_frequencies(In<double> x) override { return guess_edge(x, 0); }
-  FrequencyEdge guess_displacement_frequencies(In<double> x, double span) override {
-    return guess_edge(x, span);
-  }
-  double guess_radius() override { return std::sqrt(pencil().guess_largest_eigenvalue()); }
+  FrequencyEdge frequencies(In<double> x, double span) override;
+  double radius() override { return std::sqrt(pencil().guess_largest_eigenvalue()); }
   Costs costs() const override;
 
-  SecondOrderSystem *as_second_order() override { return pencil().has_damping() ? nullptr : this; }
   void kick(In<double> u, const Vector<double> *weighted_load, double step, double accuracy,
             Out<double> v) override;
   void apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) override {
@@ -65,21 +50,19 @@ public:
   void stream_stiffness(In<Complex> x, const RowSink<Complex> &sink) override {
     pencil().stream_stiffness(x, sink);
   }
-  Vector<double> remove_means(Out<double> profile) override { return null_space_->remove(profile); }
+  Vector<double> remove_means(Out<double> profile) override { return null_modes_.remove(profile); }
   void add_means(In<double> means, Out<double> profile) override {
-    null_space_->add(means, profile);
+    null_modes_.add(means, profile);
   }
 
 private:
-  /// In the energy if `span` is 0, and else in the displacement during that time.
-  FrequencyEdge guess_edge(In<double> x, double span);
   double resolve(const Solve &how, In<double> x, In<double> weighted, Out<double> result) override;
   std::unique_ptr<ShiftedSolver<double>> set_up(double h) override {
     return make_solver(pencil(), {1, h * h, pencil().has_damping() ? h : 0});
   }
 
   Index half_;
-  std::shared_ptr<const NullSpace> null_space_;
+  PencilNullModes null_modes_;
   Vector<double> force_;
   /// Absent until it has been asked for.
   std::optional<double> lowest_frequency_;

@@ -80,11 +80,11 @@ private:
   double gain_from(const Vector<Scalar> &y) const {
     const double norm = task_.aim.displacement ? op_.norm(y) : 0;
     if (norm == 0)
-      return task_.aim.gain(15 / op_.guess_radius());
+      return task_.aim.gain(15 / op_.guesses().radius());
     // Restoring the energy scales the displacement too.
     Vector<Scalar> elastic = y;
-    op_.remove_null_part(elastic);
-    return task_.aim.gain(15 / op_.guess_radius(), op_.other_norm(elastic) / norm);
+    op_.null_modes().remove(elastic);
+    return task_.aim.gain(15 / op_.guesses().radius(), op_.norms().other_norm(elastic) / norm);
   }
 
   void prepare_loads() {
@@ -94,8 +94,8 @@ private:
       SeriesLoad<Scalar> &load = loads_.emplace_back();
       load.plain = term.load->has_plain ? term.load->plain : Vector<Scalar>(op_.size());
       if (!term.load->has_plain)
-        load.error =
-            op_.apply(Vector<Scalar>::Zero(op_.size()), &term.load->weighted, 1e-15, load.plain);
+        load.error = op_.stepping().apply(Vector<Scalar>::Zero(op_.size()), &term.load->weighted,
+                                          1e-15, load.plain);
       load.norm = op_.norm(load.plain);
       const AmplitudeSize size(term.amplitude.window(start_, span, span));
       if (!std::isfinite(load.norm * size.taylor_terms))
@@ -158,12 +158,12 @@ private:
   bool sum_series(const Vector<Scalar> &y, bool dense, SeriesStep<Scalar> &step) {
     const double length = step.end() - ledger_.time;
     Vector<Scalar> start = y;
-    Vector<Scalar> amounts = op_.remove_null_part(start);
+    Vector<Scalar> amounts = op_.null_modes().remove(start);
     const double norm = op_.norm(start);
     step.last.setZero(y.size());
     if (dense && amounts.size() > 0) {
       step.constant.setZero(y.size());
-      op_.add_null_part(amounts, step.constant);
+      op_.null_modes().add(amounts, step.constant);
     }
     // A displacement may have no norm, and must still be carried along.
     const bool at_rest = norm == 0 && !op_.communicator().any(!start.isZero(0));
@@ -185,7 +185,7 @@ private:
     }
     if (!driven)
       restore_invariants(norm, step);
-    op_.add_null_part(amounts, step.last);
+    op_.null_modes().add(amounts, step.last);
     return true;
   }
 
@@ -249,14 +249,14 @@ private:
   /// the means. The series alone keeps them only to the tolerance.
   void restore_invariants(double norm, SeriesStep<Scalar> &step) {
     if (op_.structure() == Structure::self_adjoint)
-      op_.remove_null_part(step.last);
+      op_.null_modes().remove(step.last);
     if (op_.structure() != Structure::skew_adjoint)
       return;
-    const Vector<Scalar> drifted = op_.remove_null_part(step.last);
+    const Vector<Scalar> drifted = op_.null_modes().remove(step.last);
     const double found = op_.norm(step.last);
     if (found > 0)
       step.last *= norm / found;
-    op_.add_null_part(drifted, step.last);
+    op_.null_modes().add(drifted, step.last);
     step.error += std::abs(norm - found);
   }
 

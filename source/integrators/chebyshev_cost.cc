@@ -29,7 +29,7 @@ constexpr double bytes_of_fresh_byte = 4;
 constexpr double bytes_of_term = 3e3;
 constexpr double bytes_of_series = 2e5;
 constexpr double bytes_of_response = 2e3;
-/// Operator::costs counts on leapfrog's chains. A term on states costs so much more.
+/// Guesses::costs counts on leapfrog's chains. A term on states costs so much more.
 constexpr double unchained_factor = 2.5;
 
 /// Gaps between stops that are equal to within a fifth.
@@ -70,7 +70,7 @@ Workload workload_of(const Task<Scalar> &task, double begin, double end) {
   work.entry_bytes = sizeof(Scalar);
   work.room = ranks.min(task.options.memory_limit / work.entry_bytes /
                         static_cast<double>(std::max<Index>(task.op.size(), 1)));
-  work.apply = task.op.costs().apply;
+  work.apply = task.op.guesses().costs().apply;
   if constexpr (!is_complex<Scalar>)
     work.chains = has_leapfrog_chains(task.op);
   work.loads = static_cast<double>(task.forcing.size());

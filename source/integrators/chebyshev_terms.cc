@@ -27,7 +27,7 @@ double run_on_states(Operator<Scalar> &op, const TermsRequest<Scalar> &request, 
   Vector<Scalar> &image = terms.last_term;
   image.resize(y.size());
   for (Index k = 1; k <= request.count; ++k) {
-    const double defect = op.apply(term(k - 1), nullptr, request.accuracy, image);
+    const double defect = op.stepping().apply(term(k - 1), nullptr, request.accuracy, image);
     terms.defects = std::hypot(terms.defects, defect);
     terms.largest_defect = std::max(terms.largest_defect, defect);
     for_blocks(y.size(), vector_block, [&](Index first, Index length) {

@@ -23,7 +23,7 @@ public:
     for (long k = 0; k < steps; ++k) {
       const double begin = time + static_cast<double>(k) * step_;
       if (method_ == Method::explicit_euler) {
-        op_.apply(y, load(begin), accuracy_, next_);
+        op_.stepping().apply(y, load(begin), accuracy_, next_);
         y += step_ * next_;
       } else if (method_ == Method::implicit_euler) {
         implicit_step(begin, step_, y);
@@ -51,7 +51,7 @@ private:
     if (const Vector<Scalar> *source = load(begin + h))
       weighted_ += h * *source;
     assign(next_, y);
-    op_.solve_from_guess(h, y, weighted_, accuracy_, next_);
+    op_.stepping().solve_from_guess(h, y, weighted_, accuracy_, next_);
   }
 
   void leapfrog(double time, long steps, Vector<Scalar> &y) {
@@ -92,7 +92,7 @@ double implausible_norm(const Task<Scalar> &task, Method method, double begin,
   const double span = task.end - begin;
   Vector<Scalar> load(y.size());
   for (const ForcingTerm<Scalar> &term : task.forcing) {
-    op.apply(Vector<Scalar>::Zero(y.size()), &term.load->weighted, 0.1, load);
+    op.stepping().apply(Vector<Scalar>::Zero(y.size()), &term.load->weighted, 0.1, load);
     reach += op.norm(load) * span * AmplitudeSize(term.amplitude.window(begin, span, span)).peak;
   }
   return 1e6 * reach + scrambled_norm<Scalar>(op, y);

@@ -62,7 +62,7 @@ void KrylovStep<Scalar>::add_load(const ForcingTerm<Scalar> &term,
   Vector<Scalar> w(op_.size());
   const bool filtered = plan_.space == Space::resolvent;
   const double error = filtered ? op_.solve(plan_.h, zero, load.weighted, plan_.accuracy, w)
-                                : op_.apply(zero, &load.weighted, plan_.accuracy, w);
+                                : op_.stepping().apply(zero, &load.weighted, plan_.accuracy, w);
   Response response{0, term.amplitude, filtered};
   // A state that the source has shaped shares the roughness of w. With w p(0) moved from the state
   // to this part, both lose their roughest transient.

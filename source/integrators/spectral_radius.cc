@@ -87,13 +87,13 @@ Range touching_points(const Matrix<Complex> &matrix, int directions) {
 
 template <typename Scalar>
 Range range_seen_from(Operator<Scalar> &op, Vector<Scalar> start) {
-  op.remove_null_part(start);
+  op.null_modes().remove(start);
   const double norm = op.norm(start);
   if (!(norm > 0))
     return {0};
   const VectorMap<Scalar> apply = [&](In<Scalar> x, Out<Scalar> image) {
-    op.apply(x, nullptr, range_accuracy, image);
-    op.remove_null_part(image);
+    op.stepping().apply(x, nullptr, range_accuracy, image);
+    op.null_modes().remove(image);
   };
   const VectorMap<Scalar> weigh = [&](In<Scalar> x, Out<Scalar> image) { op.weigh(x, image); };
   const bool normal = op.structure() != Structure::dissipative;
@@ -171,7 +171,7 @@ Range widen_range(Operator<Scalar> &op, Range range, const Vector<Scalar> &grown
 
 template <typename Scalar>
 Range guess_range(Operator<Scalar> &op) {
-  const double radius = op.guess_radius();
+  const double radius = op.guesses().radius();
   if (!(radius > 0))
     return {};
   if (op.structure() == Structure::self_adjoint)

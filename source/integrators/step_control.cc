@@ -41,7 +41,7 @@ StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, Ledger &
     : task_(task), space_(space), ledger_(ledger), observer_(observer), aim_(task.aim),
       begin_(ledger.time) {
   const Operator<Scalar> &op = task.op;
-  const bool keeps_images = op.structure() == Structure::dissipative && !op.knows_adjoint();
+  const bool keeps_images = op.structure() == Structure::dissipative && op.adjoint() == nullptr;
   const double bytes = op.communicator().max(static_cast<double>(op.size())) * sizeof(Scalar);
   const double vectors = task.options.memory_limit / std::max(bytes, 1.0) / (keeps_images ? 2 : 1);
   memory_dimension_ = static_cast<Index>(std::min(vectors - 1, 1e6));
@@ -67,7 +67,7 @@ ShiftGoal StepControl<Scalar>::goal_for(In<Scalar> y, const Forcing<Scalar> &for
   if constexpr (!is_complex<Scalar>)
     goal.on_profiles = on_profiles_ && !in_steps_ &&
                        (norm == 0 || find_common_profile(task_.op.communicator(), y).has_value());
-  goal.radius = task_.op.guess_radius();
+  goal.radius = task_.op.guesses().radius();
   return goal;
 }
 
@@ -249,14 +249,14 @@ bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
   }
   if (aim_.displacement && aim_.lowest_frequency == 0 &&
       seen.slowest * aim_.run_length > long_run) {
-    aim_.lowest_frequency = task_.op.certain_lowest_frequency(seen.slowest);
+    aim_.lowest_frequency = task_.op.norms().certain_lowest_frequency(seen.slowest);
     if (aim_.lowest_frequency > 0)
       growth.aim_at_whole(aim_);
   }
   if (space_ == Space::polynomial)
     return false;
   const double work = plan.forecast(standing(growth)).work;
-  const bool may_use_l2 = task_.op.own_norm() == Norm::energy && !aim_.displacement;
+  const bool may_use_l2 = task_.op.norms().own_norm() == Norm::energy && !aim_.displacement;
   observer_.foresee(work,
                     find_remedies(growth.model(), plan.goal(), task_.options.tolerance, seen.edge,
                                   may_use_l2 ? seen.of_displacement : nullptr, work));

@@ -19,7 +19,7 @@ Aim aim_for(Operator<Scalar> &op, Norm norm, double run_length) {
   aim.run_length = run_length;
   if (is_own_norm(op, norm))
     return aim;
-  op.other_norm(Vector<Scalar>::Zero(op.size()));
+  op.norms().other_norm(Vector<Scalar>::Zero(op.size()));
   aim.displacement = norm == Norm::l2;
   // u* K u <= ‖M⁻¹K‖ u* M u. The estimate of that comes from below, hence the factor.
   if (!aim.displacement)

@@ -98,7 +98,7 @@ constexpr Index longest_basis = 240;
 
 template <typename Scalar>
 bool is_own_norm(const Operator<Scalar> &op, Norm norm) {
-  return norm == Norm::automatic || norm == op.own_norm();
+  return norm == Norm::automatic || norm == op.norms().own_norm();
 }
 
 /// y' = direction·A y + b(t), from the ledger's time to `end`.
@@ -141,11 +141,10 @@ struct Task {
   bool keeps_norm() const { return op.structure() == Structure::skew_adjoint && !norm_may_rise(); }
   double difference_norm(In<Scalar> y) const {
     const double own = op.norm(y);
-    return is_own_norm(op, options.norm) || !std::isfinite(own) ? own : op.other_norm(y);
+    return is_own_norm(op, options.norm) || !std::isfinite(own) ? own : op.norms().other_norm(y);
   }
   FrequencyEdge guess_frequencies(In<Scalar> y) const {
-    return aim.displacement ? op.guess_displacement_frequencies(y, final_end)
-                            : op.guess_frequencies(y);
+    return op.guesses().frequencies(y, aim.displacement ? final_end : 0);
   }
   /// For the methods that know only the largest norm: this task, with the tolerance that all
   /// outputs to come need in that norm.

@@ -7,7 +7,7 @@ template <typename Scalar>
 WorkModel::WorkModel(const Operator<Scalar> &op, bool polynomial, bool on_profiles) {
   const auto size = static_cast<double>(op.communicator().total(op.size()));
   const bool general = op.structure() == Structure::dissipative;
-  const Costs costs = op.costs();
+  const Costs costs = op.guesses().costs();
   constexpr double of_a_call = 1e5;
   setup_ = polynomial ? 0 : size * costs.setup;
   space_dimension_ = on_profiles ? size / 2 : size;

@@ -22,7 +22,7 @@ ArnoldiApproximation<Scalar>::ArnoldiApproximation(Operator<Scalar> &op, Space s
                                                    double start_error)
     : op_(op), basis_(op, space, h, w), response_(std::move(response)), start_error_(start_error) {
   // Taking a large mean out and putting it back rounds the rest.
-  if (op.null_dimension() > 0 && op.structure() == Structure::self_adjoint)
+  if (op.null_modes().count() > 0 && op.structure() == Structure::self_adjoint)
     start_error_ += 2 * epsilon * op.norm(w);
 }
 
@@ -30,7 +30,7 @@ template <typename Scalar>
 void ArnoldiApproximation<Scalar>::measure_displacements() {
   // A last vector that exhausts the space is no direction, and has no norm to speak of.
   for (; measured_ < dimension() + (exhausted() ? 0 : 1); ++measured_)
-    squared_extent_ += std::pow(op_.other_norm(basis_.vectors().column(measured_)), 2);
+    squared_extent_ += std::pow(op_.norms().other_norm(basis_.vectors().column(measured_)), 2);
 }
 
 template <typename Scalar>
@@ -54,7 +54,7 @@ void ArnoldiApproximation<Scalar>::project(double earliest, double horizon, cons
     return;
   }
   problem_.emplace(basis_, *sampler_, earliest);
-  if (op_.null_dimension() > 0)
+  if (op_.null_modes().count() > 0)
     integral_.emplace(basis_.projection(), response_.integrated(), horizon);
 }
 
@@ -136,8 +136,8 @@ Matrix<Scalar> ArnoldiApproximation<Scalar>::null_amounts(const Times &times) co
 template <typename Scalar>
 void ArnoldiApproximation<Scalar>::add_to(double time, Out<Scalar> y) const {
   basis_.vectors().add_combinations(coordinates({time}), y);
-  if (op_.null_dimension() > 0)
-    op_.add_null_part(null_amounts({time}).col(0), y);
+  if (op_.null_modes().count() > 0)
+    op_.null_modes().add(null_amounts({time}).col(0), y);
 }
 
 template <typename Scalar>
@@ -148,13 +148,13 @@ Matrix<Scalar> ArnoldiApproximation<Scalar>::evaluate(const Functionals<Scalar> 
       Matrix<Scalar>::Zero(functionals(basis_.vectors().column(0)).size(), count(times));
   for (Index j = 0; j < weights.rows(); ++j)
     values += functionals(basis_.vectors().column(j)) * weights.row(j);
-  const Index null_dimension = op_.null_dimension();
+  const Index null_dimension = op_.null_modes().count();
   if (null_dimension == 0)
     return values;
   const Matrix<Scalar> amounts = null_amounts(times);
   for (Index k = 0; k < null_dimension; ++k) {
     Vector<Scalar> mode = Vector<Scalar>::Zero(op_.size());
-    op_.add_null_part(Vector<Scalar>::Unit(null_dimension, k), mode);
+    op_.null_modes().add(Vector<Scalar>::Unit(null_dimension, k), mode);
     values += functionals(mode) * amounts.row(k);
   }
   return values;

@@ -24,7 +24,7 @@ Basis<Scalar>::Basis(Operator<Scalar> &op, Space space, double h, In<Scalar> sta
   prefer_huge_pages(weighted_);
   Out<Scalar> first = vectors_.append();
   first = start;
-  start_null_part_ = op.remove_null_part(first);
+  start_null_part_ = op.null_modes().remove(first);
   start_norm_ = op.norm(first);
   if (!std::isfinite(start_norm_))
     throw Failure(Status::not_finite, "the data holds NaN or infinity");
@@ -43,14 +43,14 @@ void Basis<Scalar>::extend(double accuracy) {
   const Out<Scalar> v = vectors_.column(n - 1);
 
   if (has_adjoint())
-    op_.apply_both_weighted(v, weighted_.col(0), weighted_.col(1), weighted_.col(3));
+    op_.adjoint()->apply_both_weighted(v, weighted_.col(0), weighted_.col(1), weighted_.col(3));
   else
     op_.apply_weighted(v, weighted_.col(0), weighted_.col(1));
   double error = 0;
   if (space_ == Space::resolvent) {
     error = op_.solve(h_, v, weighted_.col(0), accuracy, w);
   } else {
-    error = std::abs(h_) * op_.apply(v, nullptr, accuracy, w);
+    error = std::abs(h_) * op_.stepping().apply(v, nullptr, accuracy, w);
     w *= h_;
   }
   op_.weigh(w, weighted_.col(2));
@@ -80,14 +80,14 @@ void Basis<Scalar>::extend(double accuracy) {
     remainder = finish_vector(w);
   }
 
-  exhausted_ = remainder <= 16 * epsilon * length || n >= total_size_ - op_.null_dimension();
+  exhausted_ = remainder <= 16 * epsilon * length || n >= total_size_ - op_.null_modes().count();
   grow(hessenberg_, n + 1, n);
   hessenberg_.col(n - 1).head(n) = coefficients;
   column_errors_.conservativeResize(n);
   column_errors_[n - 1] = error + 2 * epsilon * length + (exhausted_ ? remainder : 0);
-  if (op_.null_dimension() > 0) {
-    grow(drifts_, op_.null_dimension(), n);
-    drifts_.col(n - 1) = h_ * op_.drift(v);
+  if (op_.null_modes().count() > 0) {
+    grow(drifts_, op_.null_modes().count(), n);
+    drifts_.col(n - 1) = h_ * op_.null_modes().drift(v);
   }
   if (exhausted_)
     return;
@@ -100,7 +100,7 @@ void Basis<Scalar>::extend(double accuracy) {
 /// Leaves B w in the first work column and returns the norm of w.
 template <typename Scalar>
 double Basis<Scalar>::finish_vector(Out<Scalar> w) {
-  op_.remove_null_part(w);
+  op_.null_modes().remove(w);
   op_.weigh(w, weighted_.col(0));
   Vector<Scalar> sums(2);
   sums << w.dot(weighted_.col(0)), w.dot(weighted_.col(1));

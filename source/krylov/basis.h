@@ -40,13 +40,15 @@ public:
   const Vector<double> &column_errors() const { return column_errors_; }
   const ColumnStore<Scalar> &vectors() const { return vectors_; }
 
-  /// What Operator::remove_null_part took from the start vector.
+  /// What NullModes::remove took from the start vector.
   const Vector<Scalar> &start_null_part() const { return start_null_part_; }
   /// h times Operator::drift of each column of V.
   const Matrix<Scalar> &drifts() const { return drifts_; }
 
 private:
-  bool has_adjoint() const { return structure() == Structure::dissipative && op_.knows_adjoint(); }
+  bool has_adjoint() const {
+    return structure() == Structure::dissipative && op_.adjoint() != nullptr;
+  }
   void grow_projection(const Matrix<Scalar> &dots);
   double finish_vector(Out<Scalar> w);
 

@@ -21,7 +21,7 @@ double Operator<Scalar>::norm(In<Scalar> x) {
   // A seminorm's rounding may be negative, but it stays small beside the terms of the sum.
   if (square < 0 &&
       -square > 0.5 * communicator().sum(scaled.cwiseAbs().dot(weighted.cwiseAbs())) &&
-      null_dimension() == 0)
+      null_modes().count() == 0)
     throw Failure(Status::not_dissipative, "the inner product is not positive definite; the mass "
                                            "matrix, and for waves the stiffness matrix, must be");
   return square < 0 ? 0 : (extreme ? scale : 1) * std::sqrt(square);

@@ -193,7 +193,7 @@ private:
   double automatic_shift() const {
     const ShiftGoal goal{meter_->structure(), is_complex<Scalar>, time_, time_,
                          all_.solver.tolerance};
-    const double best = time_ * goal.for_waves(goal.band(meter_->guess_frequencies(start_)));
+    const double best = time_ * goal.for_waves(goal.band(meter_->guesses().frequencies(start_, 0)));
     // A basis much smaller than the shift has not yet begun to converge.
     return *to_number(brief(std::min(best, 0.7 * all_.study.dimension)));
   }

@@ -229,7 +229,7 @@ Ledger check_series(RodProblem<Scalar> &problem, const Task<Scalar> &task, Range
     problem.advance(task, std::exchange(time, next), next, exact);
     Vector<Scalar> error = state - exact;
     of_mean = std::max(of_mean, problem.mean(error));
-    task.op.remove_null_part(error);
+    task.op.null_modes().remove(error);
     largest = std::max(largest, task.op.norm(error));
   }
   const double bound = ledger.largest_error + 1e-12 * ledger.largest_norm;

@@ -71,7 +71,8 @@ public:
       return membrane.energy_norm(state);
     double largest = 0;
     for (const double later : {0.0, 0.013, 0.11, 0.47})
-      largest = std::max(largest, op.other_norm(membrane.exact(state, later * end, 0 * shape_)));
+      largest =
+          std::max(largest, op.norms().other_norm(membrane.exact(state, later * end, 0 * shape_)));
     return largest;
   }
 
@@ -93,8 +94,8 @@ TEST(SplitBound, HoldsInEveryNormAtEveryDimension) {
     const auto approximation = shaken.approximation(seed / 2 % 2 == 0);
     std::array<Aim, 4> aims;
     for (Index k = 1; k < count(aims); ++k)
-      aims[k] = {k > 1, 1.5 * shaken.end, k == 3 ? shaken.op.certain_lowest_frequency(2) : 0, 1,
-                 false};
+      aims[k] = {k > 1, 1.5 * shaken.end,
+                 k == 3 ? shaken.op.norms().certain_lowest_frequency(2) : 0, 1, false};
     const Times times{0.37 * shaken.end / shaken.h, shaken.end / shaken.h};
     while (approximation->dimension() < 45 && !approximation->exhausted()) {
       approximation->extend(1e-14);
