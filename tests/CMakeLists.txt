@@ -9,7 +9,9 @@ endfunction()
 
 # These run without MPI_Init, as a serial program that uses the library would.
 file(GLOB core_tests CONFIGURE_DEPENDS krylov/*.cc integrators/*.cc solvers/*.cc)
-resolvent_add_test(core_tests ${core_tests} support/dense_problem.cc support/membrane.cc)
+# The five-point stencil gives the solvers their test matrices.
+file(GLOB five_point ${PROJECT_SOURCE_DIR}/source/discretization/five_point*.cc)
+resolvent_add_test(core_tests ${core_tests} ${five_point} support/dense_problem.cc support/membrane.cc)
 target_link_libraries(core_tests PRIVATE GTest::gtest_main)
 add_test(NAME core COMMAND core_tests)
 

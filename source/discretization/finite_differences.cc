@@ -1,9 +1,9 @@
 #include "discretization/finite_differences.h"
 
+#include "discretization/five_point_pencil.h"
 #include "discretization/lattice.h"
 #include "discretization/trigonometric_transform.h"
 #include "input/text.h"
-#include "solvers/five_point_pencil.h"
 
 #include <numeric>
 

@@ -1,6 +1,7 @@
 #include "discretization/matrix_files.h"
 
-#include "solvers/rounded_entries.h"
+#include "equations/foreign_pencil.h"
+#include "equations/rounded_entries.h"
 
 #include <numeric>
 
@@ -61,8 +62,8 @@ public:
                         matrices.mass ? rounding_in(matrices.mass->matrix) : 0,
                         rounding_in(matrices.stiffness.matrix)};
     try {
-      pencil_ = std::make_unique<SparsePencil>(Distribution(communicator, blocks.rows), blocks,
-                                               model.solver, use);
+      pencil_ = std::make_unique<ForeignPencil>(Distribution(communicator, blocks.rows), blocks,
+                                                model.solver, use);
     } catch (const Failure &failure) {
       const std::string problem = failure.what();
       const bool of_damping = problem.find("damping") != std::string::npos;
@@ -163,7 +164,7 @@ private:
 
   long rows_;
   RowRange range_;
-  std::unique_ptr<SparsePencil> pencil_;
+  std::unique_ptr<ForeignPencil> pencil_;
 };
 
 } // namespace

@@ -1,11 +1,11 @@
 #include <resolvent/equations/engine.h>
 
 #include "equations/callback_operator.h"
+#include "equations/foreign_pencil.h"
 #include "equations/make_operator.h"
 #include "integrators/krylov_integrator.h"
 #include "integrators/norm_survey.h"
 #include "integrators/smoothing.h"
-#include "solvers/sparse_pencil.h"
 
 #include <algorithm>
 
@@ -235,8 +235,8 @@ Engine<Scalar>::Engine(MPI_Comm communicator, std::size_t size, Equation equatio
       require(total > 0 && matrix->total_rows == total && matrix->total_columns == total,
               "the matrices must be square, not empty, and of the size of the vector");
     implementation_->pencil =
-        std::make_unique<SparsePencil>(Distribution(ranks, rows), to_blocks(rows, mass, stiffness),
-                                       SolverChoice{solver}, MatrixUse{needs_of(equation)});
+        std::make_unique<ForeignPencil>(Distribution(ranks, rows), to_blocks(rows, mass, stiffness),
+                                        SolverChoice{solver}, MatrixUse{needs_of(equation)});
     implementation_->op = make_operator<Scalar>(equation, *implementation_->pencil);
   });
 }

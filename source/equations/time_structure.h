@@ -36,6 +36,13 @@ struct TimeStructure {
   void advance_mode(double eigenvalue, int j, double time, Index k, Components &y) const;
 };
 
+/// What the user of a pencil must have of K.
+struct StiffnessNeeds {
+  bool symmetry = true;
+  /// All of the null space, and not only the constants in it.
+  bool null_space = true;
+};
+
 const TimeStructure &structure_of(Equation equation);
 StiffnessNeeds needs_of(Equation equation);
 

@@ -1,8 +1,8 @@
 // What the tolerance of an Evolution refers to: its offsets, and the norms of its outputs.
 
+#include "equations/lowered_pencil.h"
 #include "integrators/norm_survey.h"
 #include "problem/evolution.h"
-#include "solvers/lowered_pencil.h"
 
 namespace resolvent {
 

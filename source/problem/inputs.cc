@@ -4,6 +4,7 @@
 #include "discretization/finite_elements.h"
 #include "discretization/fourier.h"
 #include "discretization/thread_limit.h"
+#include "equations/foreign_pencil.h"
 #include "input/checksum.h"
 #include "input/machine.h"
 #include "input/text.h"

@@ -65,13 +65,6 @@ struct StiffnessChange {
   bool null_space_unknown = false;
 };
 
-/// What the user of a pencil must have of K.
-struct StiffnessNeeds {
-  bool symmetry = true;
-  /// All of the null space, and not only the constants in it.
-  bool null_space = true;
-};
-
 class NullSpace;
 
 /// M, K and perhaps D, however they are stored. M is symmetric and positive definite.

@@ -6,6 +6,10 @@
 
 namespace resolvent {
 
+/// The relative error of an entry that was assembled in double precision: a sum over a few dozen
+/// cells and quadrature points, each term rounded a few times.
+constexpr double assembly_rounding = 16 * epsilon;
+
 /// A matrix that lives on one rank.
 using LocalMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 using MatrixView = Eigen::Ref<const LocalMatrix, Eigen::StandardCompressedFormat>;

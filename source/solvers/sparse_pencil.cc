@@ -5,7 +5,6 @@
 #include "solvers/conjugate_gradient.h"
 #include "solvers/mumps.h"
 #include "solvers/null_space.h"
-#include "solvers/rounded_entries.h"
 
 namespace resolvent {
 namespace {
@@ -116,14 +115,6 @@ SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks 
   stiffness_ = stiffness_.with_row_sums(std::move(facts.row_sums));
   well_depth_ = facts.well_depth;
   symmetric_ = facts.is_symmetric;
-}
-
-SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
-                           const SolverChoice &choice, const MatrixUse &use)
-    : SparsePencil(choice, distribution, blocks) {
-  use_ = use;
-  judge_symmetry();
-  judge_row_sums();
 }
 
 void SparsePencil::apply_mass(In<double> x, Out<double> y) {
@@ -367,11 +358,8 @@ Parts SparsePencil::floating_parts() {
 }
 
 std::shared_ptr<const NullSpace> SparsePencil::null_space() {
-  if (!null_space_) {
+  if (!null_space_)
     null_space_ = Pencil::null_space();
-    if (use_ && use_->needs.null_space && symmetric_)
-      search_null_space();
-  }
   return null_space_;
 }
 

@@ -33,29 +33,12 @@ struct FormFacts {
   bool is_symmetric = true;
 };
 
-/// What helps to judge matrices from elsewhere.
-struct MatrixUse {
-  StiffnessNeeds needs;
-  /// A change of M⁻¹K by so much cannot matter in the run; 0 if its length is unknown.
-  double negligible_rate = 0;
-  /// The relative errors of the entries; 0 to judge by their digits.
-  double mass_rounding = 0;
-  double stiffness_rounding = 0;
-};
-
-/// The MatrixUse::negligible_rate that costs a hundredth of the tolerance over a duration, for
-/// an equation of the given order in time.
-double negligible_rate(int order, double duration, double tolerance);
-
 /// Stored matrices, and the choice among Jacobi, a factorisation and AMG for each shifted matrix.
 class SparsePencil : public Pencil {
 public:
-  /// For matrices that we have assembled. Collective.
+  /// Collective.
   SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
                const SolverChoice &choice, FormFacts facts);
-  /// For others, which are checked, and mended within the rounding of their entries. Collective.
-  SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
-               const SolverChoice &choice, const MatrixUse &use = {});
 
   const SparseMatrix &mass() const { return mass_; }
   const SparseMatrix &stiffness() const { return stiffness_; }
@@ -86,19 +69,12 @@ public:
   Costs costs() const override;
   std::string solver_name() const override { return solver_name_; }
 
-private:
+protected:
   /// The entries of a matrix beyond which no factorisation is tried unasked.
   static constexpr double largest_factorized = 4e7;
 
   SparsePencil(const SolverChoice &choice, const Distribution &distribution,
                const PencilBlocks &blocks);
-
-  // In foreign_matrices.cc.
-  void judge_symmetry();
-  void judge_row_sums();
-  void search_null_space();
-  LinearMap<double> invert_for_search(const SparseMatrix &matrix);
-  double mass_spread() const;
 
   SparseMatrix combine(const Weights &weights) const;
   LinearMap<double> product_with(const SparseMatrix &combined, const Weights &weights);
@@ -120,8 +96,6 @@ private:
   bool symmetric_ = true;
   SolverChoice choice_;
   std::optional<double> well_depth_;
-  /// Absent if the matrices come from a form.
-  std::optional<MatrixUse> use_;
   StiffnessChange change_;
   std::optional<Parts> floating_parts_;
   std::shared_ptr<const NullSpace> null_space_;

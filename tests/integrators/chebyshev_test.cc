@@ -1,8 +1,8 @@
+#include "equations/foreign_pencil.h"
 #include "equations/heat.h"
 #include "equations/schroedinger.h"
 #include "equations/wave.h"
 #include "integrators/chebyshev.h"
-#include "solvers/sparse_pencil.h"
 
 #include <Eigen/LU>
 #include <gtest/gtest.h>
@@ -125,7 +125,8 @@ private:
                         {}};
     std::iota(blocks.rows.begin(), blocks.rows.end(), 0);
     blocks.columns = blocks.rows;
-    pencil_ = std::make_unique<SparsePencil>(Distribution({}, blocks.rows), blocks, SolverChoice{});
+    pencil_ =
+        std::make_unique<ForeignPencil>(Distribution({}, blocks.rows), blocks, SolverChoice{});
   }
 
   Vector<Scalar> random_vector(Index size) {
@@ -175,7 +176,7 @@ private:
   std::mt19937 random_;
   Matrix<double> mass_;
   Matrix<Scalar> generator_;
-  std::unique_ptr<SparsePencil> pencil_;
+  std::unique_ptr<ForeignPencil> pencil_;
   std::vector<Vector<Scalar>> loads_;
   std::vector<std::vector<PiecewisePolynomial::Piece>> amplitudes_;
 };

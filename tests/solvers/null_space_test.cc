@@ -1,8 +1,8 @@
+#include "equations/foreign_pencil.h"
+#include "equations/rounded_entries.h"
 #include "equations/time_structure.h"
 #include "solvers/null_space.h"
-#include "solvers/rounded_entries.h"
 #include "solvers/shifted_solver.h"
-#include "solvers/sparse_pencil.h"
 
 #include <gtest/gtest.h>
 
@@ -15,8 +15,9 @@ namespace resolvent {
 namespace {
 
 template <typename Knowledge = MatrixUse>
-SparsePencil pencil_of(const Matrix<double> &mass, const Matrix<double> &stiffness,
-                       const Knowledge &knowledge = {}) {
+std::conditional_t<std::is_same_v<Knowledge, FormFacts>, SparsePencil, ForeignPencil>
+pencil_of(const Matrix<double> &mass, const Matrix<double> &stiffness,
+          const Knowledge &knowledge = {}) {
   PencilBlocks blocks;
   blocks.mass = mass.sparseView(0, 0);
   blocks.stiffness = stiffness.sparseView(0, 0);
@@ -76,7 +77,7 @@ TEST(NullSpace, HoldsTheRigidMotionsOfEveryBodyInAnyUnits) {
     for (const double of_stiffness : {1e-30, 1.0, 1e30}) {
       const Index bodies = 1 + ++seed % 4;
       const Frames frames(bodies, seed);
-      SparsePencil pencil = pencil_of(of_mass * frames.mass, of_stiffness * frames.stiffness);
+      ForeignPencil pencil = pencil_of(of_mass * frames.mass, of_stiffness * frames.stiffness);
       const auto space = pencil.null_space();
       ASSERT_EQ(space->count(), 6 * bodies);
       Vector<double> rest = frames.rigid;
@@ -93,7 +94,7 @@ TEST(NullSpace, OfRoundedEntriesChangesTheMatrixByNoMoreThanItReports) {
   for (unsigned seed = 0; seed < 24; ++seed) {
     const Frames frames(1, seed);
     const Matrix<double> rounded = with_digits(frames.stiffness, 6 + static_cast<int>(seed % 8));
-    SparsePencil pencil =
+    ForeignPencil pencil =
         pencil_of(frames.mass, rounded, MatrixUse{needs_of(Equation::wave), 1e-3});
     ASSERT_EQ(pencil.null_space()->count(), 6) << seed;
     const StiffnessChange change = pencil.stiffness_change();
@@ -125,7 +126,7 @@ TEST(NullSpace, LeavesOutWhatAWeakSpringHolds) {
   }
   Matrix<double> chain = spring_chain(200, 1);
   chain(0, 0) += 1e-13;
-  SparsePencil pencil = pencil_of(Matrix<double>::Identity(200, 200), chain);
+  ForeignPencil pencil = pencil_of(Matrix<double>::Identity(200, 200), chain);
   EXPECT_EQ(pencil.null_space()->count(), 0);
   EXPECT_EQ(pencil.stiffness_of_constant().sum(), chain(0, 0) - 1);
 }
@@ -136,7 +137,7 @@ TEST(NullSpace, IsGivenUpOpenlyIfItIsHuge) {
   Matrix<double> stiffness = Matrix<double>::Zero(size, size);
   for (Index k = 0; k + 2 < size; k += 2)
     stiffness.block<3, 3>(k, k).array() += 1;
-  SparsePencil pencil = pencil_of(Matrix<double>::Identity(size, size), stiffness);
+  ForeignPencil pencil = pencil_of(Matrix<double>::Identity(size, size), stiffness);
   EXPECT_EQ(pencil.null_space()->count(), 0);
   EXPECT_TRUE(pencil.stiffness_change().null_space_unknown);
 }
@@ -149,8 +150,8 @@ TEST(RowSums, OfTheFormSurviveInProductsAndSolves) {
       size, [](Index i) { return std::cos(pi * (static_cast<double>(i) + 0.5) / size); });
   for (const double spring : {1e3, 1e9, 1e12, 1e15, 1e18}) {
     const Matrix<double> identity = Matrix<double>::Identity(size, size);
-    SparsePencil pencil = pencil_of(identity, spring_chain(size, spring) + reaction * identity,
-                                    FormFacts{reaction * ones});
+    ForeignPencil pencil = pencil_of(identity, spring_chain(size, spring) + reaction * identity,
+                                     FormFacts{reaction * ones});
     EXPECT_EQ(pencil.null_space()->count(), 0);
     Vector<double> x(size);
     pencil.apply_stiffness(ones, x);
@@ -176,7 +177,7 @@ TEST(Symmetry, IsJudgedEntryByEntry) {
   stiffness(0, 0) = 1e30;
   stiffness(2, 3) = -0.3333334;
   stiffness(4, 1) = 1e-17;
-  SparsePencil mended = pencil_of(mass, stiffness);
+  ForeignPencil mended = pencil_of(mass, stiffness);
   ASSERT_TRUE(mended.is_symmetric());
   const Matrix<double> used = mended.stiffness().local_rows();
   EXPECT_EQ(used, used.transpose());

@@ -1,6 +1,6 @@
-#include "solvers/five_point_pencil.h"
+#include "discretization/five_point_pencil.h"
+#include "equations/foreign_pencil.h"
 #include "solvers/shifted_solver.h"
-#include "solvers/sparse_pencil.h"
 
 #include <gtest/gtest.h>
 
@@ -76,7 +76,7 @@ TEST(FloatingParts, AreTheComponentsThatNothingHolds) {
     blocks.stiffness.coeffRef(i, i ^ 1) = -1;
   blocks.stiffness.coeffRef(3, 3) += 1e-6;
   blocks.stiffness.makeCompressed();
-  const Parts parts = SparsePencil(Distribution({}, blocks.rows), blocks, {}).floating_parts();
+  const Parts parts = ForeignPencil(Distribution({}, blocks.rows), blocks, {}).floating_parts();
   EXPECT_EQ(parts.count, 2);
   EXPECT_EQ(parts.group, (std::vector<int>{0, 0, -1, -1, 1, 1}));
 }

@@ -1,6 +1,6 @@
+#include "discretization/five_point.h"
 #include "solvers/dissection.h"
 #include "solvers/factorization.h"
-#include "solvers/five_point.h"
 
 #include <gtest/gtest.h>
 

@@ -47,7 +47,7 @@ Membrane::Membrane(Index side, const Kind &kind, unsigned seed) : generator_(see
   blocks.rows.resize(size());
   std::iota(blocks.rows.begin(), blocks.rows.end(), 0);
   blocks.columns = blocks.rows;
-  pencil_ = std::make_unique<SparsePencil>(Distribution({}, blocks.rows), blocks, SolverChoice{});
+  pencil_ = std::make_unique<ForeignPencil>(Distribution({}, blocks.rows), blocks, SolverChoice{});
 }
 
 Vector<double> Membrane::profile(double smoothness) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/sparse_pencil.h"
+#include "equations/foreign_pencil.h"
 
 #include <random>
 
@@ -34,7 +34,7 @@ private:
   Matrix<double> stiffness_;
   Matrix<double> modes_;
   Vector<double> frequencies_;
-  std::unique_ptr<SparsePencil> pencil_;
+  std::unique_ptr<ForeignPencil> pencil_;
 };
 
 } // namespace resolvent

@@ -1,7 +1,7 @@
-#include "solvers/null_search.h"
+#include "equations/null_search.h"
 
+#include "equations/rounded_entries.h"
 #include "krylov/schur_form.h"
-#include "solvers/rounded_entries.h"
 
 #include <random>
 

@@ -1,4 +1,4 @@
-#include "solvers/five_point_pencil.h"
+#include "discretization/five_point_pencil.h"
 
 #include "base/vector_kernels.h"
 #include "solvers/factorization.h"

@@ -1,9 +1,8 @@
-// What a SparsePencil must find out about matrices that come without their form.
+#include "equations/foreign_pencil.h"
 
+#include "equations/null_search.h"
+#include "equations/rounded_entries.h"
 #include "solvers/conjugate_gradient.h"
-#include "solvers/null_search.h"
-#include "solvers/rounded_entries.h"
-#include "solvers/sparse_pencil.h"
 
 namespace resolvent {
 namespace {
@@ -25,12 +24,28 @@ double negligible_rate(int order, double duration, double tolerance) {
   return 0.01 * tolerance / std::pow(duration, order);
 }
 
+ForeignPencil::ForeignPencil(const Distribution &distribution, const PencilBlocks &blocks,
+                             const SolverChoice &choice, const MatrixUse &use)
+    : SparsePencil(choice, distribution, blocks), use_(use) {
+  judge_symmetry();
+  judge_row_sums();
+}
+
+std::shared_ptr<const NullSpace> ForeignPencil::null_space() {
+  if (!null_space_) {
+    SparsePencil::null_space();
+    if (use_.needs.null_space && symmetric_)
+      search_null_space();
+  }
+  return null_space_;
+}
+
 /// By how much M may fall short of its diagonal: 8 is reached by trilinear and triquadratic cells.
-double SparsePencil::mass_spread() const {
+double ForeignPencil::mass_spread() const {
   return has_diagonal_mass() ? 1 : 8;
 }
 
-void SparsePencil::judge_symmetry() {
+void ForeignPencil::judge_symmetry() {
   const auto symmetrized = [&](const SparseMatrix &matrix, double &rounding) {
     if (rounding == 0)
       rounding = rounding_of(communicator(), matrix.values());
@@ -42,16 +57,16 @@ void SparsePencil::judge_symmetry() {
       throw Failure(Status::invalid_argument, message);
     matrix = mean->matrix;
   };
-  require_symmetry(mass_, use_->mass_rounding,
+  require_symmetry(mass_, use_.mass_rounding,
                    "the mass matrix must be symmetric, with a positive diagonal");
   if (damping_)
     require_symmetry(*damping_, 0, "the damping matrix must be symmetric");
 
-  const std::optional<Symmetrized> mean = symmetrized(stiffness_, use_->stiffness_rounding);
+  const std::optional<Symmetrized> mean = symmetrized(stiffness_, use_.stiffness_rounding);
   const double rate = mean ? mass_spread() * mean->change : infinity;
   // Heat can take the matrix as it is, and the difference may be a slow flow.
-  symmetric_ = mean && (use_->needs.symmetry || mean->within_assembly_rounding ||
-                        rate <= use_->negligible_rate);
+  symmetric_ = mean && (use_.needs.symmetry || mean->within_assembly_rounding ||
+                        rate <= use_.negligible_rate);
   if (!symmetric_)
     return;
   stiffness_ = mean->matrix;
@@ -60,7 +75,7 @@ void SparsePencil::judge_symmetry() {
 
 /// A part floats if in each of its rows the sum is lost in double precision, or is within the
 /// rounding of the entries and cannot matter. Any other sum is a spring, however weak.
-void SparsePencil::judge_row_sums() {
+void ForeignPencil::judge_row_sums() {
   if (!suits_differences(stiffness_) || !suits_differences(mass_))
     return;
   Vector<double> sums = stiffness_.row_sums();
@@ -68,7 +83,7 @@ void SparsePencil::judge_row_sums() {
   const Eigen::ArrayXd rates = mass_spread() * sums.array().abs() / mass_diagonal_.array();
   const Flags lost = sums.array().abs() <= assembly_rounding * sizes;
   const Flags harmless =
-      sums.array().abs() <= use_->stiffness_rounding * sizes && rates <= use_->negligible_rate;
+      sums.array().abs() <= use_.stiffness_rounding * sizes && rates <= use_.negligible_rate;
   floating_parts_ = symmetric_ ? find_parts(stiffness_, lost || harmless, Links::pattern) : Parts{};
   StiffnessChange dropped;
   for (Index i = 0; i < count(floating_parts_->group); ++i)
@@ -83,7 +98,7 @@ void SparsePencil::judge_row_sums() {
 }
 
 /// The factor's ordering is kept for the run's own solves.
-LinearMap<double> SparsePencil::invert_for_search(const SparseMatrix &matrix) {
+LinearMap<double> ForeignPencil::invert_for_search(const SparseMatrix &matrix) {
   const auto factorized = [this, matrix]() -> LinearMap<double> {
     return [system = std::shared_ptr(precondition(matrix, true))](In<double> b, Out<double> x) {
       system->precondition(b, x);
@@ -114,12 +129,12 @@ LinearMap<double> SparsePencil::invert_for_search(const SparseMatrix &matrix) {
   };
 }
 
-void SparsePencil::search_null_space() {
+void ForeignPencil::search_null_space() {
   if (only_constants_float(stiffness_, null_space_->count()))
     return;
-  const double rounding = use_->stiffness_rounding;
+  const double rounding = use_.stiffness_rounding;
   const double reach =
-      std::min(use_->negligible_rate, widest_row * rounding * largest_cancelling_rate());
+      std::min(use_.negligible_rate, widest_row * rounding * largest_cancelling_rate());
   // An unknown without any stiffness borrows some, in the right unit.
   const Eigen::ArrayXd diagonal = stiffness_.diagonal();
   const Vector<double> scales =

@@ -1,4 +1,4 @@
-#include "solvers/rounded_entries.h"
+#include "equations/rounded_entries.h"
 
 #include <algorithm>
 #include <array>

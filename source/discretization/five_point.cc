@@ -1,4 +1,4 @@
-#include "solvers/five_point.h"
+#include "discretization/five_point.h"
 
 #include "base/huge_pages.h"
 #include "base/vector_kernels.h"

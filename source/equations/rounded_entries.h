@@ -6,9 +6,6 @@
 
 namespace resolvent {
 
-/// The relative error of an entry that was assembled in double precision: a sum over a few dozen
-/// cells and quadrature points, each term rounded a few times.
-constexpr double assembly_rounding = 16 * epsilon;
 /// What products such as T* K T, or a static condensation, leave where their terms cancel.
 constexpr double cancellation_noise = 1e-12;
 

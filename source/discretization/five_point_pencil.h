@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/threads.h"
-#include "solvers/five_point.h"
+#include "discretization/five_point.h"
 #include "solvers/pencil.h"
 
 namespace resolvent {

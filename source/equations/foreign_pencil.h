@@ -1,0 +1,42 @@
+#pragma once
+
+#include "equations/time_structure.h"
+#include "solvers/sparse_pencil.h"
+
+namespace resolvent {
+
+/// What helps to judge matrices from elsewhere.
+struct MatrixUse {
+  StiffnessNeeds needs;
+  /// A change of M⁻¹K by so much cannot matter in the run; 0 if its length is unknown.
+  double negligible_rate = 0;
+  /// The relative errors of the entries; 0 to judge by their digits.
+  double mass_rounding = 0;
+  double stiffness_rounding = 0;
+};
+
+/// The MatrixUse::negligible_rate that costs a hundredth of the tolerance over a duration, for
+/// an equation of the given order in time.
+double negligible_rate(int order, double duration, double tolerance);
+
+/// Matrices that come without their form. They are checked, and mended within the rounding of their
+/// entries, and their null space is searched for.
+class ForeignPencil final : public SparsePencil {
+public:
+  /// Collective.
+  ForeignPencil(const Distribution &distribution, const PencilBlocks &blocks,
+                const SolverChoice &choice, const MatrixUse &use = {});
+
+  std::shared_ptr<const NullSpace> null_space() override;
+
+private:
+  void judge_symmetry();
+  void judge_row_sums();
+  void search_null_space();
+  LinearMap<double> invert_for_search(const SparseMatrix &matrix);
+  double mass_spread() const;
+
+  MatrixUse use_;
+};
+
+} // namespace resolvent
