@@ -31,9 +31,7 @@ bool mpi_is_running() {
 }
 
 Communicator::Communicator(MPI_Comm handle) {
-  int initialized = 0;
-  MPI_Initialized(&initialized);
-  if (initialized == 0)
+  if (!mpi_is_running())
     return;
   handle_ = handle;
   MPI_Comm_rank(handle, &rank_);
@@ -53,6 +51,13 @@ long Communicator::total(long value) const {
   if (size_ > 1)
     MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_LONG, MPI_SUM, handle_);
   return value;
+}
+
+long Communicator::total_before(long value) const {
+  long up_to_here = value;
+  if (size_ > 1)
+    MPI_Scan(&value, &up_to_here, 1, MPI_LONG, MPI_SUM, handle_);
+  return up_to_here - value;
 }
 
 double Communicator::max(double value) const {

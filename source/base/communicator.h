@@ -33,6 +33,8 @@ public:
     return value;
   }
   long total(long value) const;
+  /// Over the lower ranks.
+  long total_before(long value) const;
   double max(double value) const;
   double min(double value) const { return -max(-value); }
   bool any(bool value) const { return max(value ? 1 : 0) > 0; }

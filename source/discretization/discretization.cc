@@ -14,10 +14,8 @@ void Grid::add_cell(Shape shape, bool quadratic, const int *nodes) {
 }
 
 std::vector<std::uint64_t> Discretization::unknown_keys() {
-  const std::vector<Index> sizes = communicator().all_gather(std::vector<Index>{pencil().size()});
   std::vector<std::uint64_t> keys(pencil().size());
-  std::iota(keys.begin(), keys.end(),
-            std::accumulate(sizes.begin(), sizes.begin() + communicator().rank(), Index{0}));
+  std::iota(keys.begin(), keys.end(), communicator().total_before(pencil().size()));
   return keys;
 }
 

@@ -31,18 +31,20 @@ Epetra_BlockMap of_pairs(const Epetra_BlockMap &map) {
 } // namespace
 
 Exchange::Exchange(const Distribution &owned, const std::vector<int> &copies)
-    : is_idle_(!owned.communicator().any(!copies.empty())) {
+    : owned_size_(owned.size()) {
+  if (!owned.communicator().any(!copies.empty()))
+    return;
   owned.require_owners(copies);
   import_ = std::make_shared<Epetra_Import>(Distribution(owned.communicator(), copies).epetra(),
                                             owned.epetra());
 }
 
 Vector<double> Exchange::to_copies(const double *owned) const {
-  return is_idle_ ? Vector<double>() : imported(*import_, owned);
+  return import_ ? imported(*import_, owned) : Vector<double>();
 }
 
 Vector<Complex> Exchange::to_copies(const Complex *owned) const {
-  if (is_idle_)
+  if (!import_)
     return {};
   if (!complex_import_)
     complex_import_ = std::make_shared<Epetra_Import>(of_pairs(import_->TargetMap()),
@@ -51,11 +53,11 @@ Vector<Complex> Exchange::to_copies(const Complex *owned) const {
 }
 
 Vector<double> Exchange::sum_to_owners(In<double> copies) const {
-  return exported(*import_, copies, Add);
+  return import_ ? exported(*import_, copies, Add) : Vector<double>::Zero(owned_size_).eval();
 }
 
 Vector<double> Exchange::max_to_owners(In<double> copies) const {
-  return exported(*import_, copies, AbsMax);
+  return import_ ? exported(*import_, copies, AbsMax) : Vector<double>::Zero(owned_size_).eval();
 }
 
 } // namespace resolvent

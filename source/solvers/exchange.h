@@ -21,11 +21,11 @@ public:
   Vector<double> max_to_owners(In<double> copies) const;
 
 private:
+  /// Null without copies on any rank.
   std::shared_ptr<const Epetra_Import> import_;
   /// For pairs of numbers, once they are needed.
   mutable std::shared_ptr<const Epetra_Import> complex_import_;
-  /// Without copies on any rank.
-  bool is_idle_;
+  Index owned_size_;
 };
 
 } // namespace resolvent

@@ -2,19 +2,80 @@
 
 #include "base/huge_pages.h"
 #include "base/threads.h"
-#include "solvers/owned_rows.h"
+
+#include <Epetra_FECrsMatrix.h>
+#include <Epetra_Map.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace resolvent {
 
-SparseMatrix::SparseMatrix(const Distribution &rows, const Distribution &columns,
-                           const MatrixBlock &block) {
-  OwnedRows owned = collect_owned_rows(rows, columns, block);
-  pattern_ = std::make_shared<SparsePattern>(rows, columns, std::move(owned.ghosts),
-                                             std::move(owned.offsets), std::move(owned.indices));
-  values_ = std::make_shared<Vector<double>>(std::move(owned.values));
+namespace {
+
+/// Has Epetra add up the blocks of all ranks. The columns of `rows` are as in SparsePattern.
+void add_blocks(const Distribution &owned, const MatrixBlock &block, LocalMatrix &rows,
+                std::vector<int> &ghosts) {
+  owned.require_owners(block.rows);
+  owned.require_owners(block.columns);
+  const MatrixView &entries = block.entries;
+  Epetra_FECrsMatrix sum(Copy, owned.epetra(),
+                         static_cast<int>(entries.nonZeros() / (entries.rows() + 1) + 1));
+  std::vector<int> numbers;
+  for (Index i = 0; i < entries.rows(); ++i) {
+    numbers.clear();
+    for (MatrixView::InnerIterator entry(entries, i); entry; ++entry)
+      numbers.push_back(block.columns[entry.col()]);
+    if (!numbers.empty())
+      sum.InsertGlobalValues(block.rows[i], static_cast<int>(numbers.size()),
+                             entries.valuePtr() + entries.outerIndexPtr()[i], numbers.data());
+  }
+  sum.GlobalAssemble();
+
+  numbers.assign(sum.ColMap().MyGlobalElements(),
+                 sum.ColMap().MyGlobalElements() + sum.NumMyCols());
+  std::vector<int> local = owned.positions_of(numbers);
+  std::copy_if(numbers.begin(), numbers.end(), std::back_inserter(ghosts),
+               [&](int number) { return !owned.epetra().MyGID(number); });
+  std::sort(ghosts.begin(), ghosts.end());
+  for (Index k = 0; k < count(ghosts); ++k)
+    local[sum.LCID(ghosts[k])] = static_cast<int>(owned.size() + k);
+  rows.resize(owned.size(), owned.size() + count(ghosts));
+  rows.reserve(sum.NumMyNonzeros());
+  std::vector<std::pair<int, double>> row;
+  for (int i = 0; i < owned.size(); ++i, row.clear()) {
+    for (int k = 0; k < sum.NumMyEntries(i); ++k)
+      row.emplace_back(local[sum.Graph()[i][k]], sum[i][k]);
+    std::sort(row.begin(), row.end());
+    rows.startVec(i);
+    for (const auto &[column, value] : row)
+      rows.insertBack(i, column) = value;
+  }
+  rows.finalize();
+}
+
+template <typename Scalar>
+Vector<Scalar> long_copy(const Scalar *entries, Index size) {
+  Vector<Scalar> copy(size);
+  prefer_huge_pages(copy);
+  assign(copy, Vector<Scalar>::Map(entries, size));
+  return copy;
+}
+
+} // namespace
+
+SparseMatrix::SparseMatrix(const Distribution &distribution, const MatrixBlock &block) {
+  const bool is_whole = distribution.communicator().size() == 1 && block.rows == block.columns &&
+                        block.rows == distribution.numbers();
+  LocalMatrix added;
+  std::vector<int> ghosts;
+  if (!is_whole)
+    add_blocks(distribution, block, added, ghosts);
+  const MatrixView sum(added);
+  const MatrixView &rows = is_whole ? block.entries : sum;
+  pattern_ = std::make_shared<SparsePattern>(distribution, std::move(ghosts),
+                                             long_copy(rows.outerIndexPtr(), rows.rows() + 1),
+                                             long_copy(rows.innerIndexPtr(), rows.nonZeros()));
+  values_ = std::make_shared<Vector<double>>(long_copy(rows.valuePtr(), rows.nonZeros()));
 }
 
 void SparseMatrix::share_pattern(const SparseMatrix &other) {
@@ -136,14 +197,12 @@ SparseMatrix SparseMatrix::combined(double factor, double other_factor,
 
 SparseMatrix SparseMatrix::transposed() const {
   const LocalMatrix entries = local_rows().transpose();
-  return {pattern_->columns(),
-          pattern_->rows(),
-          {entries, pattern_->column_numbers(), pattern_->rows().numbers()}};
+  return {distribution(), {entries, pattern_->column_numbers(), distribution().numbers()}};
 }
 
 Eigen::Map<const LocalMatrix> SparseMatrix::local_rows() const {
-  return {pattern_->rows().size(),
-          pattern_->columns().size() + count(pattern_->ghosts()),
+  return {distribution().size(),
+          distribution().size() + count(pattern_->ghosts()),
           values_->size(),
           pattern_->offsets().data(),
           pattern_->indices().data(),
@@ -151,10 +210,8 @@ Eigen::Map<const LocalMatrix> SparseMatrix::local_rows() const {
 }
 
 ConsecutiveRows SparseMatrix::consecutive_rows() const {
-  const Communicator &ranks = distribution().communicator();
   const auto size = static_cast<int>(distribution().size());
-  const std::vector<int> sizes = ranks.all_gather(std::vector<int>{size});
-  ConsecutiveRows rows{std::accumulate(sizes.begin(), sizes.begin() + ranks.rank(), 0), {}, {}};
+  ConsecutiveRows rows{static_cast<int>(distribution().communicator().total_before(size)), {}, {}};
   const Vector<double> numbers = pattern_->with_ghosts(
       Eigen::VectorXi::LinSpaced(size, rows.first, rows.first + size - 1).cast<double>());
   for (int i = 0; i < size; ++i)

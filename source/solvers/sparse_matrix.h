@@ -21,7 +21,7 @@ struct MatrixBlock {
   const std::vector<int> &columns;
 };
 
-/// A rank's rows of a square matrix whose unknowns are numbered rank by rank, as libraries want it.
+/// A rank's rows of a matrix whose unknowns are numbered rank by rank, as libraries want it.
 struct ConsecutiveRows {
   int first;
   std::vector<int> lengths;
@@ -29,20 +29,17 @@ struct ConsecutiveRows {
   std::vector<int> columns;
 };
 
-/// A matrix whose rows are spread over the ranks. Copies share their storage, which never changes.
-/// All but the accessors is collective.
+/// A square matrix whose rows are spread over the ranks. Copies share their storage, which never
+/// changes. All but the accessors is collective.
 class SparseMatrix {
 public:
   /// Adds up the blocks of all ranks.
-  SparseMatrix(const Distribution &rows, const Distribution &columns, const MatrixBlock &block);
-  /// The same for a square matrix.
-  SparseMatrix(const Distribution &distribution, const MatrixBlock &block)
-      : SparseMatrix(distribution, distribution, block) {}
+  SparseMatrix(const Distribution &distribution, const MatrixBlock &block);
 
   const SparsePattern &pattern() const { return *pattern_; }
   const Vector<double> &values() const { return *values_; }
   Entries entries() const { return {values_->data(), row_sums_ ? row_sums_->data() : nullptr}; }
-  const Distribution &distribution() const { return pattern_->rows(); }
+  const Distribution &distribution() const { return pattern_->distribution(); }
   double nonzeros() const { return pattern_->nonzeros(); }
   /// Takes over the other's pattern if it is the same on all ranks, which saves memory and passes.
   void share_pattern(const SparseMatrix &other);
@@ -57,7 +54,7 @@ public:
   /// Those that the matrix was given, or else those of its entries in extended precision.
   Vector<double> row_sums() const;
 
-  /// The square matrix that has these row sums and this one's entries off the diagonal, as far as
+  /// The matrix that has these row sums and this one's entries off the diagonal, as far as
   /// products go. All else sees the stored diagonal.
   SparseMatrix with_row_sums(Vector<double> sums) const;
   /// Other entries on the same pattern.

@@ -130,20 +130,20 @@ RESOLVENT_VECTORIZED void products(const RowBlock<double> &block, const double *
 
 } // namespace
 
-SparsePattern::SparsePattern(Distribution rows, Distribution columns, std::vector<int> ghosts,
+SparsePattern::SparsePattern(Distribution distribution, std::vector<int> ghosts,
                              Vector<int> offsets, Vector<int> indices)
-    : rows_(std::move(rows)), columns_(std::move(columns)), ghosts_(std::move(ghosts)),
-      exchange_(columns_, ghosts_), offsets_(std::move(offsets)), indices_(std::move(indices)),
+    : rows_(std::move(distribution)), ghosts_(std::move(ghosts)), exchange_(rows_, ghosts_),
+      offsets_(std::move(offsets)), indices_(std::move(indices)),
       nonzeros_(static_cast<double>(rows_.communicator().total(indices_.size()))),
       reaches_ghosts_(rows_.size() / row_block + 1, false) {
-  const Index owned = columns_.size();
+  const Index owned = rows_.size();
   for (Index i = 0; i + 1 < offsets_.size() && !ghosts_.empty(); ++i)
     if (offsets_[i + 1] > offsets_[i] && indices_[offsets_[i + 1] - 1] >= owned)
       reaches_ghosts_[i / row_block] = true;
 }
 
 std::vector<int> SparsePattern::column_numbers() const {
-  std::vector<int> numbers = columns_.numbers();
+  std::vector<int> numbers = rows_.numbers();
   numbers.insert(numbers.end(), ghosts_.begin(), ghosts_.end());
   return numbers;
 }
@@ -159,11 +159,11 @@ template <typename Scalar, typename Body>
 void SparsePattern::for_row_blocks(const Scalar *x, const Body &body) const {
   const Vector<Scalar> ghosts = exchange_.to_copies(x);
   const Index rows = rows_.size();
-  const auto owned = static_cast<int>(columns_.size());
+
   for_blocks(rows, rows_of_task(rows, indices_.size()), [&](Index begin, Index length) {
     for (Index first = begin; first < begin + length; first += row_block)
       body(first, RowBlock<Scalar>{&offsets_[first], indices_.data(), first,
-                                   std::min(row_block, rows - first), x, owned,
+                                   std::min(row_block, rows - first), x, static_cast<int>(rows),
                                    reaches_ghosts_[first / row_block] ? ghosts.data() : nullptr});
   });
 }

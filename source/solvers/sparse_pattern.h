@@ -26,11 +26,10 @@ class SparsePattern {
 public:
   /// The entries of row i are those from offsets[i] to before offsets[i + 1], with ascending
   /// `indices`. `ghosts` are global numbers. Collective.
-  SparsePattern(Distribution rows, Distribution columns, std::vector<int> ghosts,
-                Vector<int> offsets, Vector<int> indices);
+  SparsePattern(Distribution distribution, std::vector<int> ghosts, Vector<int> offsets,
+                Vector<int> indices);
 
-  const Distribution &rows() const { return rows_; }
-  const Distribution &columns() const { return columns_; }
+  const Distribution &distribution() const { return rows_; }
   const std::vector<int> &ghosts() const { return ghosts_; }
   const Vector<int> &offsets() const { return offsets_; }
   const Vector<int> &indices() const { return indices_; }
@@ -53,7 +52,7 @@ private:
   void for_row_blocks(const Scalar *x, const Body &body) const;
 
   Distribution rows_;
-  Distribution columns_;
+
   std::vector<int> ghosts_;
   Exchange exchange_;
   Vector<int> offsets_;
