@@ -42,12 +42,12 @@ void KrylovStep<Scalar>::add_part(In<Scalar> w, const Response &response, double
       if (std::optional<CommonProfile> common = find_common_profile(op_.communicator(), w)) {
         parts_.push_back(std::make_unique<ProfileApproximation>(
             *op_.as_second_order(), plan_.h, std::move(*common), response, start_error));
-        ++profile_parts_;
+        has_profiles_ = true;
         return;
       }
   parts_.push_back(std::make_unique<ArnoldiApproximation<Scalar>>(op_, plan_.space, plan_.h, w,
                                                                   response, start_error));
-  state_parts_ += parts_.back()->exhausted() ? 0 : 1;
+  has_states_ = has_states_ || !parts_.back()->exhausted();
 }
 
 template <typename Scalar>

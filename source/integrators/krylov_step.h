@@ -7,6 +7,8 @@
 
 namespace resolvent {
 
+enum class Bases { states, profiles, both };
+
 /// The solution from one state on, as a sum of Krylov approximations: one for the state, with the
 /// folded forcing terms, and one for each other term. Times are those of the run.
 template <typename Scalar>
@@ -30,10 +32,10 @@ public:
   const Aim &aim() const { return aim_; }
   const Plan &plan() const { return plan_; }
   const std::vector<std::unique_ptr<Approximation<Scalar>>> &parts() const { return parts_; }
-  /// How many of the parts have a basis of profiles.
-  Index profile_parts() const { return profile_parts_; }
-  /// No part that is not zero has a basis of states.
-  bool is_on_profiles() const { return profile_parts_ > 0 && state_parts_ == 0; }
+  /// What the parts that are not zero have bases of.
+  Bases bases() const {
+    return !has_profiles_ ? Bases::states : has_states_ ? Bases::both : Bases::profiles;
+  }
   /// The number of monomials that share the basis of the state.
   Index folded_order() const { return folded_order_; }
   /// Times since the beginning, in units of |h|.
@@ -71,8 +73,8 @@ private:
   std::vector<std::unique_ptr<Approximation<Scalar>>> parts_;
   std::vector<PolynomialPart> polynomial_parts_;
   Index folded_order_ = 0;
-  Index profile_parts_ = 0;
-  Index state_parts_ = 0;
+  bool has_profiles_ = false;
+  bool has_states_ = false;
 };
 
 } // namespace resolvent

@@ -39,7 +39,8 @@ template <typename Scalar>
 StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, Ledger &ledger,
                                  Observer<Scalar> &observer)
     : task_(task), space_(space), ledger_(ledger), observer_(observer), aim_(task.aim),
-      begin_(ledger.time) {
+      begin_(ledger.time),
+      limit_of_one_(space == Space::polynomial ? polynomial_dimension : largest_dimension) {
   const Operator<Scalar> &op = task.op;
   const bool keeps_images = op.structure() == Structure::dissipative && op.adjoint() == nullptr;
   const double bytes = op.communicator().max(static_cast<double>(op.size())) * sizeof(Scalar);
@@ -166,16 +167,16 @@ template <typename Scalar>
 Standing StepControl<Scalar>::standing(const StepGrowth<Scalar> &growth) const {
   const Index parts = growth.live_parts();
   // The vectors of profiles take half the memory.
-  const Index in_memory = (growth.step().is_on_profiles() ? 2 : 1) * memory_dimension_;
+  const Index in_memory = (growth.step().bases() == Bases::profiles ? 2 : 1) * memory_dimension_;
   const Index limit = std::max(in_memory - 4 * (parts - 1), smallest_dimension * parts);
-  const Index of_one = space_ == Space::polynomial ? polynomial_dimension : largest_dimension;
+
   return {growth.model(),
           1 / ledger_.h,
           static_cast<double>(parts),
           static_cast<double>(growth.dimension()),
           growth.work(),
           growth.dimension_needed(),
-          static_cast<double>(std::min(limit, parts * of_one))};
+          static_cast<double>(std::min(limit, parts * limit_of_one_))};
 }
 
 template <typename Scalar>
@@ -206,11 +207,12 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(StepGrowth<S
     attempt.assessment = growth.assess();
     return Verdict::done;
   }
-  const Index of_one = space_ == Space::polynomial ? polynomial_dimension : largest_dimension;
+
   for (Index next_review = pilot_dimension;;) {
     const bool in_steps = attempt.forecast.way == Way::steps;
     const bool grown = growth.grow(
-        accuracy(attempt.plan.goal()), in_steps ? std::min(longest_basis, of_one) : of_one,
+        accuracy(attempt.plan.goal()),
+        in_steps ? std::min(longest_basis, limit_of_one_) : limit_of_one_,
         static_cast<Index>(standing(growth).limit), attempt.forecast.dimension, after_solve);
     attempt.assessment = growth.looks_converged() ? growth.assess() : Assessment{};
     if (attempt.assessment.acceptable)
@@ -362,7 +364,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrow
     return Verdict::again;
   }
   // Near rounding, a basis of states is the more accurate.
-  if (growth.step().profile_parts() > 0) {
+  if (growth.step().bases() != Bases::states) {
     on_profiles_ = false;
     return Verdict::again;
   }

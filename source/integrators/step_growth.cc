@@ -15,7 +15,7 @@ template <typename Scalar>
 StepGrowth<Scalar>::StepGrowth(const Task<Scalar> &task, KrylovStep<Scalar> &step,
                                const Allowance &allowance, const Aim &aim, bool norm_may_rise)
     : task_(task), step_(step), allowance_(allowance), aim_(aim), norm_may_rise_(norm_may_rise),
-      model_(task.op, step.plan().space == Space::polynomial, step.is_on_profiles()) {
+      model_(task.op, step.plan().space == Space::polynomial, step.bases() == Bases::profiles) {
   aim_at(step.end(), watched_times);
 }
 
