@@ -18,7 +18,6 @@ public:
   const Communicator &communicator() const override { return pencil().communicator(); }
   void weigh(In<double> x, Out<double> result) override;
   void apply_weighted(In<double> x, In<double> weighted, Out<double> result) override;
-
   void apply_both_weighted(In<double> x, In<double> weighted, Out<double> result,
                            Out<double> of_adjoint) override;
   double apply(In<double> x, const Vector<double> *weighted_load, double accuracy,

@@ -78,13 +78,15 @@ private:
   /// The most that an error of 1 in the operator's norm can amount to in the task's. A series is
   /// exact at 0, and has about 30 terms more than its length asks for, as if it were longer.
   double gain_from(const Vector<Scalar> &y) const {
+    constexpr double extra_radians = 15;
     const double norm = task_.aim.displacement ? op_.norm(y) : 0;
     if (norm == 0)
-      return task_.aim.gain(15 / op_.guesses().radius());
+      return task_.aim.gain(extra_radians / op_.guesses().radius());
     // Restoring the energy scales the displacement too.
     Vector<Scalar> elastic = y;
     op_.null_modes().remove(elastic);
-    return task_.aim.gain(15 / op_.guesses().radius(), op_.norms().other_norm(elastic) / norm);
+    return task_.aim.gain(extra_radians / op_.guesses().radius(),
+                          op_.norms().other_norm(elastic) / norm);
   }
 
   void prepare_loads() {

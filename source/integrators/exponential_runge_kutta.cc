@@ -8,6 +8,21 @@ namespace {
 constexpr int sweeps = 3;
 
 /// The polynomial that is 1 at node `index` and 0 at the other nodes up to `last`.
+
+// Set by trial. A step's allowance goes to its last correction, which estimates its error, to its
+// first layer, and to each sweep.
+constexpr double part_of_estimate = 0.7;
+constexpr double part_of_first_layer = 0.15;
+constexpr double part_of_sweep = 0.05;
+/// Parts of the run: the first step, what any step may count as, and the shortest step.
+constexpr double first_step = 0.02;
+constexpr double least_share = 1e-4;
+constexpr double shortest_step = 1e-10;
+/// The usual safety factor and limits of a controller of the step.
+constexpr double step_safety = 0.85;
+constexpr double most_shrinking = 0.2;
+constexpr double most_growth = 3;
+
 PiecewisePolynomial lagrange_polynomial(int index, int last, double begin, double spacing) {
   std::vector<double> derivatives{1};
   for (int other = 0; other <= last; ++other) {
@@ -96,7 +111,7 @@ public:
     trial.step.layers.back()->state(end, stage);
     const double correction = task_.aim.gain(0) * task_.op.norm(stage);
     trial.step.error += correction;
-    const double allowed = 0.7 * allowance(trial, end, 1).at_output(end);
+    const double allowed = part_of_estimate * allowance(trial, end, 1).at_output(end);
     trial.excess = correction > 0 ? correction / allowed : 0;
     return trial;
   }
@@ -120,14 +135,16 @@ private:
     const double norm = trial.reference_norm;
     const bool fixed = task_.options.step > 0;
     const double used = norm > 0 && !fixed ? ledger_.carried_error / norm : 0;
-    const double share = std::max((end - ledger_.time) / (task_.final_end - ledger_.time), 1e-4);
+    const double share =
+        std::max((end - ledger_.time) / (task_.final_end - ledger_.time), least_share);
     return {part * share * std::max(tolerance - used, 0.0), 0, norm, ledger_.time, end};
   }
 
   double add_layer(Trial &trial, In<Scalar> y, const Forcing<Scalar> &forcing, double end) {
     const bool correction = !trial.step.layers.empty();
-    auto outcome =
-        control_.take(y, forcing, end, allowance(trial, end, correction ? 0.05 : 0.15), correction);
+    auto outcome = control_.take(
+        y, forcing, end, allowance(trial, end, correction ? part_of_sweep : part_of_first_layer),
+        correction);
     trial.reference_norm = outcome.reference_norm;
     trial.step.error += outcome.assessment.error_at_end;
     trial.worst_linear_error += outcome.assessment.worst_error;
@@ -149,7 +166,7 @@ void integrate_semilinear(const Task<Scalar> &task, const Nonlinearity<Scalar> &
   open_ledger(task, y, ledger);
   Sweeper<Scalar> sweeper(task, nonlinearity, ledger, observer);
   const bool fixed = task.options.step > 0;
-  double length = fixed ? task.options.step : 0.02 * task.final_end;
+  double length = fixed ? task.options.step : first_step * task.final_end;
   while (ledger.time < task.end) {
     const double begin = ledger.time;
     const auto trial = sweeper.try_step(y, step_end(begin, length, task.end));
@@ -159,8 +176,9 @@ void integrate_semilinear(const Task<Scalar> &task, const Nonlinearity<Scalar> &
       sweeper.honour_stop();
     const double taken = trial.step.end() - begin;
     if (!fixed)
-      length = taken * std::clamp(0.85 / std::cbrt(trial.excess), 0.2, 3.0);
-    if (!accepted && (fixed || length < 1e-10 * task.final_end))
+      length =
+          taken * std::clamp(step_safety / std::cbrt(trial.excess), most_shrinking, most_growth);
+    if (!accepted && (fixed || length < shortest_step * task.final_end))
       throw Failure(Status::tolerance_not_reached,
                     "no step from t = " + brief(begin, 6) +
                         " meets the tolerance; the solution may blow up there, or rounding may not "

@@ -6,6 +6,12 @@ namespace {
 /// An output stands clear of an error up to this part of it.
 constexpr double clear_part = 0.3;
 
+// Set by trial. The first run has this tolerance. Each further one has at most a part of the last,
+// and far less if an output was lost in the error.
+constexpr double first_trial = 0.03;
+constexpr double next_trial = 0.1;
+constexpr double trial_in_the_dark = 1e-4;
+
 } // namespace
 
 template <typename Scalar>
@@ -31,7 +37,7 @@ template <typename Scalar>
 OutputNorms NormSurvey<Scalar>::find(const Run &run, double tolerance) {
   // No bound gets below this part of the largest norm.
   constexpr double rounding_floor = 10 * epsilon;
-  for (double trial = 0.03;;) {
+  for (double trial = first_trial;;) {
     findings_.clear();
     carried_error_ = 0;
     run(trial, *this);
@@ -55,8 +61,9 @@ OutputNorms NormSurvey<Scalar>::find(const Run &run, double tolerance) {
                           "tolerance there; loosen it, leave that output out, or make it relative "
                           "to the largest norm");
       if (error > clear_part * norm)
-        next =
-            std::min({next, 0.1 * trial, norm > error ? 0.1 * norm / largest_norm_ : 1e-4 * trial});
+        next = std::min(
+            {next, next_trial * trial,
+             norm > error ? next_trial * norm / largest_norm_ : trial_in_the_dark * trial});
     }
     if (next == trial)
       return {times, norms, 1.1 * largest_norm_};

@@ -1,13 +1,39 @@
 #include "integrators/shift.h"
 
 namespace resolvent {
+namespace {
+
+/// The band of a pulse ends at about so many times its typical frequency.
+constexpr double band_of_pulse = 3;
+
+/// Measured on the slit wave and on wave packets.
+struct Measured {
+  /// The dimensions that a band takes, over those that the density of Ritz values suggests.
+  double dimensions;
+  /// The best shift over the band's edge.
+  double shift;
+};
+constexpr Measured of_one_sided{0.6, 1};
+constexpr Measured of_profiles{0.9, 1.4};
+constexpr Measured of_states{1.2, 1.6};
+
+Measured measured_for(const ShiftGoal &goal) {
+  return goal.one_sided ? of_one_sided : goal.on_profiles ? of_profiles : of_states;
+}
+
+// Set by trial on heat problems: the best γ for one time is this much for each digit, and it grows
+// with this power of a range of times.
+constexpr double gamma_of_digit = 1.4;
+constexpr double power_of_range = 0.42;
+
+} // namespace
 
 double ShiftGoal::band(const FrequencyEdge &edge) const {
   if (structure == Structure::self_adjoint)
     return 0;
-  // The band of a pulse ends at about three times its typical frequency.
-  const double highest = std::max(edge(tolerance / 2), 3 * signal_frequency);
-  return radius > 0 ? std::min(highest, std::max(radius, 3 * signal_frequency)) : highest;
+  const double highest = std::max(edge(tolerance / 2), band_of_pulse * signal_frequency);
+  return radius > 0 ? std::min(highest, std::max(radius, band_of_pulse * signal_frequency))
+                    : highest;
 }
 
 double ShiftGoal::band_in_steps(const FrequencyEdge &edge, Index dimension) const {
@@ -18,8 +44,8 @@ double ShiftGoal::band_in_steps(const FrequencyEdge &edge, Index dimension) cons
 
 double ShiftGoal::dimensions(double shift, double band) const {
   // Ritz values have the density 2nσ / π(σ² + ω²) at ω, and following a wave for a time τ needs
-  // τ/π. The factors are measured, on the slit wave and on wave packets.
-  const double factor = one_sided ? 0.6 : on_profiles ? 0.9 : 1.2;
+  // τ/π.
+  const double factor = measured_for(*this).dimensions;
   const double for_digits = 3 - std::log(tolerance);
   return for_digits + (band > 0 ? factor * span * (shift + band * band / shift) / 2 : 0);
 }
@@ -29,12 +55,12 @@ double ShiftGoal::for_decay() const {
   // The best γ for a single time grows with the dimension, and so with the digits. A range of
   // times is served best from near its geometric middle, and by a smaller γ.
   const double range = std::max(span / earliest, span * signal_frequency);
-  return 1.4 * digits * std::pow(range, 0.42) / span;
+  return gamma_of_digit * digits * std::pow(range, power_of_range) / span;
 }
 
 double ShiftGoal::for_waves(double band) const {
   // dimensions() is least for σ = ω; measured, the best is a little higher.
-  return std::max((one_sided ? 1 : on_profiles ? 1.4 : 1.6) * band, for_decay());
+  return std::max(measured_for(*this).shift * band, for_decay());
 }
 
 double ShiftGoal::for_one_basis(double band) const {

@@ -17,6 +17,42 @@ constexpr double share_of_tail = 0.5;
 /// From so many radians of the slowest mode on, knowing that none is slower repays a factorisation.
 constexpr double long_run = 20;
 
+// Set by trial on the slit wave and on benchmarks/everyday. They change the cost of a run, and
+// never its bound.
+
+/// A new preconditioner must earn its cost, so an old shift stays unless it is off by this factor.
+constexpr double stale_shift = 6;
+/// The same after the first of many steps, and after the later ones.
+constexpr double first_slack = 1.3;
+constexpr double later_slack = 2;
+/// Where no step is within reach, the shift rises by this factor, up to so many times ‖A‖.
+constexpr double retreat = 3;
+constexpr double highest_shift = 8;
+constexpr int most_shift_changes = 3;
+/// The accuracy of a solve over the tolerance: for the mass matrix, and where nothing oscillates.
+constexpr double accuracy_of_mass = 1e-4;
+constexpr double solves_of_decay = 30;
+/// Another norm than the operator's own weighs a solve's error up to so many times.
+constexpr double gain_of_other_norm = 1e3;
+/// The solves' part of the allowance from which they, and not the basis, hold a step back: once
+/// the basis can grow no more, and before.
+constexpr double noisy = 0.5;
+constexpr double noisy_while_growing = 0.9;
+/// Rough solves are made so much more accurate than would just do, within a limit.
+constexpr double tightening = 20;
+constexpr double most_tightening = 1e6;
+/// Lengths of a step, in units of StepPlan::reach.
+struct Search {
+  double first;
+  double shortest;
+};
+constexpr Search with_tail{0.5, 0.4};
+constexpr double without_tail = 0.6;
+constexpr Search last_resort{0.3, 0.03};
+constexpr double any_length = 1e-9;
+/// A run is refused at once only if this part of its forecast is above the limit of solves.
+constexpr double sure_part = 0.1;
+
 } // namespace
 
 /// What the tries at one step have in common.
@@ -90,7 +126,7 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
                   StepPlan(goal_for(y, forcing, end, allowance),
                            WorkModel(task_.op, space_ == Space::polynomial, false), of_steps,
                            of_other),
-                  correction, automatic && least_shift_ == 0 ? 3 : 0};
+                  correction, automatic && least_shift_ == 0 ? most_shift_changes : 0};
   if (in_steps_ || space_ == Space::polynomial)
     attempt.plan.settle_for_steps();
   if (!correction)
@@ -139,9 +175,9 @@ void StepControl<Scalar>::prepare_shift(In<Scalar> y, StepPlan &plan) {
     }
     ledger_.h = 1 / plan.best_shift();
   } else {
-    // A new preconditioner must earn its cost, so the old shift stays unless it is far off.
     const double ratio = ledger_.h * goal.for_decay();
-    if (ratio > 6 || (ratio < 1.0 / 6 && goal.structure == Structure::self_adjoint))
+    if (ratio > stale_shift ||
+        (ratio < 1 / stale_shift && goal.structure == Structure::self_adjoint))
       ledger_.h = 1 / goal.for_decay();
   }
 }
@@ -150,13 +186,12 @@ template <typename Scalar>
 double StepControl<Scalar>::accuracy(const ShiftGoal &goal) const {
   if (task_.solve_accuracy > 0)
     return task_.solve_accuracy;
-  // Another norm than the operator's own typically weighs a solve's error up to a thousand times.
-  const double tolerance =
-      strictness_ * goal.tolerance * (is_own_norm(task_.op, task_.options.norm) ? 1 : 1e-3);
+  const double tolerance = strictness_ * goal.tolerance *
+                           (is_own_norm(task_.op, task_.options.norm) ? 1 : 1 / gain_of_other_norm);
   if (space_ == Space::polynomial)
-    return std::max(1e-4 * tolerance * ledger_.h / goal.span, finest_accuracy);
+    return std::max(accuracy_of_mass * tolerance * ledger_.h / goal.span, finest_accuracy);
   if (goal.structure == Structure::self_adjoint)
-    return std::max(tolerance / 30, finest_accuracy);
+    return std::max(tolerance / solves_of_decay, finest_accuracy);
   // Over a step of γ = τ/|h|, each of about γ solves has its error multiplied by about γ.
   const double gamma = std::min<double>(goal.span / ledger_.h, longest_basis);
   const double share = gamma * ledger_.h / goal.span;
@@ -169,7 +204,6 @@ Standing StepControl<Scalar>::standing(const StepGrowth<Scalar> &growth) const {
   // The vectors of profiles take half the memory.
   const Index in_memory = (growth.step().bases() == Bases::profiles ? 2 : 1) * memory_dimension_;
   const Index limit = std::max(in_memory - 4 * (parts - 1), smallest_dimension * parts);
-
   return {growth.model(),
           1 / ledger_.h,
           static_cast<double>(parts),
@@ -207,7 +241,6 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(StepGrowth<S
     attempt.assessment = growth.assess();
     return Verdict::done;
   }
-
   for (Index next_review = pilot_dimension;;) {
     const bool in_steps = attempt.forecast.way == Way::steps;
     const bool grown = growth.grow(
@@ -217,7 +250,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(StepGrowth<S
     attempt.assessment = growth.looks_converged() ? growth.assess() : Assessment{};
     if (attempt.assessment.acceptable)
       return Verdict::done;
-    if (attempt.assessment.noise_ratio >= (grown ? 0.9 : 0.5))
+    if (attempt.assessment.noise_ratio >= (grown ? noisy_while_growing : noisy))
       return reduce_noise(growth, attempt);
     if (request_ != Request::proceed && cut_on_request(growth, attempt))
       return Verdict::done;
@@ -288,7 +321,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
   if (plan.is_other_method_next(now))
     return Verdict::too_dear;
   if (oscillates && space_ == Space::resolvent)
-    check_work(0.1 * attempt.forecast.solves, task_.options);
+    check_work(sure_part * attempt.forecast.solves, task_.options);
 
   // A step that is far shorter than its bases should reach is held back by a tail. Leaving that out
   // costs its norm once, and following it would cost every step.
@@ -297,16 +330,17 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
   const bool automatic = task_.options.shift == 0 && space_ == Space::resolvent;
   const bool may_shed = oscillates && space_ == Space::resolvent;
   const auto is_open = [&] {
-    return !attempt.assessment.acceptable && attempt.assessment.noise_ratio < 0.5;
+    return !attempt.assessment.acceptable && attempt.assessment.noise_ratio < noisy;
   };
-  attempt.assessment = growth.cut_short(std::max(guess, may_shed ? 0.5 * reach : 0),
-                                        reach * (may_shed ? 0.4 : 1e-9));
+  attempt.assessment = growth.cut_short(std::max(guess, may_shed ? with_tail.first * reach : 0),
+                                        reach * (may_shed ? with_tail.shortest : any_length));
   if (may_shed && is_open())
-    attempt.assessment = growth.shed_tail(0.6 * reach, share_of_tail);
+    attempt.assessment = growth.shed_tail(without_tail * reach, share_of_tail);
   const bool has_shed = attempt.assessment.acceptable && growth.allowance().for_tail > 0;
   if (may_shed && is_open())
-    attempt.assessment = growth.cut_short(0.3 * reach, reach * (automatic ? 0.03 : 1e-9));
-  if (!attempt.assessment.acceptable && attempt.assessment.noise_ratio >= 0.5)
+    attempt.assessment = growth.cut_short(last_resort.first * reach,
+                                          reach * (automatic ? last_resort.shortest : any_length));
+  if (!attempt.assessment.acceptable && attempt.assessment.noise_ratio >= noisy)
     return reduce_noise(growth, attempt);
 
   const bool was_in_steps = plan.is_in_steps();
@@ -320,7 +354,8 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
     const double shift =
         has_shed ? plan.goal().for_waves(plan.goal().band(seen.restarted)) : plan.best_shift();
     const double ratio = std::max(shift, least_shift_) * ledger_.h;
-    if (const double slack = was_in_steps ? 2 : 1.3; ratio > slack || ratio < 1 / slack)
+    if (const double slack = was_in_steps ? later_slack : first_slack;
+        ratio > slack || ratio < 1 / slack)
       ledger_.h /= ratio;
   }
   if (attempt.assessment.acceptable) {
@@ -330,12 +365,13 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
     return Verdict::done;
   }
   // Nothing is within reach. A higher shift resolves higher frequencies, up to the highest.
-  const double highest = plan.goal().radius > 0 && oscillates ? 8 * plan.goal().radius : infinity;
+  const double highest =
+      plan.goal().radius > 0 && oscillates ? highest_shift * plan.goal().radius : infinity;
   if (--attempt.retreats_left < 0 || !automatic || now.shift > highest)
     throw Failure(Status::tolerance_not_reached,
                   "no step, however short, meets the tolerance; loosen it, leave the shift "
                   "automatic or raise the memory limit");
-  least_shift_ = 3 * now.shift;
+  least_shift_ = retreat * now.shift;
   ledger_.h = std::min(ledger_.h, 1 / least_shift_);
   attempt.shift_changes_left = 0;
   return Verdict::again;
@@ -360,7 +396,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrow
       (growth.solve_error() > 0.01 * asked && growth.solve_error() < std::max(1e-2, 1e3 * asked));
   const bool can_tighten = task_.solve_accuracy == 0 && asked > finest_accuracy && follows_request;
   if (can_tighten && attempt.tightenings_left-- > 0) {
-    strictness_ /= std::min(20 * noise_ratio, 1e6);
+    strictness_ /= std::min(tightening * noise_ratio, most_tightening);
     return Verdict::again;
   }
   // Near rounding, a basis of states is the more accurate.
@@ -369,7 +405,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrow
     return Verdict::again;
   }
   // Folding amplifies rounding by a power of the step, and the allowance is linear in it.
-  if (growth.step().folded_order() > 1 && !attempt.correction && noise_ratio < 1e6 &&
+  if (growth.step().folded_order() > 1 && !attempt.correction && noise_ratio < most_tightening &&
       shortenings_left_-- > 0) {
     longest_step_ = (attempt.end - attempt.begin) / 3;
     attempt.end = attempt.begin + longest_step_;

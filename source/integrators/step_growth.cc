@@ -9,6 +9,37 @@ namespace {
 
 constexpr Index watched_times = 4;
 
+// Set by trial on the slit wave and on benchmarks/everyday. They change the cost of a run, and
+// never its bound.
+
+/// Parts of the allowance: what a bound may pass over, and what a basis need not grow for.
+constexpr double negligible_part = 0.03;
+constexpr double settled_part = 1e-3;
+/// A basis is far from its goal if its bound is so many times too high, or if it is expected to
+/// grow by this part.
+constexpr double far_excess = 100;
+constexpr double far_ahead = 0.5;
+/// What a batch of solves depends on, in parts of the dimension.
+struct Pace {
+  double left;
+  double batches_to_double;
+};
+constexpr Pace near_pace{0.05, 16};
+constexpr Pace far_pace{0.2, 6};
+constexpr Pace very_far_pace{0.2, 3};
+/// The limits of a batch where one projection costs more than all the solves so far.
+constexpr double least_dear_batch = 0.15;
+constexpr double most_dear_batch = 0.5;
+/// A late vector's solve is rougher by this part of the norm over the bound, up to an accuracy.
+constexpr double relaxation = 0.3;
+constexpr double roughest_solve = 1e-3;
+/// The search for the longest step within reach strides by factors between these, and stops at one.
+constexpr double first_stride = 1.1;
+constexpr double longest_stride = 4;
+constexpr double close_enough = 1.07;
+/// A prime, with which successive trials of the norm visit all times.
+constexpr int scattering = 29;
+
 } // namespace
 
 template <typename Scalar>
@@ -77,7 +108,7 @@ void StepGrowth<Scalar>::aim_at_whole(const Aim &aim) {
 
 template <typename Scalar>
 void StepGrowth<Scalar>::update(Index part) {
-  aim_.negligible = 0.03 * allowance_.at_end(outputs_.back());
+  aim_.negligible = negligible_part * allowance_.at_end(outputs_.back());
   step_.project(part, outputs_.front(), outputs_.back(), aim_);
   truncation_.col(part) = step_.parts()[part]->truncation(step_.local(watched_));
 }
@@ -101,7 +132,8 @@ void StepGrowth<Scalar>::update_reference_norm() {
   // The energy does not tell when the displacement is large.
   if (aim_.displacement)
     trials = {peak_time_ > begin && peak_time_ < end ? peak_time_ : end,
-              times[++norm_trials_ * 29 % count(times)], times[++norm_trials_ * 29 % count(times)]};
+              times[++norm_trials_ * scattering % count(times)],
+              times[++norm_trials_ * scattering % count(times)]};
 
   Vector<Scalar> y(task_.op.size());
   double peak = 0;
@@ -135,12 +167,13 @@ Index StepGrowth<Scalar>::batch_size(Index part, double expected) const {
   const double in_solves = model_.projection(n) / model_.extension(n);
   const double excess = truncation_.col(part).maxCoeff() / allowed(outputs_.back());
   const double ahead = expected / static_cast<double>(std::max<Index>(dimension(), 1)) - 1;
-  const bool far = task_.op.structure() != Structure::self_adjoint && (excess > 100 || ahead > 0.5);
-  const double left = n * (far ? 0.2 : 0.05);
-  // Where one projection costs more than all the solves so far, their number hardly matters.
+  const bool far =
+      task_.op.structure() != Structure::self_adjoint && (excess > far_excess || ahead > far_ahead);
+  const Pace pace = !far ? near_pace : ahead > 1 ? very_far_pace : far_pace;
+  const double left = n * pace.left;
   if (in_solves > n && n > longest_basis)
-    return static_cast<Index>(n * std::clamp(ahead, 0.15, 0.5));
-  const double longest = n / (!far ? 16 : ahead > 1 ? 3 : 6);
+    return static_cast<Index>(n * std::clamp(ahead, least_dear_batch, most_dear_batch));
+  const double longest = n / pace.batches_to_double;
   return 1 + static_cast<Index>(std::min(std::sqrt(2 * left * in_solves), longest));
 }
 
@@ -158,7 +191,7 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
   for (Index part = 0; part < truncation_.cols(); ++part) {
     const Index dimension = step_.parts()[part]->dimension();
     const double excess = urgency.cwiseProduct(truncation_.col(part)).maxCoeff();
-    const bool counts = !(excess <= 1e-3 * allowed(outputs_.back()));
+    const bool counts = !(excess <= settled_part * allowed(outputs_.back()));
     const double priority = evenly ? 1 / static_cast<double>(dimension + 1) : excess;
     if (counts && !step_.parts()[part]->exhausted() && dimension < limit_of_one &&
         !(priority <= highest)) {
@@ -175,9 +208,9 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
     return false;
   // Late vectors enter the solution with small weights, so their solves can be rougher.
   if (task_.op.structure() != Structure::dissipative && part.dimension() > 0)
-    accuracy *= std::clamp(0.3 * allowance_.reference(allowance_.begin) /
+    accuracy *= std::clamp(relaxation * allowance_.reference(allowance_.begin) /
                                (truncation_.col(worst).maxCoeff() + 1e-300),
-                           1.0, std::max(1e-3 / accuracy, 1.0));
+                           1.0, std::max(roughest_solve / accuracy, 1.0));
   for (Index k = 0; k < batch && !part.exhausted(); ++k) {
     part.extend(accuracy);
     if (poll())
@@ -270,15 +303,15 @@ Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest) {
   };
   double reached = 0;
   double missed = whole;
-  double stride = 1.1;
-  for (double length = std::min(guess, whole / stride); missed > 1.07 * reached;
-       stride = std::min(stride * stride, 4.0)) {
+  double stride = first_stride;
+  for (double length = std::min(guess, whole / stride); missed > close_enough * reached;
+       stride = std::min(stride * stride, longest_stride)) {
     if (length < shortest || begin + length == begin)
       return {};
     (is_within_reach(length) ? reached : missed) = length;
     const double middle = std::sqrt(reached * missed);
     length = reached == 0
-                 ? std::max(missed / stride, std::min(shortest, missed / 1.1))
+                 ? std::max(missed / stride, std::min(shortest, missed / first_stride))
                  : std::clamp(length == reached ? length * stride : length / stride,
                               length == reached ? 0 : middle, length == reached ? middle : missed);
   }

@@ -1,6 +1,29 @@
 #include "integrators/step_plan.h"
 
 namespace resolvent {
+namespace {
+
+// Set by trial on the slit wave and on benchmarks/everyday. They change the cost of a run, and
+// never its bound.
+
+/// An estimate that the bases have passed by this factor was of too narrow a band.
+constexpr double outgrown = 1.5;
+/// Bases that are not done need at least so many times their dimension.
+constexpr double least_growth = 1.05;
+/// A shift stays unless the best is off by this factor: in a short step, whose cost hardly depends
+/// on it, and in a long one, whose cost is its square.
+constexpr double slack_of_short_step = 3;
+constexpr double slack_of_long_step = 1.5;
+/// A step is long if starting again loses this part of the work ahead, and its bases have shown
+/// their band by this dimension.
+constexpr double small_loss = 0.1;
+constexpr double telling_basis = 20;
+/// Bases up to this dimension are given up without a thought.
+constexpr double cheap_basis = 16;
+/// Below this part of the slowest frequency, a basis loses the digits of the small mass term.
+constexpr double lowest_shift = 0.3;
+
+} // namespace
 
 void StepPlan::learn(const FrequencyEdge &edge, const FrequencyEdge &restarted) {
   band_ = goal_.band(edge);
@@ -36,11 +59,10 @@ double StepPlan::work_in_steps(const Standing &now) const {
 
 StepPlan::Forecast StepPlan::forecast(const Standing &now) const {
   const double in_full_band = now.parts * goal_.dimensions(now.shift, band_);
-  // An estimate that the bases have long passed was of too narrow a band.
   double needed = std::min(now.trend, now.parts * now.model.space_dimension());
-  if (now.dimension < 1.5 * in_full_band)
+  if (now.dimension < outgrown * in_full_band)
     needed = std::min(needed, in_full_band);
-  needed = std::max(needed, 1.05 * now.dimension + 1);
+  needed = std::max(needed, least_growth * now.dimension + 1);
   const double of_basis =
       needed > now.limit ? infinity : now.parts * now.model.basis(needed / now.parts) - now.work;
 
@@ -65,14 +87,14 @@ bool StepPlan::should_change_shift(const Standing &now, double slowest) const {
   const double ratio = best / now.shift;
   const double lost = now.model.setup() + now.work;
   const Forecast ahead = forecast(now);
-  // Far below all frequencies, the basis loses the digits of the small mass term.
-  if (ratio > 3 && now.shift < 0.3 * std::min(slowest, band_))
+  if (ratio > slack_of_short_step && now.shift < lowest_shift * std::min(slowest, band_))
     return true;
-  // The cost of a short step hardly depends on the shift, and that of a long one is its square.
   const double slack =
-      lost < 0.1 * ahead.work && best <= band_ && now.dimension >= 20 * now.parts ? 1.5 : 3;
+      lost < small_loss * ahead.work && best <= band_ && now.dimension >= telling_basis * now.parts
+          ? slack_of_long_step
+          : slack_of_short_step;
   if (ratio < 1 / slack)
-    return lost < ahead.work || now.dimension <= 16 * now.parts;
+    return lost < ahead.work || now.dimension <= cheap_basis * now.parts;
   if (ratio < slack)
     return false;
   // A low shift that is about to find all the modes is better than it looks.

@@ -1,24 +1,48 @@
 #include "integrators/work_model.h"
 
 namespace resolvent {
+namespace {
 
-/// The numbers are from profiles on one core, where a second is about 2e10 units.
+// Timed on one core, in units of which a second has about 2e10.
+constexpr double of_a_call = 1e5;
+constexpr double of_a_projection = 5e6;
+/// A polynomial basis solves with the mass matrix, for this part of a shifted solve.
+constexpr double of_mass_solve = 0.2;
+/// Passes over the basis for each new vector: Lanczos's recurrence, and Arnoldi's.
+constexpr double sweeps_on_profiles = 1.5;
+constexpr double real_sweeps = 3;
+constexpr double complex_sweeps = 6;
+/// The factors of n³ in a small eigenproblem, and of n² in its bound.
+constexpr double cubic_in_general = 110;
+constexpr double cubic_on_profiles = 12;
+constexpr double cubic_on_states = 30;
+constexpr double quadratic_of_decay = 2e3;
+constexpr double quadratic_on_profiles = 2e4;
+constexpr double quadratic_on_states = 1e4;
+
+} // namespace
+
 template <typename Scalar>
 WorkModel::WorkModel(const Operator<Scalar> &op, bool polynomial, bool on_profiles) {
   const auto size = static_cast<double>(op.communicator().total(op.size()));
   const bool general = op.structure() == Structure::dissipative;
   const Costs costs = op.guesses().costs();
-  constexpr double of_a_call = 1e5;
   setup_ = polynomial ? 0 : size * costs.setup;
   space_dimension_ = on_profiles ? size / 2 : size;
-  solve_ = size * (polynomial ? costs.apply + 0.2 * costs.solve : costs.solve) + of_a_call;
-  // Lanczos's recurrence reads the basis once, and Arnoldi's twice.
-  sweep_ = space_dimension_ * sizeof(Scalar) * (on_profiles ? 1.5 : is_complex<Scalar> ? 6 : 3);
+  solve_ =
+      size * (polynomial ? costs.apply + of_mass_solve * costs.solve : costs.solve) + of_a_call;
+
+  sweep_ = space_dimension_ * sizeof(Scalar) *
+           (on_profiles          ? sweeps_on_profiles
+            : is_complex<Scalar> ? complex_sweeps
+                                 : real_sweeps);
   // Every rank solves the small problems for itself.
   const double ranks = op.communicator().size();
-  cubic_ = ranks * (general ? 110 : on_profiles ? 12 : 30);
-  quadratic_ = ranks * (op.structure() == Structure::self_adjoint ? 2e3 : on_profiles ? 2e4 : 1e4);
-  fixed_ = ranks * 5e6;
+  cubic_ = ranks * (general ? cubic_in_general : on_profiles ? cubic_on_profiles : cubic_on_states);
+  quadratic_ = ranks * (op.structure() == Structure::self_adjoint ? quadratic_of_decay
+                        : on_profiles                             ? quadratic_on_profiles
+                                                                  : quadratic_on_states);
+  fixed_ = ranks * of_a_projection;
 }
 
 template WorkModel::WorkModel(const Operator<double> &, bool, bool);

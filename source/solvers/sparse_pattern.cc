@@ -159,7 +159,6 @@ template <typename Scalar, typename Body>
 void SparsePattern::for_row_blocks(const Scalar *x, const Body &body) const {
   const Vector<Scalar> ghosts = exchange_.to_copies(x);
   const Index rows = rows_.size();
-
   for_blocks(rows, rows_of_task(rows, indices_.size()), [&](Index begin, Index length) {
     for (Index first = begin; first < begin + length; first += row_block)
       body(first, RowBlock<Scalar>{&offsets_[first], indices_.data(), first,

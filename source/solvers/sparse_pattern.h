@@ -52,7 +52,6 @@ private:
   void for_row_blocks(const Scalar *x, const Body &body) const;
 
   Distribution rows_;
-
   std::vector<int> ghosts_;
   Exchange exchange_;
   Vector<int> offsets_;

@@ -150,7 +150,7 @@ TEST(RowSums, OfTheFormSurviveInProductsAndSolves) {
       size, [](Index i) { return std::cos(pi * (static_cast<double>(i) + 0.5) / size); });
   for (const double spring : {1e3, 1e9, 1e12, 1e15, 1e18}) {
     const Matrix<double> identity = Matrix<double>::Identity(size, size);
-    ForeignPencil pencil = pencil_of(identity, spring_chain(size, spring) + reaction * identity,
+    SparsePencil pencil = pencil_of(identity, spring_chain(size, spring) + reaction * identity,
                                      FormFacts{reaction * ones});
     EXPECT_EQ(pencil.null_space()->count(), 0);
     Vector<double> x(size);
