@@ -22,7 +22,7 @@ endif()
 file(GLOB parser_tests CONFIGURE_DEPENDS input/*.cc mesh/*.cc)
 resolvent_add_test(parser_tests ${parser_tests})
 target_compile_definitions(parser_tests PRIVATE DATA="${CMAKE_CURRENT_SOURCE_DIR}/data/")
-target_link_libraries(parser_tests PRIVATE resolvent_parts GTest::gtest_main)
+target_link_libraries(parser_tests PRIVATE resolvent_program_deal_ii GTest::gtest_main)
 add_test(NAME parsers COMMAND parser_tests)
 
 add_library(file_system_spy MODULE output/file_system_spy.cc)

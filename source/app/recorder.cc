@@ -11,10 +11,10 @@ namespace {
 /// Bounds the memory of the probes' values.
 constexpr Index probe_times_at_once = 8192;
 
-Row probe_columns(Equation equation, Index probes) {
+Row probe_columns(const std::vector<std::string> &names, Index probes) {
   Row columns{"t"};
   for (Index probe = 1; probe <= probes; ++probe)
-    for (const std::string &name : structure_of(equation).names)
+    for (const std::string &name : names)
       columns.push_back(name + "_" + std::to_string(probe));
   return columns;
 }
@@ -41,7 +41,7 @@ Recorder<Scalar>::Recorder(const Parameters &parameters, const Folder &folder,
       sample_error_(earlier.sample_error), time_(evolution.ledger().time),
       carried_error_(evolution.ledger().carried_error) {
   if (!probes_.empty())
-    probe_file_.emplace(folder, "probes.csv", probe_columns(equation_, count(probes_)),
+    probe_file_.emplace(folder, "probes.csv", probe_columns(space_.result_names(), count(probes_)),
                         earlier.probe_rows);
   if (!earlier.snapshots.empty())
     series_.write_index();

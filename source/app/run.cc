@@ -180,7 +180,7 @@ private:
     if (recorder_->probes().empty())
       return {};
     const Equation equation = all_.model.equation;
-    const std::vector<std::string> names = structure_of(equation).names;
+    const std::vector<std::string> names = space_->result_names();
     const auto gains = probe_gains(*space_, equation, recorder_->probes(), evolution_.aim());
     Json bounds = Json::object();
     for (Index probe = 0; probe < count(gains); ++probe)

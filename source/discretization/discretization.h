@@ -92,7 +92,10 @@ public:
     long cells;
   };
 
+  explicit Discretization(const Model &model) : result_names_(model.result_names()) {}
   virtual ~Discretization() = default;
+
+  const std::vector<std::string> &result_names() const { return result_names_; }
 
   virtual Size size() const = 0;
   virtual Pencil &pencil() = 0;
@@ -130,6 +133,7 @@ public:
   virtual SquaredErrors difference(In<double> nodal, const ExportedField &coarser) const = 0;
 
 private:
+  std::vector<std::string> result_names_;
   Regions no_materials_{"material"};
   Regions no_boundaries_{"boundary"};
 };

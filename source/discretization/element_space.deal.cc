@@ -32,7 +32,7 @@ std::uint64_t key_of(const dealii::CellId &id) {
 }
 
 template <int dim>
-class DealElementSpace : public ElementSpace {
+class DealElementSpace final : public ElementSpace {
 public:
   DealElementSpace(const Communicator &communicator, const CoarseMesh &mesh,
                    const Refinement &refinement, int degree)
@@ -60,7 +60,7 @@ public:
     locate_nodes();
     join_periodic_nodes(
         communicator, refinement.periodic,
-        [this](const std::vector<bool> &regions) { return mark_boundary(regions); }, layout_);
+        [this](const std::vector<bool> &regions) { return boundary_marks(regions); }, layout_);
   }
 
   Discretization::Size size() const override {
@@ -106,7 +106,14 @@ public:
   }
 
   Vector<double> boundary_marks(const std::vector<bool> &regions) const override {
-    return mark_boundary(regions);
+    Vector<double> marks = Vector<double>::Zero(layout_.points.size());
+    for_each_face_in(regions, [&](Index k, unsigned int face, int region) {
+      for (const int i : element_of(k).nodes_on_face(face)) {
+        double &mark = marks[nodes_of(k)[i]];
+        mark = std::max<double>(mark, region + 1);
+      }
+    });
+    return marks;
   }
 
   std::vector<std::uint64_t> node_keys() const override {
@@ -211,17 +218,6 @@ private:
     while (coarse_cells.count(key_of(cell->id())) == 0 && cell->level() > 0)
       cell = cell->parent();
     return key_of(cell->id());
-  }
-
-  Vector<double> mark_boundary(const std::vector<bool> &regions) const {
-    Vector<double> marks = Vector<double>::Zero(layout_.points.size());
-    for_each_face_in(regions, [&](Index k, unsigned int face, int region) {
-      for (const int i : element_of(k).nodes_on_face(face)) {
-        double &mark = marks[nodes_of(k)[i]];
-        mark = std::max<double>(mark, region + 1);
-      }
-    });
-    return marks;
   }
 
   int node_for(Number number) {

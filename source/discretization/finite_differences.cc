@@ -17,12 +17,12 @@ public:
         side_(square.cells[0] - 1) {
     if (normalized(model.dirichlet_boundaries.text) != "all")
       model.dirichlet_boundaries.fail("finite differences need the value 'all' here");
-    if (!coefficients().reaction().is_uniform())
-      model.reaction.fail("must be constant for finite differences; use finite elements");
+    if (!reaction().is_uniform())
+      model.keys.at("Reaction")
+          .fail("must be constant for finite differences; use finite elements");
     const double area = std::pow(square.spacing(0), 2);
-    mass_ = area * coefficients().density({}, -1);
-    stiffness_ = {side_, area * coefficients().reaction({}, -1),
-                  coefficients().diffusion({}, -1)(0, 0)};
+    mass_ = area * density();
+    stiffness_ = {side_, area * reaction()({}, -1), diffusion()};
     const LinearSolver solver = model.solver.solver;
     if (solver == LinearSolver::automatic || solver == LinearSolver::multigrid) {
       pencil_ = std::make_unique<FivePointPencil>(communicator, mass_, stiffness_);

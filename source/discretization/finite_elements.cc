@@ -2,7 +2,6 @@
 
 #include "discretization/node_map.h"
 #include "discretization/recorded_quadrature.h"
-#include "physics/coefficients.h"
 #include "solvers/definiteness.h"
 
 namespace resolvent {
@@ -30,15 +29,15 @@ class FiniteElements : public Discretization {
 public:
   FiniteElements(const Communicator &communicator, const Model &model, const CoarseMesh &mesh,
                  const Refinement &refinement, int degree)
-      : communicator_(communicator), model_(model), materials_(mesh.materials),
-        boundaries_(mesh.boundaries), coefficients_(model, materials_, mesh.dimension),
+      : Discretization(model), communicator_(communicator), model_(model),
+        materials_(mesh.materials), boundaries_(mesh.boundaries),
         conditions_(model, boundaries_, refinement.periodic),
         make_form_([this, dimension = mesh.dimension] {
-          return make_scalar_form({model_, dimension, materials_, conditions_});
+          return model_.physics->make_form({model_, dimension, materials_, conditions_});
         }),
-        space_(make_element_space(communicator, mesh, refinement, degree)),
+        form_(make_form_()), space_(make_element_space(communicator, mesh, refinement, degree)),
         map_(communicator, space_->layout(),
-             space_->boundary_marks(make_form_()->prescribed_boundaries())),
+             space_->boundary_marks(form_->prescribed_boundaries())),
         dirichlet_(map_.dirichlet_nodes(space_->layout())) {
     if (communicator.total(map_.unknowns().size()) == 0)
       model.dirichlet_boundaries.fail("every node is prescribed; refine the mesh");
@@ -49,7 +48,8 @@ public:
       lump(nodal.mass);
     dirichlet_.mass = map_.prescribed_columns(nodal.mass);
     dirichlet_.stiffness = map_.prescribed_columns(nodal.stiffness);
-    dirichlet_.stiffness_transposed = map_.prescribed_columns(nodal.stiffness, true);
+    dirichlet_.stiffness_transposed =
+        nodal.is_symmetric ? dirichlet_.stiffness : map_.prescribed_columns(nodal.stiffness, true);
     dirichlet_.damping = map_.prescribed_columns(nodal.damping);
     dirichlet_.stiffness_of_constant = map_.to_load(nodal.row_sums);
     make_pencil(nodal);
@@ -165,10 +165,12 @@ private:
         SparseMatrix(map_.unknowns(), {blocks.stiffness, blocks.rows, blocks.columns}).row_sums();
     SparsePencil symmetric(map_.unknowns(), blocks, choice, FormFacts{row_sums, well_depth});
     if (!is_positive_definite(symmetric, {harmless_growth / model_.duration, 1}))
-      model_.velocity.fail(
-          "with this flow the solution's norm can grow, which the error bound does not cover; make "
-          "each boundary where it enters a Dirichlet or periodic one, and keep div(ρ b) <= 0 and "
-          "the reaction positive");
+      model_.keys.at("Velocity")
+          .fail("with this flow the solution's norm can grow, which the error bound does not "
+                "cover; make "
+                "each boundary where it enters a Dirichlet or periodic one, and keep div(ρ b) <= 0 "
+                "and "
+                "the reaction positive");
   }
 
   void add_errors(const CellValues &cell, In<double> nodal,
@@ -183,8 +185,8 @@ private:
     const double step = 1e-4 * std::pow(cell.weights.sum(), 1.0 / dimension);
     for (Index q = 0; q < values.size(); ++q) {
       const Point &x = cell.points[q];
-      const double square = std::pow(values[q] - (exact ? exact(x) : 0), 2);
-      Eigen::Vector3d slope_error = Eigen::Vector3d::Zero();
+      const double error = values[q] - (exact ? exact(x) : 0);
+      Point slope_error{};
       for (int d = 0; d < dimension; ++d) {
         Point ahead = x;
         Point behind = x;
@@ -194,12 +196,11 @@ private:
         slope_error[d] = gradients[dimension * q + d] - slope;
       }
       const double weight = cell.weights[q] * measure_factor(model_.geometry, x);
-      sums[0] += weight * square;
-      sums[1] += weight * slope_error.squaredNorm();
-      sums[2] += weight * coefficients_.density(x, cell.material) * square;
-      sums[3] +=
-          weight * (slope_error.dot(coefficients_.diffusion(x, cell.material) * slope_error) +
-                    std::abs(coefficients_.reaction(x, cell.material)) * square);
+      const Form::Squares squares = form_->squares(x, cell.material, error, slope_error);
+      sums[0] += weight * (error * error);
+      sums[1] += weight * Eigen::Vector3d(slope_error.data()).squaredNorm();
+      sums[2] += weight * squares.mass;
+      sums[3] += weight * squares.stiffness;
     }
   }
 
@@ -207,9 +208,9 @@ private:
   Model model_;
   Regions materials_;
   Regions boundaries_;
-  Coefficients coefficients_;
   BoundaryConditions conditions_;
   FormFactory make_form_;
+  std::unique_ptr<Form> form_;
   std::unique_ptr<ElementSpace> space_;
   NodeMap map_;
   DirichletNodes dirichlet_;

@@ -121,10 +121,9 @@ public:
       }
     }
     Vector<double> reaction;
-    collectively(communicator, [&] { reaction = coefficients().reaction().at(Lattice::nodes()); });
-    pencil_ = std::make_unique<FourierPencil>(
-        communicator, transform_, coefficients().density({}, -1),
-        coefficients().diffusion({}, -1)(0, 0) * laplacian, reaction);
+    collectively(communicator, [&] { reaction = Lattice::reaction().at(Lattice::nodes()); });
+    pencil_ = std::make_unique<FourierPencil>(communicator, transform_, density(),
+                                              diffusion() * laplacian, reaction);
   }
 
   Size size() const override { return {box().dimension, box().cell_count(), box().cell_count()}; }

@@ -1,5 +1,7 @@
 #include "discretization/lattice.h"
 
+#include "physics/tensor_field.h"
+
 namespace resolvent {
 namespace {
 
@@ -27,13 +29,32 @@ double cell_volume(const Box &box) {
   return volume;
 }
 
+Field field_of(const Model &model, const std::string &key) {
+  return {model.keys.at(key), model.constants, Expression::Arguments::space, Regions("material")};
+}
+
+double uniform_value(const Field &field, const std::string &discretization) {
+  if (!field.is_uniform())
+    field.setting().fail("must be constant for " + discretization + "; use finite elements");
+  return field.positive({}, -1);
+}
+
+double uniform_diffusion(const Model &model, int dimension, const std::string &discretization) {
+  const Setting &setting = model.keys.at("Diffusion");
+  const TensorField tensor(setting, model.constants, Regions("material"), dimension);
+  if (tensor.entries().size() > 1)
+    setting.fail("must be one number for " + discretization + "; use finite elements");
+  return uniform_value(tensor.entries().front(), discretization);
+}
+
 } // namespace
 
 Lattice::Lattice(const Communicator &communicator, const Model &model, const Box &box,
                  bool periodic, const std::string &name)
-    : communicator_(communicator), box_(box), periodic_(periodic),
-      coefficients_(model, Regions("material"), box.dimension) {
-  coefficients_.require_uniform(name);
+    : Discretization(model), communicator_(communicator), box_(box), periodic_(periodic),
+      density_(uniform_value(field_of(model, "Density"), name)),
+      diffusion_(uniform_diffusion(model, box.dimension, name)),
+      reaction_(field_of(model, "Reaction")) {
   for (const Setting *list : {&model.robin_boundaries, &model.absorbing_boundaries})
     if (!list->text.empty())
       list->fail("is not available for " + name + "; use finite elements");
@@ -102,7 +123,7 @@ SquaredErrors Lattice::norms(const Box &box, In<double> values) const {
   std::array<double, 3> sums{};
   for (Index node = 0; node < values.size(); ++node) {
     sums[0] += values[node] * values[node];
-    sums[2] += std::abs(coefficients_.reaction(points[node], -1)) * values[node] * values[node];
+    sums[2] += std::abs(reaction_(points[node], -1)) * values[node] * values[node];
     for (int d = 0; d < box.dimension; ++d) {
       Indices next = split_index(node, counts);
       if (++next[d] == counts[d] && !periodic_)
@@ -113,8 +134,8 @@ SquaredErrors Lattice::norms(const Box &box, In<double> values) const {
   }
   communicator_.sum(sums.data(), sums.size());
   const double volume = cell_volume(box);
-  return {volume * sums[0], volume * sums[1], volume * coefficients_.density({}, -1) * sums[0],
-          volume * (coefficients_.diffusion({}, -1)(0, 0) * sums[1] + sums[2])};
+  return {volume * sums[0], volume * sums[1], volume * density_ * sums[0],
+          volume * (diffusion_ * sums[1] + sums[2])};
 }
 
 SquaredErrors Lattice::errors(In<double> nodal,

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "discretization/discretization.h"
-#include "physics/coefficients.h"
 
 namespace resolvent {
 
@@ -23,7 +22,9 @@ public:
 
 protected:
   const Box &box() const { return box_; }
-  const Coefficients &coefficients() const { return coefficients_; }
+  double density() const { return density_; }
+  double diffusion() const { return diffusion_; }
+  const Field &reaction() const { return reaction_; }
   bool holds_nodes() const { return communicator_.is_root(); }
   Index node_count() const;
   /// The weight of a node in the value at a point that is `offset` spacings away along an axis.
@@ -37,7 +38,9 @@ private:
   Communicator communicator_;
   Box box_;
   bool periodic_;
-  Coefficients coefficients_;
+  double density_;
+  double diffusion_;
+  Field reaction_;
 };
 
 } // namespace resolvent

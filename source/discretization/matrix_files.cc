@@ -44,7 +44,7 @@ double rounding_in(const MarketMatrix &matrix) {
 class MatrixProblem : public Discretization {
 public:
   MatrixProblem(const Communicator &communicator, const Model &model, const MatrixSet &matrices)
-      : rows_(matrices.stiffness.matrix.rows), range_(communicator, rows_) {
+      : Discretization(model), rows_(matrices.stiffness.matrix.rows), range_(communicator, rows_) {
     check_shapes(matrices);
     PencilBlocks blocks;
     blocks.columns.resize(rows_);

@@ -5,8 +5,6 @@
 #include <resolvent/equations/equation.h>
 #include <resolvent/integrators/options.h>
 
-#include <string>
-
 namespace resolvent {
 
 /// A state as real vectors: u; or u and v; or u and u_imag.
@@ -16,8 +14,6 @@ using Components = std::vector<Vector<double>>;
 struct TimeStructure {
   int order;
   Complex factor;
-  /// Of the Components.
-  std::vector<std::string> names;
   Norm own_norm;
 
   /// The second component is then u', and there may be damping.
@@ -26,7 +22,7 @@ struct TimeStructure {
   bool is_complex() const { return factor.imag() != 0; }
   /// A K that is not symmetric would make an oscillation grow.
   bool oscillates() const { return has_velocity() || is_complex(); }
-  Index components() const { return count(names); }
+  Index components() const { return oscillates() ? 2 : 1; }
   /// The eigenvalue of M⁻¹K whose mode changes appreciably within a duration.
   double eigenvalue_for(double duration) const { return std::pow(duration, -order); }
 

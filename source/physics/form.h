@@ -18,6 +18,14 @@ public:
   virtual bool is_uniform_in(int material) const = 0;
   /// The degree of the weights in its terms, by which the quadrature must exceed that for φ_i φ_j.
   virtual int weight_degree() const { return 0; }
+
+  /// The integrands of u* M u and u* K u at a point, with K made positive, for the norms of errors.
+  struct Squares {
+    double mass;
+    double stiffness;
+  };
+  virtual Squares squares(const Point &x, int material, double value,
+                          const Point &gradient) const = 0;
 };
 
 /// Expressions cannot be shared between threads, so each thread makes a form of its own.
@@ -29,9 +37,24 @@ struct FormSetting {
   int dimension;
   const Regions &materials;
   const BoundaryConditions &conditions;
+
+  Field field(const std::string &key) const {
+    return {model.keys.at(key), model.constants, Expression::Arguments::space, materials};
+  }
+  template <typename VectorOrTensorField>
+  VectorOrTensorField field(const std::string &key) const {
+    return {model.keys.at(key), model.constants, materials, dimension};
+  }
 };
 
-/// ρ u̇ + ρ b·grad u = div(a grad u) - c u, where u̇ stands for the equation's derivatives in time.
-std::unique_ptr<Form> make_scalar_form(const FormSetting &setting);
+/// Makes a form template for the dimension of the setting.
+template <template <int> class FormOf>
+std::unique_ptr<Form> make_in_dimension(const FormSetting &setting) {
+  if (setting.dimension == 1)
+    return std::make_unique<FormOf<1>>(setting);
+  if (setting.dimension == 2)
+    return std::make_unique<FormOf<2>>(setting);
+  return std::make_unique<FormOf<3>>(setting);
+}
 
 } // namespace resolvent

@@ -7,6 +7,13 @@
 
 namespace resolvent {
 
+std::vector<std::string> Model::result_names() const {
+  const ResultNames &names = physics->results;
+  if (structure().components() == 1)
+    return {names.solution};
+  return {names.solution, structure().has_velocity() ? names.velocity : names.imaginary_part};
+}
+
 BoundaryConditions::BoundaryConditions(const Model &model, const Regions &boundaries,
                                        const std::vector<PeriodicPair> &periodic)
     : kinds_(boundaries.size(), BoundaryKind::neumann),

@@ -1,23 +1,21 @@
 #pragma once
 
-#include "equations/time_structure.h"
 #include "mesh/periodicity.h"
 #include "physics/field.h"
 #include "physics/geometry.h"
+#include "physics/physics.h"
 #include "solvers/sparse_pencil.h"
 
 namespace resolvent {
 
 /// What decides M, K and D, as the user wrote it.
 struct Model {
+  const Physics *physics = nullptr;
   Equation equation = Equation::wave;
   Geometry geometry = Geometry::plane;
   Constants constants;
-  Setting density;
-  Setting diffusion;
-  Setting velocity;
-  Setting reaction;
-  Setting damping;
+  /// The keys of all forms, by their names.
+  std::map<std::string, Setting> keys;
   Setting dirichlet_boundaries;
   Setting robin_boundaries;
   Setting robin_coefficient;
@@ -31,6 +29,8 @@ struct Model {
   double duration = 0;
 
   const TimeStructure &structure() const { return structure_of(equation); }
+  /// Of the Components.
+  std::vector<std::string> result_names() const;
 };
 
 enum class BoundaryKind { neumann, dirichlet, robin, absorbing, periodic };

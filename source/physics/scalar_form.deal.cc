@@ -5,7 +5,7 @@
 //   K:  (grad φ, a grad u) + (φ, ρ b·grad u) + (φ, c u) + (φ, α u) on Robin boundaries
 
 #include "mesh/triangulation.h"
-#include "physics/coefficients.h"
+#include "physics/tensor_field.h"
 #include "physics/weak_form.h"
 
 namespace resolvent {
@@ -19,7 +19,12 @@ class ScalarForm : public WeakForm<dim> {
 public:
   explicit ScalarForm(const FormSetting &setting)
       : geometry_(setting.model.geometry), conditions_(setting.conditions),
-        coefficients_(setting.model, setting.materials, dim) {}
+        density_(setting.field("Density")), diffusion_(setting.field<TensorField>("Diffusion")),
+        velocity_(setting.field<VectorField>("Velocity")), reaction_(setting.field("Reaction")),
+        damping_(setting.field("Damping")) {
+    density_.require_everywhere(setting.materials);
+    diffusion_.entries().front().require_everywhere(setting.materials);
+  }
 
   std::vector<bool> prescribed_boundaries() const override {
     return conditions_.regions_of({BoundaryKind::dirichlet});
@@ -28,16 +33,17 @@ public:
     return conditions_.regions_of({BoundaryKind::robin, BoundaryKind::absorbing});
   }
   bool has_damping() const override {
-    return coefficients_.has_damping() || conditions_.has(BoundaryKind::absorbing);
+    return !damping_.is_zero() || conditions_.has(BoundaryKind::absorbing);
   }
   bool is_uniform_in(int material) const override {
-    return geometry_ == Geometry::plane && coefficients_.are_constant_in(material);
+    return geometry_ == Geometry::plane && density_.is_constant_in(material) &&
+           diffusion_.is_constant_in(material) && velocity_.is_constant_in(material) &&
+           reaction_.is_constant_in(material) && damping_.is_constant_in(material);
   }
   int weight_degree() const override { return geometry_ == Geometry::axisymmetric ? 1 : 0; }
   dealii::UpdateFlags update_flags() const override {
     return WeakForm<dim>::update_flags() |
-           (coefficients_.has_velocity() ? dealii::update_inverse_jacobians
-                                         : dealii::update_default);
+           (velocity_.is_zero() ? dealii::update_default : dealii::update_inverse_jacobians);
   }
 
   void add_cell(const dealii::FEValues<dim> &fe_values, LocalTerms &terms) const override {
@@ -45,10 +51,10 @@ public:
     for (const unsigned int q : fe_values.quadrature_point_indices()) {
       const Point x = to_point(fe_values.quadrature_point(q));
       const double dx = fe_values.JxW(q) * measure_factor(geometry_, x);
-      const double rho = coefficients_.density(x, material);
-      const double c = coefficients_.reaction(x, material);
-      const double d = coefficients_.damping(x, material);
-      const Vector1 flow = rho * to_deal_ii<dim>(coefficients_.velocity(x, material));
+      const double rho = density_.positive(x, material);
+      const double c = reaction_(x, material);
+      const double d = damping_.not_negative(x, material);
+      const Vector1 flow = rho * to_deal_ii<dim>(velocity_(x, material));
       Tensor2 a = diffusion(x, material);
       if (flow.norm_square() > 0)
         stabilize(fe_values, q, flow, a, terms);
@@ -79,7 +85,7 @@ public:
       const Vector1 &n = fe_values.normal_vector(q);
       const double ds = fe_values.JxW(q) * measure_factor(geometry_, x);
       const double coefficient =
-          absorbs ? std::sqrt(coefficients_.density(x, material) * (n * diffusion(x, material) * n))
+          absorbs ? std::sqrt(density_.positive(x, material) * (n * diffusion(x, material) * n))
                   : conditions_.robin_coefficient(x, boundary);
       for (const unsigned int i : fe_values.dof_indices())
         for (const unsigned int j : fe_values.dof_indices())
@@ -88,9 +94,16 @@ public:
     }
   }
 
+  Form::Squares squares(const Point &x, int material, double u,
+                        const Point &gradient) const override {
+    const Vector1 slope = to_deal_ii<dim>(gradient);
+    return {density_.positive(x, material) * u * u,
+            slope * diffusion(x, material) * slope + std::abs(reaction_(x, material)) * u * u};
+  }
+
 private:
   Tensor2 diffusion(const Point &x, int material) const {
-    const Eigen::Matrix3d entries = coefficients_.diffusion(x, material);
+    const Eigen::Matrix3d entries = diffusion_.positive_definite(x, material);
     Tensor2 tensor;
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j < dim; ++j)
@@ -117,17 +130,45 @@ private:
 
   Geometry geometry_;
   const BoundaryConditions &conditions_;
-  Coefficients coefficients_;
+  Field density_;
+  TensorField diffusion_;
+  VectorField velocity_;
+  Field reaction_;
+  Field damping_;
 };
+
+std::string needs_heat(const TimeStructure &structure) {
+  return structure.oscillates() ? "only the heat equation has convection; remove it, or use "
+                                  "Problem/Initial velocity for the start of a wave"
+                                : "";
+}
+
+std::string needs_wave(const TimeStructure &structure) {
+  return structure.has_velocity() ? "" : "only the wave equation has this; remove it";
+}
 
 } // namespace
 
-std::unique_ptr<Form> make_scalar_form(const FormSetting &setting) {
-  if (setting.dimension == 1)
-    return std::make_unique<ScalarForm<1>>(setting);
-  if (setting.dimension == 2)
-    return std::make_unique<ScalarForm<2>>(setting);
-  return std::make_unique<ScalarForm<3>>(setting);
+Physics scalar_physics() {
+  return {
+      {{"wave", Equation::wave},
+       {"heat", Equation::heat},
+       {"schroedinger", Equation::schroedinger}},
+      "With L u = div(a grad u) - c u: wave ρ u'' + d u' = L u + f + g; heat ρ u' = L u + f + g; "
+      "Schrödinger ρ u' = i L u + f + g.",
+      {{"Density", "1",
+        "ρ > 0: an expression in x, y, z, or one for each material, as in 'steel: 7.8; 2, 3: 1 + "
+        "x; default: 1'."},
+       {"Diffusion", "1",
+        "a > 0, in the same form. It may be a tensor: its diagonal '[7, 0.8]', or its rows '[[7, "
+        "1], [1, 0.8]]'."},
+       {"Velocity", "",
+        "b for heat, as in '[1 - y^2, 0]' or for each material: ρ (u' + b·grad u) = L u + f + g.",
+        needs_heat, true},
+       {"Reaction", "0", "c, in the same form: for Schrödinger the potential, of either sign."},
+       {"Damping", "0", "d >= 0 for waves, in the same form.", needs_wave, true}},
+      {"u", "v", "u_imag"},
+      make_in_dimension<ScalarForm>};
 }
 
 } // namespace resolvent

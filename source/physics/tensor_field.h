@@ -2,7 +2,14 @@
 
 #include "physics/field.h"
 
+#include <algorithm>
+
 namespace resolvent {
+
+inline bool are_constant_in(const std::vector<Field> &fields, int region) {
+  return std::all_of(fields.begin(), fields.end(),
+                     [region](const Field &field) { return field.is_constant_in(region); });
+}
 
 /// A Field of vectors, as in "water: [1 - y^2, 0]; default: 0". Entries beyond the dimension are 0.
 class VectorField {
@@ -13,6 +20,7 @@ public:
   /// Empty if all are zero.
   const std::vector<Field> &entries() const { return entries_; }
   bool is_zero() const { return entries_.empty(); }
+  bool is_constant_in(int region) const { return are_constant_in(entries_, region); }
   Point operator()(const Point &point, int region) const;
 
 private:
@@ -27,6 +35,7 @@ public:
 
   /// Row by row, or only one if all tensors are numbers.
   const std::vector<Field> &entries() const { return entries_; }
+  bool is_constant_in(int region) const { return are_constant_in(entries_, region); }
   /// Refuses any other value. Only the rows and columns up to the dimension mean anything.
   Eigen::Matrix3d positive_definite(const Point &point, int region) const;
 

@@ -35,6 +35,23 @@ private:
   std::map<std::string, std::string> changed_;
 };
 
+void check_form_keys(const Parameters &all, const Checker &checker) {
+  const std::vector<FormKey> &own = all.model.physics->keys;
+  for (const auto &entry : all.model.keys) {
+    const auto key = std::find_if(own.begin(), own.end(),
+                                  [&](const FormKey &known) { return known.name == entry.first; });
+    const std::vector<std::string> names{"Problem/" + entry.first};
+    if (key == own.end())
+      checker.forbid(names, "has no effect on this Problem/Equation; remove it");
+    else if (key->objection != nullptr && !key->objection(all.model.structure()).empty())
+      checker.forbid(names, key->objection(all.model.structure()));
+    else if (key->needs_elements && all.discretization != DiscretizationKind::finite_elements)
+      checker.forbid(names, "needs Problem/Discretization = finite elements");
+    else if (all.discretization == DiscretizationKind::matrices)
+      checker.forbid(names, "has no meaning for matrices from files; remove it");
+  }
+}
+
 void check_discretization(const Parameters &all, const Checker &checker) {
   if (all.discretization != DiscretizationKind::matrices)
     checker.forbid_section("Matrices", "has no effect unless Problem/Discretization is 'matrices'");
@@ -49,8 +66,6 @@ void check_discretization(const Parameters &all, const Checker &checker) {
                   "Mesh/Grading exponent",
                   "Study/Degrees",
                   "Problem/Geometry",
-                  "Problem/Velocity",
-                  "Problem/Damping",
                   "Problem/Dirichlet value",
                   "Problem/Dirichlet imaginary part",
                   "Problem/Neumann value",
@@ -66,8 +81,7 @@ void check_discretization(const Parameters &all, const Checker &checker) {
   if (all.discretization != DiscretizationKind::matrices)
     return;
   checker.forbid({"Mesh/Refinements", "Study/Refinements", "Mesh/Lower corner", "Mesh/Upper corner",
-                  "Mesh/Cells", "Problem/Density", "Problem/Diffusion", "Problem/Reaction",
-                  "Problem/Dirichlet boundaries"},
+                  "Mesh/Cells", "Problem/Dirichlet boundaries"},
                  "has no meaning for matrices from files; remove it");
   if (all.matrices.stiffness.text.empty())
     all.matrices.stiffness.fail("name the Matrix Market file of K here");
@@ -104,12 +118,10 @@ void check_consistency(const Parameters &all) {
                     "Problem/Robin imaginary part", "Matrices/Initial imaginary part"},
                    "only the Schrödinger equation has one; remove it");
   if (!all.model.structure().has_velocity())
-    checker.forbid({"Problem/Initial velocity", "Problem/Damping", "Problem/Absorbing boundaries",
+    checker.forbid({"Problem/Initial velocity", "Problem/Absorbing boundaries",
                     "Problem/Absorbing value", "Matrices/Initial velocity", "Matrices/Damping"},
                    "only the wave equation has this; remove it");
-  if (all.model.structure().oscillates())
-    checker.forbid({"Problem/Velocity"}, "only the heat equation has convection; remove it, or use "
-                                         "Problem/Initial velocity for the start of a wave");
+  check_form_keys(all, checker);
   check_discretization(all, checker);
 
   const Parameters::Time &time = all.time;

@@ -12,10 +12,15 @@ const std::vector<std::string> method_names{"auto",           "resolvent",      
 void declare_equation(Table &table, Parameters &all) {
   Model &model = all.model;
   Parameters::Data &data = all.data;
-  table.add(
-      "Equation", model.equation, "wave", Table::choice<Equation>({"wave", "heat", "schroedinger"}),
-      "With L u = div(a grad u) - c u: wave ρ u'' + d u' = L u + f + g; heat ρ u' = L u + f + g; "
-      "Schrödinger ρ u' = i L u + f + g.");
+  std::vector<std::string> equations;
+  std::vector<std::string> descriptions;
+  for (const Physics &physics : all_physics()) {
+    descriptions.push_back(physics.description);
+    for (const auto &[name, structure] : physics.equations)
+      equations.push_back(name);
+  }
+  table.add("Equation", all.equation_number, equations.front(), Table::choice<int>(equations),
+            join(descriptions, " "));
   table.add(
       "Discretization", all.discretization, "finite elements",
       Table::choice<DiscretizationKind>(
@@ -28,19 +33,10 @@ void declare_equation(Table &table, Parameters &all) {
       "whole body, and a point source has the strength of its whole ring.");
   table.text("Constants", data.constants, "",
              "Names for use in every expression and number, as in 'q=3, w=2*pi*q'.");
-  table.text(
-      "Density", model.density, "1",
-      "ρ > 0: an expression in x, y, z, or one for each material, as in 'steel: 7.8; 2, 3: 1 + x; "
-      "default: 1'.");
-  table.text("Diffusion", model.diffusion, "1",
-             "a > 0, in the same form. It may be a tensor: its diagonal '[7, 0.8]', or its rows "
-             "'[[7, 1], [1, 0.8]]'.");
-  table.text(
-      "Velocity", model.velocity, "",
-      "b for heat, as in '[1 - y^2, 0]' or for each material: ρ (u' + b·grad u) = L u + f + g.");
-  table.text("Reaction", model.reaction, "0",
-             "c, in the same form: for Schrödinger the potential, of either sign.");
-  table.text("Damping", model.damping, "0", "d >= 0 for waves, in the same form.");
+  for (const Physics &physics : all_physics())
+    for (const FormKey &key : physics.keys)
+      if (const auto [place, is_new] = model.keys.try_emplace(key.name); is_new)
+        table.text(key.name, place->second, key.default_text, key.description);
   table.text("Source", data.source[0], "0", "f, in the same form, and it may depend on t.");
   table.text("Source imaginary part", data.source[1], "0", "For Schrödinger.");
   table.text("Point sources", data.point_sources, "",

@@ -199,7 +199,7 @@ template <typename Scalar>
 void Evolution<Scalar>::complete(
     Matrix<Scalar> &values, const Times &times,
     const std::function<Vector<double>(const Vector<double> &)> &at_probes) const {
-  const std::size_t components = structure_of(equation_).names.size();
+  const std::size_t components = space_.result_names().size();
   const auto add = [&](const Vector<double> &nodal,
                        const std::array<PiecewisePolynomial, 2> &amplitudes) {
     const Vector<double> seen = at_probes(nodal);

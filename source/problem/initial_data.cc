@@ -11,7 +11,7 @@ Components initial_data(const Inputs &inputs, Discretization &space, const Const
                                                                    : all.matrices.initial[1]};
   const Points nodes = space.nodes();
   Solution initial{space, all.model.equation, {}, {}};
-  for (std::size_t k = 0; k < structure_of(all.model.equation).names.size(); ++k) {
+  for (std::size_t k = 0; k < space.result_names().size(); ++k) {
     const Field field(formulas[k], constants, Expression::Arguments::space_and_time,
                       space.materials());
     Vector<double> nodal;
@@ -24,8 +24,9 @@ Components initial_data(const Inputs &inputs, Discretization &space, const Const
   if (!std::isfinite(norm))
     formulas[0].fail("the norm of the initial state overflows; scale the data down");
   if (wave && norm == 0 && space.pencil().well_depth() > 0 && initial.energy() < 0)
-    all.model.reaction.fail("it makes the energy negative, so the wave would grow without bound; "
-                            "write a negative part as a Nonlinearity");
+    all.model.keys.at("Reaction")
+        .fail("it makes the energy negative, so the wave would grow without bound; "
+              "write a negative part as a Nonlinearity");
   if (all.data.normalize && norm == 0)
     all.setting("Problem/Normalize")
         .fail("the initial state has norm 0; check that it is not zero at all nodes");

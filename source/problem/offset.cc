@@ -45,7 +45,7 @@ private:
 double nearest_level(const Parameters &all, Discretization &space, const Constants &constants,
                      Offset &offset) {
   NearestLevel nearest(space.communicator(), offset.mean);
-  const Field reaction(all.model.reaction, constants, with_time, space.materials());
+  const Field reaction(all.model.keys.at("Reaction"), constants, with_time, space.materials());
   offset.has_no_energy = reaction.is_zero();
   if (!reaction.is_zero())
     nearest.offer({all.data.source[0], constants, with_time, space.materials()}, reaction,
@@ -134,7 +134,7 @@ PotentialLevel find_potential_level(const Inputs &inputs, Discretization &space,
                                     const Constants &constants, const Components &initial) {
   const Parameters &all = inputs.parameters();
   const Communicator &ranks = space.communicator();
-  const Field reaction(all.model.reaction, constants, with_time, space.materials());
+  const Field reaction(all.model.keys.at("Reaction"), constants, with_time, space.materials());
   const bool from_files = all.discretization == DiscretizationKind::matrices;
   if (reaction.is_zero() && !from_files)
     return {};
@@ -148,7 +148,7 @@ PotentialLevel find_potential_level(const Inputs &inputs, Discretization &space,
       return {};
     potential = space.pencil().stiffness_of_constant().cwiseQuotient(masses);
   } else {
-    const Field density(all.model.density, constants, with_time, space.materials());
+    const Field density(all.model.keys.at("Density"), constants, with_time, space.materials());
     collectively(ranks, [&] {
       potential = reaction.at(volume.points).cwiseQuotient(density.at(volume.points));
     });

@@ -80,6 +80,13 @@ Parameters make_parameters(const std::string &source, const std::vector<Assignme
   parameters.model.constants = parse_constants(parameters.setting("Problem/Constants"));
   for (const Entry &entry : entries)
     entry.assign(parameters.settings[entry.name()]);
+  int number = 0;
+  for (const Physics &physics : all_physics())
+    for (const auto &[name, structure] : physics.equations)
+      if (number++ == parameters.equation_number) {
+        parameters.model.physics = &physics;
+        parameters.model.equation = structure;
+      }
   return parameters;
 }
 

@@ -15,6 +15,8 @@ using ComplexSetting = std::array<Setting, 2>;
 /// Everything that a parameter file says. Formulas stay text until there is a mesh to name things.
 struct Parameters {
   Model model;
+  /// Among the equations of all forms.
+  int equation_number{};
   DiscretizationKind discretization{};
 
   struct Data {

@@ -40,7 +40,7 @@ std::vector<std::vector<double>> probe_gains(Discretization &space, Equation equ
     else if (structure_of(equation).has_velocity())
       gains.push_back({of_mass[k], infinity});
     else
-      gains.emplace_back(structure_of(equation).names.size(), of_mass[k] / aim.scale);
+      gains.emplace_back(structure_of(equation).components(), of_mass[k] / aim.scale);
   return gains;
 }
 

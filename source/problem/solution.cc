@@ -55,7 +55,7 @@ ErrorNorms combine(const Solution &solution, const std::vector<SquaredErrors> &e
 } // namespace
 
 NodalFields Solution::fields() const {
-  NodalFields nodal{structure_of(equation).names, {}};
+  NodalFields nodal{space.result_names(), {}};
   for (Index k = 0; k < count(unknowns); ++k) {
     nodal.values.push_back(space.to_nodes(unknowns[k]));
     if (!prescribed.empty())
@@ -136,7 +136,8 @@ ErrorNorms ExactSolution::errors(const Solution &solution, double time) const {
   std::vector<SquaredErrors> errors;
   for (Index k = 0; k < count(fields.values); ++k)
     errors.push_back(solution.space.errors(fields.values[k], [&](const Point &x) {
-      return fields.names[k] == "v" ? velocity(x) : parts_[k](x, time);
+      return k == 1 && structure_of(solution.equation).has_velocity() ? velocity(x)
+                                                                      : parts_[k](x, time);
     }));
   return combine(solution, errors);
 }

@@ -71,7 +71,8 @@ void Sources::add_volume_sources(const Inputs &inputs, const Constants &constant
   std::array<Field, 2> parts{field_of(all.data.source[0]), field_of(all.data.source[1])};
   if (load && parts[0].is_zero() && parts[1].is_zero())
     parts[0] = field_of(all.data.source[0].with_text("1"));
-  if (const Field reaction = field_of(all.model.reaction); level_ != 0 && !reaction.is_zero())
+  if (const Field reaction = field_of(all.model.keys.at("Reaction"));
+      level_ != 0 && !reaction.is_zero())
     parts[0] = parts[0].less(level_, reaction);
   if (level_ != 0 && all.discretization == DiscretizationKind::matrices) {
     const Vector<double> pull = -level_ * space_.pencil().stiffness_of_constant();
@@ -260,7 +261,7 @@ Window Sources::make_window(double begin, double end, bool smooth, bool only_lif
 }
 
 Components Sources::nodal_zeros() const {
-  return {structure_of(equation_).names.size(),
+  return {space_.result_names().size(),
           Vector<double>::Zero(space_.dirichlet_nodes()->extension.rows())};
 }
 

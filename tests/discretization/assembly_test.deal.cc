@@ -29,14 +29,16 @@ struct Problem {
     Box box{dimension, {}, {2, 0.5, 1}};
     std::fill_n(box.cells.begin(), dimension, cells);
     mesh = check_mesh(box_mesh(box, simplices));
-    model.density.text = model.diffusion.text = "1";
+    model.physics = &all_physics().front();
+    for (const FormKey &key : model.physics->keys)
+      model.keys[key.name].text = key.default_text;
     refinement.most_cells = 1e6;
   }
 
   void assemble(int degree, const FormFactory &other_form = {}) {
     const BoundaryConditions conditions(model, mesh.boundaries, {});
     const FormFactory scalar_form = [&] {
-      return make_scalar_form({model, mesh.dimension, mesh.materials, conditions});
+      return model.physics->make_form({model, mesh.dimension, mesh.materials, conditions});
     };
     space = make_element_space(Communicator(MPI_COMM_SELF), mesh, refinement, degree);
     space->assemble(other_form ? other_form : scalar_form, matrices);
@@ -118,7 +120,7 @@ TEST(Assembly, EqualsDealIiWithHangingNodesAndACoefficient) {
     Problem problem(2, 3, false);
     problem.refinement.levels.emplace(Setting{"2 * (x + y < 0.3)", ""}, Constants(),
                                       Expression::Arguments::space);
-    problem.model.density.text = problem.model.diffusion.text = "1 + x*y";
+    problem.model.keys["Density"].text = problem.model.keys["Diffusion"].text = "1 + x*y";
     problem.assemble(degree);
     expect_deal_ii_matrices(problem, dealii::FE_Q<2>(degree), dealii::QGauss<2>(degree + 1),
                             &coefficient);
@@ -132,6 +134,7 @@ public:
   std::vector<bool> boundaries_with_terms() const override { return {}; }
   bool has_damping() const override { return false; }
   bool is_uniform_in(int /*material*/) const override { return true; }
+  Squares squares(const Point &, int, double, const Point &) const override { return {}; }
   std::unique_ptr<dealii::FiniteElement<2>>
   element(const dealii::FiniteElement<2> &lagrange) const override {
     return std::make_unique<dealii::FESystem<2>>(lagrange, 2);
@@ -162,7 +165,7 @@ TEST(Assembly, ServesAVectorValuedForm) {
 TEST(Assembly, KeepsConvectionUnsymmetricAndUpwindsItOnCoarseCells) {
   for (const double velocity : {0.5, 8.0}) {
     Problem problem(1, 1, false);
-    problem.model.velocity.text = std::to_string(velocity);
+    problem.model.keys["Velocity"].text = std::to_string(velocity);
     problem.assemble(1);
     // On a cell of length 2, the Péclet number is the velocity.
     const double diffusion = std::max(velocity, 1.0) / 2;
@@ -179,7 +182,7 @@ TEST(Assembly, GivesLinearFieldsTheEnergyOfTheTensor) {
   const Dense tensor{{7, 1, -2}, {1, 0.8, 0}, {-2, 0, 3}};
   for (const bool simplices : {false, true}) {
     Problem problem(3, 2, simplices);
-    problem.model.diffusion.text = "[[7, 1, -2], [1, 0.8, 0], [-2, 0, 3]]";
+    problem.model.keys["Diffusion"].text = "[[7, 1, -2], [1, 0.8, 0], [-2, 0, 3]]";
     problem.assemble(2);
     Dense fields(problem.matrices.mass.rows(), 3);
     fields << problem.coordinate(0), problem.coordinate(1), problem.coordinate(2);

@@ -1,0 +1,12 @@
+#include "physics/physics.h"
+
+namespace resolvent {
+
+Physics scalar_physics();
+
+const std::vector<Physics> &all_physics() {
+  static const std::vector<Physics> all{scalar_physics()};
+  return all;
+}
+
+} // namespace resolvent
