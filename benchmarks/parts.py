@@ -16,15 +16,13 @@ from workloads import PROGRAM, Settings, Workload
 class Variant:
     label: str
     settings: Settings = field(default_factory=dict)
-    # See source/solvers/library_parts.h.
-    library_part: str = ""
+    environment: dict[str, str] = field(default_factory=dict)
 
 
 DEFAULT = Variant("as built")
 MULTIGRIDS = [Variant(name, {"Solver/Linear solver": name}) for name in ("ml", "boomeramg")]
-FACTORISATIONS = [Variant("CHOLMOD's ordering", library_part="ordering"),
-                  Variant("CHOLMOD's triangular solves", library_part="substitution")]
-VARIANTS = {"A": FACTORISATIONS + MULTIGRIDS, "B": FACTORISATIONS, "C2": MULTIGRIDS,
+CHOLMOD = Variant("CHOLMOD's triangular solves", environment={"RESOLVENT_CHOLMOD_SOLVE": "1"})
+VARIANTS = {"A": [CHOLMOD, *MULTIGRIDS], "B": [CHOLMOD], "C2": MULTIGRIDS,
             "C3": MULTIGRIDS, "D": MULTIGRIDS[1:]}
 
 
@@ -34,7 +32,7 @@ def run(workload: Workload, variant: Variant) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([str(PROGRAM), str(workload.file), "--quiet", "--output", folder,
                         *set_options(settings)], check=True, capture_output=True,
-                       env={**os.environ, "RESOLVENT_LIBRARY_PART": variant.library_part})
+                       env={**os.environ, **variant.environment})
         summary: Result = json.loads((Path(folder) / "summary.json").read_text())
     return summary
 

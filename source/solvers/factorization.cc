@@ -1,12 +1,11 @@
 #include "solvers/factorization.h"
 
-#include "solvers/dissection.h"
-#include "solvers/library_parts.h"
 #include "solvers/substitution.h"
 
 #include <Eigen/UmfPackSupport>
 #include <cholmod.h>
 
+#include <cstdlib>
 #include <optional>
 
 // Present if CHOLMOD was built with OpenMP.
@@ -68,21 +67,7 @@ Cholesky::Cholesky(const MatrixView &pattern) : data_(std::make_unique<Data>()) 
   common.nrelax[1] = 8;
   common.zrelax[0] = 0.2;
   cholmod_sparse view = view_of(pattern);
-  if (uses_library_for("ordering")) {
-    data_->factor = cholmod_analyze(&view, &common);
-    return;
-  }
-  std::vector<int> order = dissect(pattern);
-  common.nmethods = 1;
-  common.method[0].ordering = CHOLMOD_GIVEN;
-  data_->factor = cholmod_analyze_p(&view, order.data(), nullptr, 0, &common);
-  // A good dissection of a plane mesh stays below this, and then beats minimum degree.
-  if (factor_entries() < 0.45 * static_cast<double>(pattern.nonZeros()) * std::log2(pattern.rows()))
-    return;
-  cholmod_free_factor(&data_->factor, &common);
-  common.nmethods = 2;
-  common.method[1].ordering = CHOLMOD_AMD;
-  data_->factor = cholmod_analyze_p(&view, order.data(), nullptr, 0, &common);
+  data_->factor = cholmod_analyze(&view, &common);
 }
 
 Cholesky::~Cholesky() {
@@ -104,7 +89,8 @@ bool Cholesky::factorize(const MatrixView &matrix) {
   if (data_->factor == nullptr || cholmod_factorize(&view, data_->factor, &data_->common) == 0 ||
       data_->common.status != CHOLMOD_OK)
     return false;
-  if (uses_library_for("substitution"))
+  // `benchmarks/run parts` sets this, to show what our own substitution is worth.
+  if (std::getenv("RESOLVENT_CHOLMOD_SOLVE") != nullptr)
     return true;
   const cholmod_factor &factor = *data_->factor;
   const auto integers = [](const void *array) { return static_cast<const int *>(array); };

@@ -1,3 +1,6 @@
+// Our own, because workload B takes 1.25 times as long with CHOLMOD's solve; see
+// `benchmarks/run parts`.
+
 #include "solvers/substitution.h"
 
 #include "base/vector_kernels.h"

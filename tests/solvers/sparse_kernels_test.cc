@@ -1,5 +1,4 @@
 #include "discretization/five_point.h"
-#include "solvers/dissection.h"
 #include "solvers/factorization.h"
 
 #include <gtest/gtest.h>
@@ -76,10 +75,6 @@ TEST(Cholesky, SolvesWithLittleFillWhateverTheNumbering) {
     for (const std::vector<int> &numbers :
          {z_order(side), by_rows, shuffled(side * side, generator)}) {
       const LocalMatrix matrix = renumbered(side, numbers);
-      std::vector<int> order = dissect(matrix);
-      std::sort(order.begin(), order.end());
-      EXPECT_EQ(order, by_rows);
-
       Cholesky factor(matrix);
       // A band would have 128 entries in a row.
       EXPECT_LT(factor.factor_entries(), 32.0 * side * side);
