@@ -51,6 +51,8 @@ public:
     HYPRE_BoomerAMGSetStrongThreshold(solver_, strong_coupling);
     // In 3D, a second level that is much smaller halves the set-up and the cost of a cycle.
     HYPRE_BoomerAMGSetAggNumLevels(solver_, setting.dimension == 3 ? 1 : 0);
+    // With one path, heat in a cube takes 30% more iterations.
+    HYPRE_BoomerAMGSetNumPaths(solver_, 2);
     // The first call is for a level that cannot be coarsened, where one direction would leave the
     // cycle unsymmetric.
     HYPRE_BoomerAMGSetRelaxType(solver_, symmetric_gauss_seidel);
