@@ -1,5 +1,6 @@
 #include "discretization/assembly.h"
 
+#include "base/huge_pages.h"
 #include "physics/weak_form.h"
 
 #include <deal.II/base/work_stream.h>
@@ -16,7 +17,9 @@ namespace {
 using Dofs = std::vector<dealii::types::global_dof_index>;
 using FullMatrix = dealii::FullMatrix<double>;
 
-/// A thread takes so many entries of cell matrices at a time, which is a few megabytes.
+/// A thread takes up to so many cells, and entries of their matrices, at a time. They then stay in
+/// the cache until they are distributed.
+constexpr Index cells_of_batch = 256;
 constexpr Index entries_of_batch = 1 << 17;
 /// So many earlier cells are tried for one that is congruent. The descendants of a coarse cell
 /// follow each other, and have fewer shapes than this.
@@ -144,23 +147,28 @@ private:
   std::vector<std::unique_ptr<dealii::FEValues<dim>>> on_cells_;
 };
 
-/// deal.II keeps the diagonal entry first in its row, and Eigen all in order.
-void copy_to_eigen(const dealii::SparseMatrix<double> &source, LocalMatrix &target) {
+/// deal.II keeps the diagonal entry first in its row, and Eigen all in order. Its iterators would
+/// take longer than the assembly.
+void copy_to_eigen(dealii::SparseMatrix<double> &source, LocalMatrix &target) {
+  const dealii::SparsityPattern &pattern = source.get_sparsity_pattern();
+  const auto entries = static_cast<Index>(source.n_nonzero_elements());
   target.resize(source.m(), source.n());
-  target.resizeNonZeros(static_cast<Index>(source.n_nonzero_elements()));
-  int *columns = target.innerIndexPtr();
-  double *values = target.valuePtr();
-  auto entry = source.begin();
-  for (int row = 0, k = 0; row < target.rows(); target.outerIndexPtr()[++row] = k)
-    for (const int begin = k, end = k + static_cast<int>(source.get_row_length(row)); k < end;
-         ++k, ++entry) {
-      columns[k] = static_cast<int>(entry->column());
-      values[k] = entry->value();
-      if (k > begin && columns[k] < columns[k - 1]) {
+  target.resizeNonZeros(entries);
+  Eigen::Map<Vector<int>> columns(target.innerIndexPtr(), entries);
+  Eigen::Map<Vector<double>> values(target.valuePtr(), entries);
+  prefer_huge_pages(columns);
+  prefer_huge_pages(values);
+  for (int row = 0, k = 0; row < target.rows(); target.outerIndexPtr()[++row] = k) {
+    const double *of_row = &source.diag_element(row);
+    for (unsigned int j = 0; j < pattern.row_length(row); ++j, ++k) {
+      columns[k] = static_cast<int>(pattern.column_number(row, j));
+      values[k] = of_row[j];
+      if (j > 0 && columns[k] < row) {
         std::swap(columns[k], columns[k - 1]);
         std::swap(values[k], values[k - 1]);
       }
     }
+  }
 }
 
 template <int dim>
@@ -237,7 +245,8 @@ private:
 
   void add_cells() {
     const Index size = sample_.element(0).n_dofs_per_cell();
-    const Index length = std::max<Index>(entries_of_batch / (size * size), 2 * remembered_cells);
+    const Index length =
+        std::clamp(entries_of_batch / (size * size), 2 * remembered_cells, cells_of_batch);
     std::vector<Index> firsts;
     for (Index first = 0; first < count(mesh_.cells); first += length)
       firsts.push_back(first);
