@@ -1,8 +1,11 @@
 #include "app/runtime.h"
 
 #include "app/signals.h"
+#include "base/huge_pages.h"
+#include "base/types.h"
 
 #include <deal.II/base/mpi.h>
+#include <sys/resource.h>
 
 #include <array>
 #include <cstdlib>
@@ -12,6 +15,24 @@
 #endif
 
 namespace resolvent {
+namespace {
+
+#ifdef __GLIBC__
+/// Page faults are a fifth of the time of a mesh and its assembly. Memory that is never touched
+/// costs nothing, unless the address space is limited.
+void put_heap_on_huge_pages() {
+  for (const int resource : {RLIMIT_AS, RLIMIT_DATA})
+    if (rlimit limit{}; getrlimit(resource, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY)
+      return;
+  constexpr Index bytes = 900 << 20;
+  char *block = static_cast<char *>(std::malloc(bytes));
+  Eigen::Map<Vector<char>> heap(block, block != nullptr ? bytes : 0);
+  prefer_huge_pages(heap);
+  std::free(block);
+}
+#endif
+
+} // namespace
 
 Runtime::Runtime(char *program) {
   // Started without a launcher, Open MPI would spend a third of a second on a daemon and networks.
@@ -31,6 +52,7 @@ Runtime::Runtime(char *program) {
   // Freed vectors are kept for the next ones, whose pages the kernel then need not clear again.
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, 1 << 30);
+  put_heap_on_huge_pages();
 #endif
   // PETSc, which deal.II starts too, would take our options for its own.
   static std::array<char *, 2> arguments{};
