@@ -52,7 +52,9 @@ Runtime::Runtime(char *program) {
   // Freed vectors are kept for the next ones, whose pages the kernel then need not clear again.
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, 1 << 30);
-  put_heap_on_huge_pages();
+  // The ranks of a node could together reserve more than a strict kernel grants.
+  if (!launched)
+    put_heap_on_huge_pages();
 #endif
   // PETSc, which deal.II starts too, would take our options for its own.
   static std::array<char *, 2> arguments{};
