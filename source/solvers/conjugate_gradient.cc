@@ -118,8 +118,10 @@ SolveReport ConjugateGradient::iterate(In<double> b, double accuracy, double squ
     if (!converged())
       continue;
     if (accuracy < drifting_accuracy)
-      product = true_residual(b, x);
-    return {std::sqrt(product / lowest_eigenvalue()), iterations};
+      return {std::sqrt(true_residual(b, x) / lowest_eigenvalue()), iterations};
+    return {std::max(std::sqrt(product / lowest_eigenvalue()),
+                     drifting_accuracy * std::sqrt(squared_norm)),
+            iterations};
   }
   fail_to_converge(iteration_limit);
 }
@@ -157,6 +159,7 @@ SolveReport ComplexSymmetricCg::solve(In<Complex> b, double accuracy, Out<Comple
   Vector<Complex> direction(b.size());
   Vector<Complex> work(b.size());
   Vector<Complex> products = precondition(residual, direction);
+  const double size = std::sqrt(products[1].real());
   const double goal = accuracy * accuracy * products[1].real();
   if (products[1].real() < std::numeric_limits<double>::min())
     return {};
@@ -174,7 +177,8 @@ SolveReport ComplexSymmetricCg::solve(In<Complex> b, double accuracy, Out<Comple
       pencil_.apply_complex_shifted(h_, x, residual);
       products = precondition(residual - b, work);
     }
-    return {std::sqrt(gain * products[1].real()), iterations};
+    const double unverified = accuracy < drifting_accuracy ? 0 : drifting_accuracy * size;
+    return {std::max(std::sqrt(gain * products[1].real()), unverified), iterations};
   }
   fail_to_converge(iteration_limit);
 }

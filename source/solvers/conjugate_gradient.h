@@ -54,7 +54,8 @@ private:
 /// A right-hand side in which every mode has a part, the same in every run.
 Vector<double> random_load(Pencil &pencil);
 constexpr long iteration_limit = 5000;
-/// Below this accuracy the recursively updated residual may drift from the true one.
+/// Below this accuracy the recursively updated residual may drift from the true one, so no less is
+/// reported unless the true one was computed.
 constexpr double drifting_accuracy = 1e-11;
 
 } // namespace resolvent
