@@ -1,3 +1,5 @@
+// Our own, because workload D takes ten times as long with BoomerAMG; see `benchmarks/run parts`.
+
 #include "discretization/five_point_pencil.h"
 
 #include "base/vector_kernels.h"
