@@ -62,6 +62,48 @@ int orientation_of(const Element &cell, const std::vector<Point> &vertices) {
   return positive == negative ? 0 : positive ? 1 : -1;
 }
 
+const CornerLists &faces_of(Shape shape) {
+  static const std::array<CornerLists, 8> faces{
+      {{},
+       {{0}, {1}},
+       {{0, 1}, {1, 2}, {2, 0}},
+       {{0, 1}, {1, 2}, {2, 3}, {3, 0}},
+       {{0, 2, 1}, {0, 1, 3}, {1, 2, 3}, {2, 0, 3}},
+       {{0, 3, 2, 1}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}},
+       {{0, 2, 1}, {3, 4, 5}, {0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}},
+       {{0, 3, 2, 1}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}}}};
+  return faces[static_cast<int>(shape)];
+}
+
+const CornerLists &middles_of(Shape shape) {
+  // clang-format off
+  static const std::array<CornerLists, 8> middles{
+      {{},
+       {{0, 1}},
+       {{0, 1}, {1, 2}, {2, 0}},
+       {{0, 1}, {1, 2}, {2, 3}, {3, 0}, {0, 1, 2, 3}},
+       {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}},
+       {{0, 1}, {1, 2}, {2, 3}, {3, 0}, {4, 5}, {5, 6}, {6, 7}, {7, 4}, {0, 4}, {1, 5}, {2, 6}, {3, 7},
+        {0, 3, 7, 4}, {1, 2, 6, 5}, {0, 1, 5, 4}, {3, 2, 6, 7}, {0, 1, 2, 3}, {4, 5, 6, 7}},
+       {{0, 1}, {1, 2}, {2, 0}, {3, 4}, {4, 5}, {5, 3}, {0, 3}, {1, 4}, {2, 5},
+        {0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}},
+       {{0, 1}, {1, 2}, {2, 3}, {3, 0}, {0, 4}, {1, 4}, {2, 4}, {3, 4}, {0, 1, 2, 3}}}};
+  // clang-format on
+  return middles[static_cast<int>(shape)];
+}
+
+const CornerLists &edges_of(Shape shape) {
+  static const std::array<CornerLists, 8> edges = [] {
+    std::array<CornerLists, 8> all;
+    for (std::size_t k = 0; k < all.size(); ++k)
+      for (const std::vector<int> &middle : middles_of(static_cast<Shape>(k)))
+        if (middle.size() == 2)
+          all[k].push_back(middle);
+    return all;
+  }();
+  return edges[static_cast<int>(shape)];
+}
+
 void mirror(Element &cell) {
   std::array<int, 8> &corners = cell.corners;
   if (cell.shape == Shape::quadrilateral || cell.shape == Shape::hexahedron) {

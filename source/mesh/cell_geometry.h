@@ -20,6 +20,12 @@ public:
   double length(int axis) const {
     return upper_[axis] - lower_[axis];
   }
+  const Point &lower() const {
+    return lower_;
+  }
+  const Point &upper() const {
+    return upper_;
+  }
   int longest_axis() const;
 
 private:
@@ -33,5 +39,11 @@ Point centre_of(const Element &cell, const std::vector<Point> &vertices);
 int orientation_of(const Element &cell, const std::vector<Point> &vertices);
 /// Reverses the orientation.
 void mirror(Element &cell);
+
+/// The corners of each face go round it, anticlockwise from outside a solid.
+const CornerLists &faces_of(Shape shape);
+const CornerLists &edges_of(Shape shape);
+/// The edges and then the quadrilaterals, in the order of VTK's nodes of second order.
+const CornerLists &middles_of(Shape shape);
 
 } // namespace resolvent

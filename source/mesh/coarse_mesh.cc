@@ -1,7 +1,11 @@
 #include "mesh/coarse_mesh.h"
 
 #include "mesh/cell_geometry.h"
+#include "mesh/cell_map.h"
 #include "mesh/cell_order.h"
+#include "mesh/flatten.h"
+#include "mesh/tags.h"
+#include "mesh/tetrahedra.h"
 
 #include <algorithm>
 #include <cmath>
@@ -9,17 +13,6 @@
 
 namespace resolvent {
 namespace {
-
-const std::vector<std::vector<int>> &faces_of(Shape shape) {
-  static const std::array<std::vector<std::vector<int>>, 6> faces{
-      {{},
-       {{0}, {1}},
-       {{0, 1}, {1, 2}, {2, 0}},
-       {{0, 1}, {1, 2}, {2, 3}, {3, 0}},
-       {{0, 1, 2}, {0, 1, 3}, {0, 2, 3}, {1, 2, 3}},
-       {{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}}}};
-  return faces[static_cast<int>(shape)];
-}
 
 template <std::size_t size>
 std::array<int, size> sorted_corners(const Element &element) {
@@ -58,10 +51,6 @@ void sort_by_corners(std::vector<Item> &items, std::size_t vertices, const KeyOf
   items.swap(sorted);
 }
 
-[[noreturn]] void refuse(const CoarseMesh &mesh, const std::string &problem) {
-  throw InputError(mesh.source + ": " + problem);
-}
-
 /// Format 2.2 repeats a cell for each of its ids.
 void collect_cells(const RawMesh &raw, CoarseMesh &mesh) {
   std::vector<std::pair<std::array<int, 8>, const Element *>> listed;
@@ -91,9 +80,6 @@ void collect_cells(const RawMesh &raw, CoarseMesh &mesh) {
     }
     cell.group = mesh.materials.number_of(ids);
   }
-  for (const Element &cell : mesh.cells)
-    if (mesh.dimension == 3 && cell.shape != mesh.cells.front().shape)
-      refuse(mesh, "tetrahedra and hexahedra cannot be mixed; mesh with one kind");
 }
 
 /// Returns the new number of each old vertex, or -1.
@@ -111,19 +97,15 @@ std::vector<int> keep_used_vertices(const RawMesh &raw, CoarseMesh &mesh) {
   return renumbered;
 }
 
-void flatten(CoarseMesh &mesh) {
-  Extent extent;
-  for (const Point &vertex : mesh.vertices)
-    extent.add(vertex);
-  for (int d = mesh.dimension; d < 3; ++d) {
-    if (extent.length(d) > 1e-8 * extent.length(extent.longest_axis()))
-      refuse(mesh,
-             std::string(mesh.dimension == 1 ? "it has only lines, and not along the x axis"
-                                             : "it has only surfaces, and not in an x-y plane") +
-                 "; Gmsh saves only what is in a physical group, so add the " +
-                 (mesh.dimension == 1 ? "surface" : "volume") + " to one and mesh it");
-    for (Point &vertex : mesh.vertices)
-      vertex[d] = 0;
+void keep_used_bulges(const RawMesh &raw, const std::vector<int> &renumbered, CoarseMesh &mesh) {
+  for (auto [key, bulge] : raw.bulges) {
+    FaceKey renamed = key;
+    for (int &vertex : renamed)
+      vertex = vertex < 0 ? vertex : renumbered[vertex];
+    if (std::count(renamed.begin(), renamed.end(), -1) > std::count(key.begin(), key.end(), -1))
+      continue;
+    std::sort(renamed.begin(), renamed.end());
+    mesh.bulges[renamed] = bulge;
   }
 }
 
@@ -132,8 +114,8 @@ void orient_cells(CoarseMesh &mesh) {
   for (Element &cell : mesh.cells) {
     const int orientation = orientation_of(cell, mesh.vertices);
     if (orientation == 0)
-      refuse(mesh, "the cell at " + to_text(centre_of(cell, mesh.vertices), mesh.dimension) +
-                       " is flat, twisted or not convex; mesh that place again");
+      mesh.refuse("the cell at " + to_text(centre_of(cell, mesh.vertices), mesh.dimension) +
+                  " is flat, twisted or not convex; mesh that place again");
     if (orientation < 0) {
       mirror(cell);
       ++inverted;
@@ -143,41 +125,46 @@ void orient_cells(CoarseMesh &mesh) {
     mesh.notes.push_back(std::to_string(inverted) + " inverted cells were turned round");
 }
 
-void find_boundary(const RawMesh &raw, const std::vector<int> &renumbered, CoarseMesh &mesh) {
-  std::map<FaceKey, std::set<int>> tagged;
-  for (Element element : raw.elements) {
-    if (dimension_of(element.shape) != mesh.dimension - 1)
-      continue;
-    for (int k = 0; k < corners_of(element.shape); ++k)
-      element.corners[k] = renumbered[element.corners[k]];
-    const std::set<int> &ids = raw.id_sets[element.group];
-    tagged[sorted_corners<4>(element)].insert(ids.begin(), ids.end());
+/// Meshers that only move middle nodes onto the geometry leave such cells in boundary layers.
+void straighten_tangled_cells(CoarseMesh &mesh) {
+  long straightened = 0;
+  Point place{};
+  // Straightening a cell changes its neighbours.
+  for (long before = -1; straightened > before && !mesh.bulges.empty();) {
+    before = straightened;
+    for (const Element &cell : mesh.cells)
+      if (const CellMap map(cell, mesh.vertices, mesh.bulges);
+          map.is_curved() && map.is_tangled()) {
+        for (const std::vector<int> &middle : middles_of(cell.shape))
+          mesh.bulges.erase(key_of(cell, middle));
+        ++straightened;
+        place = centre_of(cell, mesh.vertices);
+      }
   }
+  if (straightened > 0)
+    mesh.notes.push_back(std::to_string(straightened) + " curved cells fold over, as at " +
+                         to_text(place, mesh.dimension) +
+                         ", and were straightened; Gmsh's Mesh.HighOrderOptimize mends that");
+}
+
+void find_boundary(CoarseMesh &mesh) {
   std::vector<FaceKey> faces;
   faces.reserve(mesh.cells.size() * faces_of(mesh.cells.front().shape).size());
   for (const Element &cell : mesh.cells)
-    for (const std::vector<int> &face : faces_of(cell.shape)) {
-      FaceKey &key = faces.emplace_back(FaceKey{-1, -1, -1, -1});
-      for (std::size_t k = 0; k < face.size(); ++k)
-        key[k] = cell.corners[face[k]];
-      std::sort(key.begin(), key.end());
-    }
+    for (const std::vector<int> &face : faces_of(cell.shape))
+      faces.push_back(key_of(cell, face));
   sort_by_corners(
       faces, mesh.vertices.size(), [](const FaceKey &key) -> auto & { return key; });
   for (std::size_t first = 0, next = 0; first < faces.size(); first = next) {
     while (next < faces.size() && faces[next] == faces[first])
       ++next;
     if (next - first > 2)
-      refuse(mesh, "more than two cells share a face at " +
-                       to_text(mesh.vertices[faces[first].back()], mesh.dimension) +
-                       "; cells overlap there, so mesh that place again");
+      mesh.refuse("more than two cells share a face at " +
+                  to_text(mesh.vertices[faces[first].back()], mesh.dimension) +
+                  "; cells overlap there, so mesh that place again");
     if (next - first == 1)
-      mesh.boundary_faces[faces[first]] = mesh.boundaries.number_of(tagged[faces[first]]);
+      mesh.boundary_faces.emplace_hint(mesh.boundary_faces.end(), faces[first], 0);
   }
-  for (const auto &[key, ids] : tagged)
-    if (mesh.boundary_faces.count(key) == 0)
-      for (const int id : ids)
-        mesh.boundaries.note_inner(id);
 }
 
 } // namespace
@@ -187,29 +174,32 @@ bool CoarseMesh::has_simplices() const {
                      [](const Element &cell) { return is_simplex(cell.shape); });
 }
 
-CoarseMesh check_mesh(const RawMesh &raw) {
+void CoarseMesh::refuse(const std::string &problem) const {
+  throw InputError(source + ": " + problem);
+}
+
+CoarseMesh check_mesh(const RawMesh &given) {
+  const std::optional<RawMesh> cut =
+      needs_cutting(given) ? std::optional(cut_into_simplices(given)) : std::nullopt;
+  const RawMesh &raw = cut ? *cut : given;
   CoarseMesh mesh;
+  mesh.notes = raw.notes;
+  mesh.is_axisymmetric = raw.is_axisymmetric;
   mesh.source = raw.source;
   mesh.periodic_motions = raw.periodic_motions;
   for (const Element &element : raw.elements)
     mesh.dimension = std::max(mesh.dimension, dimension_of(element.shape));
   if (mesh.dimension == 0)
-    refuse(mesh, "the file has no cells; it has been cut off, or saved before it was meshed");
+    mesh.refuse("the file has no cells; it has been cut off, or saved before it was meshed");
   collect_cells(raw, mesh);
   order_by_position(raw.vertices, mesh.cells);
   const std::vector<int> renumbered = keep_used_vertices(raw, mesh);
+  keep_used_bulges(raw, renumbered, mesh);
   flatten(mesh);
   orient_cells(mesh);
-  find_boundary(raw, renumbered, mesh);
-  for (const auto &[key, name] : raw.names) {
-    if (key.first == mesh.dimension)
-      mesh.materials.set_name(key.second, name);
-    if (key.first == mesh.dimension - 1)
-      mesh.boundaries.set_name(key.second, name);
-  }
-  if (raw.straightened)
-    mesh.notes.emplace_back("elements of second or higher order were straightened: only their "
-                            "corners are used");
+  straighten_tangled_cells(mesh);
+  find_boundary(mesh);
+  tag_boundaries(raw, renumbered, mesh);
   return mesh;
 }
 

@@ -26,8 +26,13 @@ const dealii::Mapping<dim> &linear_mapping(const ReferenceShape<dim> &shape) {
 #endif
 }
 
-/// That of a face which is neither turned nor flipped.
-constexpr unsigned char standard_orientation = DEAL_II_VERSION_GTE(9, 7, 0) ? 0 : 1;
+#if DEAL_II_VERSION_GTE(9, 8, 0)
+template <int dim>
+using SupportPoints = boost::container::small_vector<dealii::Point<dim>, 200>;
+#else
+template <int dim>
+using SupportPoints = std::vector<dealii::Point<dim>>;
+#endif
 
 inline dealii::AffineConstraints<double>
 empty_constraints([[maybe_unused]] const dealii::IndexSet &owned,

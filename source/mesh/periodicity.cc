@@ -116,7 +116,10 @@ PeriodicPair named_pair(const CoarseMesh &mesh, const BoundaryMatcher &matcher,
                     {},
                     matcher.tolerance()};
   for (int region = 0; region < mesh.boundaries.size(); ++region)
-    if (pair.from[region] && pair.to[region])
+    if ((pair.from[region] || pair.to[region]) &&
+        mesh.boundaries.place(region) != Regions::Place::outer)
+      entry.fail(mesh.boundaries.describe(region) + " is not on the outer faces of the domain");
+    else if (pair.from[region] && pair.to[region])
       entry.fail(mesh.boundaries.describe(region) + " is on both sides of " +
                  in_quotes(entry.text) + "; name two different boundaries");
   // The file's motions come first, since two straight sides may fit by a shift and by a turn.

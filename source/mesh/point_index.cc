@@ -11,6 +11,11 @@ double oblique_coordinate(const Point &point) {
   return (point[0] + std::sqrt(2.0) * point[1] + std::sqrt(3.0) * point[2]) / std::sqrt(6.0);
 }
 
+double squared_distance(const Point &a, const Point &b) {
+  return (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
+         (a[2] - b[2]) * (a[2] - b[2]);
+}
+
 } // namespace
 
 PointIndex::PointIndex(std::vector<Point> points) : points_(std::move(points)) {
@@ -19,19 +24,22 @@ PointIndex::PointIndex(std::vector<Point> points) : points_(std::move(points)) {
   std::sort(order_.begin(), order_.end());
 }
 
-int PointIndex::find(const Point &point, double distance) const {
+std::vector<int> PointIndex::within(const Point &point, double distance) const {
   const double middle = oblique_coordinate(point);
-  int nearest = -1;
+  std::vector<int> found;
   for (auto next = std::lower_bound(order_.begin(), order_.end(), std::pair(middle - distance, -1));
-       next != order_.end() && next->first <= middle + distance; ++next) {
-    const Point &other = points_[next->second];
-    if (const double apart =
-            std::hypot(other[0] - point[0], other[1] - point[1], other[2] - point[2]);
-        apart <= distance) {
-      nearest = next->second;
-      distance = apart;
-    }
-  }
+       next != order_.end() && next->first <= middle + distance; ++next)
+    if (squared_distance(points_[next->second], point) <= distance * distance)
+      found.push_back(next->second);
+  return found;
+}
+
+int PointIndex::find(const Point &point, double distance) const {
+  int nearest = -1;
+  for (const int other : within(point, distance))
+    if (nearest < 0 ||
+        squared_distance(points_[other], point) <= squared_distance(points_[nearest], point))
+      nearest = other;
   return nearest;
 }
 

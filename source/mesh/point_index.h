@@ -12,6 +12,8 @@ public:
   explicit PointIndex(std::vector<Point> points);
   /// The number of the nearest point within the distance, or -1.
   int find(const Point &point, double distance) const;
+  /// The numbers of all points within the distance.
+  std::vector<int> within(const Point &point, double distance) const;
 
 private:
   std::vector<Point> points_;

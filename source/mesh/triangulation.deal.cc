@@ -1,5 +1,6 @@
 #include "mesh/triangulation.h"
 
+#include "mesh/grid_in_order.h"
 #include "mesh/point_index.h"
 #include "mesh/subdivision.h"
 
@@ -156,7 +157,47 @@ void match_periodic_sides(const Communicator &communicator, const std::vector<Pe
   }
 }
 
+template <int dim>
+void order_like_grid_in(RawMesh &raw) {
+  constexpr std::array<int, 8> round_the_faces{0, 1, 3, 2, 4, 5, 7, 6};
+  std::vector<dealii::Point<dim>> vertices;
+  vertices.reserve(raw.vertices.size());
+  for (const Point &vertex : raw.vertices)
+    vertices.push_back(to_deal_ii<dim>(vertex));
+  std::vector<dealii::CellData<dim>> cells;
+  for (const Element &element : raw.elements)
+    if (dimension_of(element.shape) == dim) {
+      dealii::CellData<dim> &cell = cells.emplace_back();
+      for (int k = 0; k < 1 << dim; ++k)
+        cell.vertices[dealii::GeometryInfo<dim>::ucd_to_deal[k]] = element.corners[k];
+    }
+  dealii::GridTools::invert_cells_with_negative_measure(vertices, cells);
+  dealii::GridTools::consistently_order_cells(cells);
+  auto cell = cells.begin();
+  for (Element &element : raw.elements)
+    if (dimension_of(element.shape) == dim) {
+      for (int k = 0; k < 1 << dim; ++k)
+        element.corners[k] = static_cast<int>(cell->vertices[round_the_faces[k]]);
+      ++cell;
+    }
+}
+
 } // namespace
+
+CoarseMesh check_in_grid_in_order(RawMesh raw) {
+  CoarseMesh mesh = check_mesh(raw);
+  if (mesh.dimension == 1 || mesh.has_simplices() || mesh.placement)
+    return mesh;
+  try {
+    (mesh.dimension == 2 ? order_like_grid_in<2> : order_like_grid_in<3>)(raw);
+  } catch (const dealii::ExceptionBase &) {
+    // The triangulation will say so.
+    return mesh;
+  }
+  CoarseMesh ordered = check_mesh(raw);
+  ordered.notes = mesh.notes;
+  return ordered;
+}
 
 template <int dim>
 std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const Communicator &communicator,
