@@ -2,6 +2,7 @@
 
 #include "input/scanner.h"
 #include "input/text.h"
+#include "mesh/gmsh_elements.h"
 
 #include <cmath>
 #include <cstdint>
@@ -10,43 +11,6 @@
 
 namespace resolvent {
 namespace {
-
-struct ElementType {
-  Shape shape;
-  int nodes;
-};
-
-/// By Gmsh's numbers. The corners come first in every order.
-const std::map<long, ElementType> element_types{{15, {Shape::point, 1}},
-                                                {1, {Shape::line, 2}},
-                                                {8, {Shape::line, 3}},
-                                                {26, {Shape::line, 4}},
-                                                {27, {Shape::line, 5}},
-                                                {28, {Shape::line, 6}},
-                                                {2, {Shape::triangle, 3}},
-                                                {9, {Shape::triangle, 6}},
-                                                {20, {Shape::triangle, 9}},
-                                                {21, {Shape::triangle, 10}},
-                                                {22, {Shape::triangle, 12}},
-                                                {23, {Shape::triangle, 15}},
-                                                {24, {Shape::triangle, 15}},
-                                                {25, {Shape::triangle, 21}},
-                                                {3, {Shape::quadrilateral, 4}},
-                                                {16, {Shape::quadrilateral, 8}},
-                                                {10, {Shape::quadrilateral, 9}},
-                                                {36, {Shape::quadrilateral, 16}},
-                                                {37, {Shape::quadrilateral, 25}},
-                                                {38, {Shape::quadrilateral, 36}},
-                                                {4, {Shape::tetrahedron, 4}},
-                                                {11, {Shape::tetrahedron, 10}},
-                                                {29, {Shape::tetrahedron, 20}},
-                                                {30, {Shape::tetrahedron, 35}},
-                                                {31, {Shape::tetrahedron, 56}},
-                                                {5, {Shape::hexahedron, 8}},
-                                                {17, {Shape::hexahedron, 20}},
-                                                {12, {Shape::hexahedron, 27}},
-                                                {92, {Shape::hexahedron, 64}},
-                                                {93, {Shape::hexahedron, 125}}};
 
 /// The vertex of each node number. Numbers are nearly always dense, and a table is then far faster.
 class VertexNumbers {
@@ -87,15 +51,16 @@ public:
       in_.fail("the mesh file is empty");
     while (!in_.at_end()) {
       const std::string section(in_.word("a section"));
-      if (section.front() != '$' ||
-          (version_ == 0 && section != "$MeshFormat" && section != "$Comments"))
+      if (section.front() != '$' || (version_ == 0 && section != "$MeshFormat" &&
+                                     section != "$Comments" && section != "$NOD"))
         in_.fail("expected a section of a Gmsh mesh such as $MeshFormat, found " +
                  in_quotes(section) +
                  "; a .geo script is never run, so mesh it first with 'gmsh -2 file.geo' or '-3'");
       in_.line();
       if (section == "$Periodic")
         look_for_motions();
-      const std::string closing = "$End" + section.substr(1);
+      version_ = version_ == 0 && section == "$NOD" ? 1 : version_;
+      const std::string closing = (version_ == 1 ? "$END" : "$End") + section.substr(1);
       if (!read_section(section)) {
         if (!in_.skip_past(closing))
           in_.fail("the section " + in_quotes(section) + " has no end; the file has been cut off");
@@ -104,6 +69,10 @@ public:
                  "; a count in the section is wrong, or the file has been cut off");
       }
     }
+    if (filled_partitions_.size() < partitions_ && !filled_partitions_.empty())
+      mesh_.notes.push_back("the file holds only " + std::to_string(filled_partitions_.size()) +
+                            " of the mesh's " + std::to_string(partitions_) +
+                            " partitions; for all, save it with Mesh.PartitionSplitMeshFiles = 0");
     return std::move(mesh_);
   }
 
@@ -114,13 +83,15 @@ private:
     else if (section == "$PhysicalNames")
       read_names();
     else if (section == "$Entities" && version_ == 4)
-      read_entities();
-    else if (section == "$Nodes")
-      version_ == 4 ? read_node_blocks() : read_node_list();
-    else if (section == "$Elements")
+      read_entities(false);
+    else if (section == "$PartitionedEntities" && version_ == 4)
+      read_partitions();
+    else if (section == "$Nodes" || section == "$NOD")
+      version_ == 4 ? read_node_blocks() : read_node_list(false);
+    else if (section == "$ParametricNodes")
+      read_node_list(true);
+    else if (section == "$Elements" || section == "$ELM")
       version_ == 4 ? read_element_blocks() : read_element_list();
-    else if (section == "$PartitionedEntities" || section == "$ParametricNodes")
-      in_.fail(section + " is not supported; save the mesh unpartitioned, in format 4.1");
     else
       return false;
     return true;
@@ -130,7 +101,8 @@ private:
   long large(const char *what) {
     return binary_ && size_bytes_ == 8 ? in_.raw<std::int64_t>(what) : small(what);
   }
-  long node_number() { return version_ == 4 ? large("a node number") : small("a node number"); }
+  long label(const char *what) { return is_41_ ? large(what) : small(what); }
+  long node_number() { return label("a node number"); }
   int id(const char *what) {
     const long value = small(what);
     if (value <= -INT32_MAX || value >= INT32_MAX)
@@ -152,7 +124,8 @@ private:
 
   void read_format() {
     const double version = in_.number("the format version");
-    if (version != 4.1 && (version < 2 || version >= 3))
+    is_41_ = version == 4.1;
+    if (!is_41_ && version != 4 && (version < 2 || version >= 3))
       in_.fail("format " + to_text(version) +
                " is not supported; save the mesh in format 4.1 or 2.2");
     version_ = static_cast<int>(version);
@@ -167,28 +140,53 @@ private:
 
   void read_names() {
     for (long k = in_.checked_count(in_.integer("a count"), "names", 5); k > 0; --k) {
-      const auto dimension = static_cast<int>(in_.integer("a dimension"));
-      const auto number = static_cast<int>(in_.integer("a physical id"));
+      const auto first = static_cast<int>(in_.integer("a dimension"));
+      // Format 2.0 gives no dimension, and the name is then that of the id in each.
+      const bool has_dimension = in_.peek() != '"';
+      const int number = has_dimension ? static_cast<int>(in_.integer("a physical id")) : first;
       std::string name = trim(decode_text(in_.line()));
       if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
         name = name.substr(1, name.size() - 2);
-      mesh_.names[{dimension, number}] = name;
+      for (int dimension = 0; dimension < 4; ++dimension)
+        if (!has_dimension || dimension == first)
+          mesh_.names[{dimension, number}] = name;
     }
   }
 
-  void read_entities() {
+  void read_partitions() {
+    partitions_ = count_of("partitions", 1);
+    for (long k = count_of("ghost entities", 4); k > 0; --k) {
+      ghost_entities_.insert(id("an entity number"));
+      small("a partition");
+    }
+    read_entities(true);
+  }
+
+  /// Returns the dimension of the entity of which this one is a part.
+  int read_parent(int dimension, int entity) {
+    const int first = id("the parent of an entity");
+    const int second = id("the parent of an entity");
+    for (long n = count_of("partitions", 2); n > 0; --n)
+      partition_of_[{dimension, entity}] = id("a partition");
+    return is_41_ || first <= 3 ? first : second;
+  }
+
+  void read_entities(bool partitioned) {
     std::array<long, 4> counts{};
     for (long &entities : counts)
       entities = count_of("entities", 8);
     for (int dimension = 0; dimension < 4; ++dimension)
       for (long k = 0; k < counts[dimension]; ++k) {
         const int entity = id("an entity number");
+        // A border between partitions has the tags of what it cuts through.
+        const bool is_border = partitioned && read_parent(dimension, entity) != dimension;
         // Gmsh writes the bounding box of an empty entity with numbers that overflow.
-        for (int c = dimension == 0 ? 3 : 6; c > 0; --c)
+        for (int c = dimension == 0 && is_41_ ? 3 : 6; c > 0; --c)
           binary_ ? void(real()) : void(in_.word("a coordinate"));
         std::set<int> &ids = entity_ids_[{dimension, entity}];
         for (long n = count_of("physical ids", 2); n > 0; --n)
-          ids.insert(id("a physical id"));
+          if (const int physical = id("a physical id"); !is_border)
+            ids.insert(physical);
         for (long n = dimension == 0 ? 0 : count_of("bounding entities", 2); n > 0; --n)
           small("a bounding entity");
       }
@@ -196,81 +194,85 @@ private:
 
   void add_node(long number) {
     const Point point{real(), real(), real()};
-    if (!(std::abs(point[0]) + std::abs(point[1]) + std::abs(point[2]) < 1e30))
+    if (!is_plausible(point))
       in_.fail("node " + std::to_string(number) + " has a coordinate that is not below 1e30");
     if (!vertex_of_.add(number, static_cast<int>(mesh_.vertices.size())))
       in_.fail("node " + std::to_string(number) + " is defined twice");
     mesh_.vertices.push_back(point);
   }
 
-  void read_node_list() {
-    for (long k = text_count_of("nodes", 8); k > 0; --k)
+  void read_node_list(bool parametric) {
+    for (long k = text_count_of("nodes", 8); k > 0; --k) {
       add_node(node_number());
+      if (!parametric)
+        continue;
+      const int dimension = id("a dimension");
+      id("an entity number");
+      for (int n = 0; n < dimension && dimension < 3; ++n)
+        real();
+    }
   }
 
   /// Returns the number of blocks.
   long read_block_header(const char *items, std::size_t least_bytes_each) {
     const long blocks = count_of("blocks", 8);
     count_of(items, least_bytes_each);
-    large("the lowest number");
-    large("the highest number");
+    if (is_41_) {
+      large("the lowest number");
+      large("the highest number");
+    }
     return blocks;
+  }
+
+  /// Its dimension and its number.
+  std::pair<int, int> entity() {
+    const int first = id("an entity");
+    const int second = id("an entity");
+    return is_41_ ? std::pair(first, second) : std::pair(second, first);
   }
 
   void read_node_blocks() {
     for (long blocks = read_block_header("nodes", 8); blocks > 0; --blocks) {
-      const long dimension = small("a dimension");
-      id("an entity number");
+      const int dimension = entity().first;
       const long parameters = small("0 or 1") != 0 ? dimension : 0;
       std::vector<long> numbers(count_of("nodes", 8));
       for (long &number : numbers)
-        number = node_number();
+        number = is_41_ ? node_number() : 0;
       for (const long number : numbers) {
-        add_node(number);
+        add_node(is_41_ ? number : node_number());
         for (long k = 0; k < parameters; ++k)
           real();
       }
     }
   }
 
-  ElementType element_type() {
+  GmshType element_type() {
     const long number = small("an element type");
-    const auto type = element_types.find(number);
-    if (type == element_types.end())
+    const GmshType *type = gmsh_type(number);
+    if (type == nullptr)
       in_.fail("elements of Gmsh's type " + std::to_string(number) +
-               " are not supported; use lines, triangles, quadrilaterals, tetrahedra or hexahedra, "
-               "and no prisms or pyramids");
-    return type->second;
+               " are not supported; save the mesh at order 1 or 2, without polygons or polyhedra");
+    return *type;
   }
 
-  int group_of(const std::set<int> &ids) {
-    const auto [entry, added] = groups_.emplace(ids, mesh_.id_sets.size());
-    if (added)
-      mesh_.id_sets.push_back(ids);
-    return entry->second;
-  }
-
-  void add_element(const ElementType &type, int group) {
-    Element element{type.shape, {}, group};
+  void read_nodes_of(const GmshType &type) {
+    nodes_.clear();
     for (int k = 0; k < type.nodes; ++k) {
       const long number = node_number();
-      const int vertex = vertex_of_.find(number);
-      if (vertex < 0)
+      if (nodes_.emplace_back(vertex_of_.find(number)) < 0)
         in_.fail("an element uses node " + std::to_string(number) + ", which $Nodes does not have");
-      if (k < corners_of(type.shape))
-        element.corners[k] = vertex;
     }
-    mesh_.straightened = mesh_.straightened || type.nodes > corners_of(type.shape);
-    mesh_.elements.push_back(element);
   }
 
   void read_element_list() {
     for (long left = text_count_of("elements", 8); left > 0;) {
       if (!binary_)
         small("an element number");
-      const ElementType type = element_type();
+      const GmshType type = element_type();
       const long batch = binary_ ? in_.checked_count(small("a count"), "elements", 8) : 1;
-      const long tags = in_.checked_count(small("the number of tags"), "tags", 2);
+      // Format 1 has the physical id, the entity and the number of nodes.
+      const long tags =
+          version_ == 1 ? 3 : in_.checked_count(small("the number of tags"), "tags", 2);
       for (long k = 0; k < batch; ++k) {
         if (binary_)
           small("an element number");
@@ -278,7 +280,8 @@ private:
         for (long tag = 0; tag < tags; ++tag)
           if (const int value = id("a tag"); tag == 0 && value != 0)
             ids.insert(value);
-        add_element(type, group_of(ids));
+        read_nodes_of(type);
+        add_gmsh_element(type, nodes_, mesh_.group_of(ids), mesh_);
       }
       left -= batch;
     }
@@ -286,14 +289,26 @@ private:
 
   void read_element_blocks() {
     for (long blocks = read_block_header("elements", 4); blocks > 0; --blocks) {
-      const int dimension = id("a dimension");
-      const int group = group_of(entity_ids_[{dimension, id("an entity number")}]);
-      const ElementType type = element_type();
+      const std::pair<int, int> owner = entity();
+      const int group = mesh_.group_of(entity_ids_[owner]);
+      const GmshType type = element_type();
+      const bool is_ghost = dimension_of(type.shape) >= highest_dimension() &&
+                            ghost_entities_.count(owner.second) > 0;
+      if (const auto partition = partition_of_.find(owner);
+          partition != partition_of_.end() && owner.first == highest_dimension())
+        filled_partitions_.insert(partition->second);
       for (long k = count_of("elements", 4); k > 0; --k) {
-        large("an element number");
-        add_element(type, group);
+        label("an element number");
+        read_nodes_of(type);
+        if (!is_ghost)
+          add_gmsh_element(type, nodes_, group, mesh_);
       }
     }
+  }
+
+  /// Among the partitioned entities.
+  int highest_dimension() const {
+    return partition_of_.empty() ? 0 : partition_of_.rbegin()->first.first;
   }
 
   /// Stays at the beginning of the section. Few problems need it, so an odd one refuses no mesh.
@@ -315,8 +330,8 @@ private:
     for (long links = count_of("periodic links", 8); links > 0; --links) {
       for (const char *what : {"a dimension", "an entity number", "an entity number"})
         small(what);
-      long entries = version_ == 4 ? count_of("entries of a transformation", 2) : 0;
-      if (version_ == 2 && in_.peek() == 'A' && in_.word("Affine") == "Affine")
+      long entries = is_41_ ? count_of("entries of a transformation", 2) : 0;
+      if (!is_41_ && in_.peek() == 'A' && in_.word("Affine") == "Affine")
         entries = 16;
       std::vector<double> affine(entries);
       for (double &entry : affine)
@@ -339,11 +354,17 @@ private:
   Scanner in_;
   RawMesh mesh_;
   int version_ = 0;
+  bool is_41_ = false;
   bool binary_ = false;
   long size_bytes_ = 8;
   VertexNumbers vertex_of_;
   std::map<std::pair<int, int>, std::set<int>> entity_ids_;
-  std::map<std::set<int>, int> groups_;
+  std::size_t partitions_ = 0;
+  std::map<std::pair<int, int>, int> partition_of_;
+  std::set<int> filled_partitions_;
+  std::set<int> ghost_entities_;
+  /// Of the element at hand.
+  std::vector<int> nodes_;
 };
 
 bool is_binary(const std::string &name, std::string_view bytes) {

@@ -32,7 +32,8 @@ TEST(GmshReader, ReadsTheSameMeshFromAllFormats) {
     EXPECT_EQ(faces_in(mesh, "ends"), 4);
     EXPECT_EQ(faces_in(mesh, "0, 1"), 10);
     EXPECT_EQ(faces_in(mesh, "all"), 12);
-    EXPECT_THROW(faces_in(mesh, "joint"), InputError);
+    EXPECT_EQ(faces_in(mesh, "joint"), 0);
+    EXPECT_EQ(mesh.features.size(), 4);
   }
 }
 
