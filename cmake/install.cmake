@@ -32,7 +32,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "openmpi-bin, python3-matplotlib, python3-pil, python3-vtk9 | python3-paraview")
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-serial)
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+    "libopenblas0-serial, python3-meshio, python3-h5py, python3-gmsh")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, libdeal.ii-dev")
   include(CPack)
 endif()

@@ -7,8 +7,6 @@
 
 #include <array>
 #include <cerrno>
-#include <csignal>
-#include <fstream>
 
 namespace resolvent {
 namespace {
@@ -18,44 +16,38 @@ void lower_limit(int resource, rlim_t value) {
   setrlimit(resource, &limit);
 }
 
-[[noreturn]] void be_child(const std::function<std::string()> &work, std::size_t seconds,
+[[noreturn]] void be_child(const std::vector<char *> &arguments, std::size_t seconds,
                            std::size_t bytes, int output) {
-  dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
-  dup2(STDERR_FILENO, STDOUT_FILENO);
-  // MPI's handlers would print a stack trace.
-  for (const int number : {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGTERM, SIGINT})
-    std::signal(number, SIG_DFL);
-  std::size_t pages = 0;
-  if (std::ifstream("/proc/self/statm") >> pages)
-    lower_limit(RLIMIT_AS, pages * sysconf(_SC_PAGESIZE) + bytes);
+  const int nothing = open("/dev/null", O_RDWR);
+  dup2(output, STDOUT_FILENO);
+  dup2(nothing, STDIN_FILENO);
+  dup2(nothing, STDERR_FILENO);
+  lower_limit(RLIMIT_DATA, bytes);
   lower_limit(RLIMIT_CPU, seconds);
   lower_limit(RLIMIT_CORE, 0);
   // A deadlock uses no processor time.
   alarm(10 * seconds);
-  try {
-    const std::string result = work();
-    for (std::size_t sent = 0; sent < result.size();) {
-      const ssize_t written = write(output, result.data() + sent, result.size() - sent);
-      if (written < 0)
-        _exit(1);
-      sent += written;
-    }
-  } catch (...) {
-    _exit(1);
-  }
-  _exit(0);
+  // Python would import what it finds in the current folder.
+  if (chdir("/") == 0)
+    execvp(arguments.front(), arguments.data());
+  _exit(1);
 }
 
 } // namespace
 
-std::optional<std::string> run_in_child_process(const std::function<std::string()> &work,
-                                                std::size_t seconds, std::size_t bytes) {
+std::optional<std::string> output_of(const std::vector<std::string> &command, std::size_t seconds,
+                                     std::size_t bytes) {
+  std::vector<char *> arguments;
+  arguments.reserve(command.size() + 1);
+  for (const std::string &argument : command)
+    arguments.push_back(const_cast<char *>(argument.c_str()));
+  arguments.push_back(nullptr);
   std::array<int, 2> ends{};
   if (pipe(ends.data()) != 0)
     return std::nullopt;
   const pid_t child = fork();
   if (child == 0)
-    be_child(work, seconds, bytes, ends[1]);
+    be_child(arguments, seconds, bytes, ends[1]);
   close(ends[1]);
   std::string result;
   std::array<char, 1 << 16> buffer{};

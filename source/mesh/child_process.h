@@ -1,14 +1,14 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace resolvent {
 
-/// The result of `work`, run silently in a copy of this process with limits on its processor time
-/// and on the memory that it adds. Nothing if it throws, crashes or hits a limit.
-std::optional<std::string> run_in_child_process(const std::function<std::string()> &work,
-                                                std::size_t seconds, std::size_t bytes);
+/// What a program prints, run without a shell in the root folder, and with limits on its processor
+/// time and its memory. Nothing if it cannot start, fails, crashes or hits a limit.
+std::optional<std::string> output_of(const std::vector<std::string> &command, std::size_t seconds,
+                                     std::size_t bytes);
 
 } // namespace resolvent
