@@ -37,4 +37,7 @@ struct Setting {
   Setting with_text(std::string part) const { return {std::move(part), origin}; }
 };
 
+/// Gives the bytes of the file that a setting names, or fails at that setting.
+using FileReader = std::function<std::string(const Setting &path)>;
+
 } // namespace resolvent

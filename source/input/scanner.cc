@@ -49,14 +49,7 @@ std::string_view Scanner::line() {
 
 double Scanner::number(const char *expected) {
   const std::string_view text = word(expected);
-  std::optional<double> value = to_number(text);
-  if (!value) {
-    // Fortran writes 1.5D+00.
-    std::string respelt(text);
-    std::replace_if(
-        respelt.begin(), respelt.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
-    value = to_number(respelt);
-  }
+  const std::optional<double> value = to_data_number(text);
   if (!value)
     fail_to_parse(text, expected);
   return *value;

@@ -227,6 +227,24 @@ std::optional<double> to_number(std::string_view text) {
   return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
+std::optional<double> to_data_number(std::string_view text) {
+  if (const std::optional<double> plain = to_number(text))
+    return plain;
+  const std::size_t end = text.find_first_of("eEdD+-", 1);
+  if (end == std::string_view::npos)
+    return std::nullopt;
+  const std::string_view exponent =
+      text.substr(end + (text[end] == '+' || text[end] == '-' ? 0 : 1));
+  const std::optional<double> mantissa = to_number(text.substr(0, end));
+  const std::optional<long> power = to_integer(exponent);
+  // Without a letter, only a decimal point tells the number from a date or a range.
+  if (!mantissa || !power || (exponent.size() + end == text.size() && text.find('.') > end))
+    return std::nullopt;
+  const std::optional<double> value =
+      to_number(std::string(text.substr(0, end)) + "e" + std::to_string(*power));
+  return value || *power > 0 ? value : 0;
+}
+
 std::optional<long> to_integer(std::string_view text) {
   return parse<long>(text);
 }

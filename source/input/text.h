@@ -8,6 +8,9 @@
 
 namespace resolvent {
 
+/// Of a mesh, a matrix or a table, in bytes. MPI counts with 32 bits.
+constexpr std::size_t largest_input = 2000UL << 20U;
+
 /// The bytes of a regular file or pipe of at most `limit` bytes. `what` names it in messages.
 std::string read_file(const std::filesystem::path &path, const std::string &what,
                       std::size_t limit);
@@ -30,6 +33,8 @@ std::optional<std::string> nearest(const std::string &word,
 
 /// A finite number in any locale, if that is all of the text.
 std::optional<double> to_number(std::string_view text);
+/// The same as data files have it: also Fortran's 1.5D+00 and 0.1-100, and 0 for what underflows.
+std::optional<double> to_data_number(std::string_view text);
 std::optional<long> to_integer(std::string_view text);
 /// The shortest text that reads back as the same number.
 std::string to_text(double value);
