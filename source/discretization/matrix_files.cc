@@ -41,16 +41,42 @@ double rounding_in(const MarketMatrix &matrix) {
                      }));
 }
 
+bool is_complex_matrix(const std::optional<NamedMatrix> &named) {
+  return named && !named->matrix.imaginary_entries.empty();
+}
+
+/// S + iA as half of [S -A; A S], with the two copies of each unknown side by side. That is
+/// symmetric if S + iA is Hermitian, and acts on (u, -iu) as S + iA does on u.
+MarketMatrix as_real(const MarketMatrix &matrix) {
+  MarketMatrix real{2 * matrix.rows, 2 * matrix.columns, {}};
+  for (const auto &[row, column, value] : matrix.entries)
+    real.entries.insert(real.entries.end(), {{2 * row, 2 * column, value / 2},
+                                             {2 * row + 1, 2 * column + 1, value / 2}});
+  for (const auto &[row, column, value] : matrix.imaginary_entries)
+    real.entries.insert(real.entries.end(), {{2 * row, 2 * column + 1, -value / 2},
+                                             {2 * row + 1, 2 * column, value / 2}});
+  return real;
+}
+
 class MatrixProblem : public Discretization {
 public:
   MatrixProblem(const Communicator &communicator, const Model &model, const MatrixSet &matrices)
-      : Discretization(model), rows_(matrices.stiffness.matrix.rows), range_(communicator, rows_) {
+      : Discretization(model), rows_(matrices.stiffness.matrix.rows), range_(communicator, rows_),
+        copies_(is_complex_matrix(matrices.mass) ||
+                        !matrices.stiffness.matrix.imaginary_entries.empty()
+                    ? 2
+                    : 1) {
     check_shapes(matrices);
+    if (is_complex_matrix(matrices.damping) || (copies_ > 1 && !model.structure().is_complex()))
+      (is_complex_matrix(matrices.damping) ? *matrices.damping
+       : is_complex_matrix(matrices.mass)  ? *matrices.mass
+                                           : matrices.stiffness)
+          .path.fail("this matrix is complex, which only the Schrödinger equation allows");
     PencilBlocks blocks;
-    blocks.columns.resize(rows_);
+    blocks.columns.resize(copies_ * rows_);
     std::iota(blocks.columns.begin(), blocks.columns.end(), 0);
-    blocks.rows.assign(blocks.columns.begin() + range_.first,
-                       blocks.columns.begin() + range_.first + range_.length);
+    const auto first = blocks.columns.begin() + copies_ * range_.first;
+    blocks.rows.assign(first, first + copies_ * range_.length);
     blocks.stiffness = matrices.stiffness_factor * block_of(matrices.stiffness.matrix);
     blocks.mass = block_of(matrices.mass ? matrices.mass->matrix : identity());
     if (model.lumped_mass)
@@ -88,9 +114,16 @@ public:
   }
   Grid grid() const override { return {}; }
 
-  Vector<double> to_nodes(In<double> unknowns) const override { return unknowns; }
-  Vector<double> to_unknowns(In<double> nodal) const override { return nodal; }
-  Vector<double> to_load(In<double> nodal) const override { return nodal; }
+  int copies() const override { return copies_; }
+  Vector<double> to_nodes(In<double> unknowns) const override {
+    return unknowns(Eigen::seqN(0, range_.length, copies_));
+  }
+  Vector<double> to_unknowns(In<double> nodal) const override {
+    Vector<double> unknowns = Vector<double>::Zero(copies_ * range_.length);
+    unknowns(Eigen::seqN(0, range_.length, copies_)) = nodal;
+    return unknowns;
+  }
+  Vector<double> to_load(In<double> nodal) const override { return to_unknowns(nodal); }
   Quadrature volume() const override {
     const auto same = [](In<double> values) -> Vector<double> { return values; };
     return {nodes(), same, same};
@@ -113,12 +146,13 @@ public:
       for (Index i = 0; i < error.size(); ++i)
         error[i] -= exact({static_cast<double>(range_.first + i + 1), 0, 0});
     });
+    error = to_unknowns(error);
     Vector<double> mass(error.size());
     Vector<double> stiffness(error.size());
     pencil_->apply_mass(error, mass);
     pencil_->apply_stiffness(error, stiffness);
-    return {ranks.sum(error.squaredNorm()), 0, ranks.sum(error.dot(mass)),
-            std::abs(ranks.sum(error.dot(stiffness)))};
+    return {ranks.sum(error.squaredNorm()), 0, copies_ * ranks.sum(error.dot(mass)),
+            copies_ * std::abs(ranks.sum(error.dot(stiffness)))};
   }
   ExportedField export_field(In<double> /*nodal*/) const override { refuse_refinement(); }
   SquaredErrors difference(In<double> /*nodal*/, const ExportedField & /*coarser*/) const override {
@@ -140,22 +174,29 @@ private:
   static MarketMatrix row_sums(MarketMatrix matrix) {
     for (MarketMatrix::Entry &entry : matrix.entries)
       entry.column = entry.row;
+    matrix.imaginary_entries.clear();
     return matrix;
   }
 
   LocalMatrix block_of(const MarketMatrix &matrix) const {
+    return copies_ == 1 ? rows_of(matrix) : rows_of(as_real(matrix));
+  }
+
+  LocalMatrix rows_of(const MarketMatrix &matrix) const {
     std::vector<Eigen::Triplet<double>> entries;
     for (const MarketMatrix::Entry &entry : matrix.entries)
-      if (range_.contains(entry.row))
-        entries.emplace_back(entry.row - range_.first, entry.column, entry.value);
-    LocalMatrix block(range_.length, rows_);
+      if (range_.contains(entry.row / copies_))
+        entries.emplace_back(entry.row - copies_ * range_.first, entry.column, entry.value);
+    LocalMatrix block(copies_ * range_.length, copies_ * rows_);
     block.setFromTriplets(entries.begin(), entries.end());
     return block;
   }
 
   void check_stiffness(Equation equation, const Setting &path) const {
     if (structure_of(equation).oscillates() && !pencil_->is_symmetric())
-      path.fail(path.text + " is not symmetric, which only the heat equation allows");
+      path.fail(path.text + (copies_ > 1
+                                 ? " is not Hermitian, as the Schrödinger equation needs it"
+                                 : " is not symmetric, which only the heat equation allows"));
     const bool negative = (pencil_->stiffness().diagonal().array() < 0).any();
     if (!structure_of(equation).is_complex() && pencil_->communicator().any(negative))
       path.fail("the stiffness matrix has a negative diagonal entry, so the solution would grow; "
@@ -164,6 +205,7 @@ private:
 
   long rows_;
   RowRange range_;
+  int copies_;
   std::unique_ptr<ForeignPencil> pencil_;
 };
 
@@ -174,16 +216,23 @@ std::unique_ptr<Discretization> make_matrix_problem(const Communicator &communic
   return std::make_unique<MatrixProblem>(communicator, model, matrices);
 }
 
-Vector<double> own_rows(const Communicator &communicator, const NamedMatrix &vector, long rows) {
-  const MarketMatrix &matrix = vector.matrix;
-  if (std::min(matrix.rows, matrix.columns) != 1 || matrix.rows * matrix.columns != rows)
-    vector.path.fail(shape_of(vector) + ", but the matrices need a vector of " +
-                     std::to_string(rows) + " entries");
+Matrix<Complex> own_rows(const Communicator &communicator, const NamedMatrix &vectors, long rows,
+                         bool is_load) {
+  constexpr long most_columns = 128;
+  const MarketMatrix &matrix = vectors.matrix;
+  const bool is_row = matrix.rows == 1 && matrix.columns == rows;
+  if (!is_row && (matrix.rows != rows || matrix.columns > (is_load ? most_columns : 1)))
+    vectors.path.fail(
+        shape_of(vectors) + ", but the matrices need a vector of " + std::to_string(rows) +
+        " entries" +
+        (is_load ? ", or up to " + std::to_string(most_columns) + " such columns" : ""));
   const RowRange range(communicator, rows);
-  Vector<double> values = Vector<double>::Zero(range.length);
-  for (const MarketMatrix::Entry &entry : matrix.entries)
-    if (const long row = entry.row + entry.column; range.contains(row))
-      values[row - range.first] += entry.value;
+  Matrix<Complex> values = Matrix<Complex>::Zero(range.length, is_row ? 1 : matrix.columns);
+  for (const auto &[entries, unit] :
+       {std::pair(&matrix.entries, Complex(1)), {&matrix.imaginary_entries, {0, 1}}})
+    for (const MarketMatrix::Entry &entry : *entries)
+      if (const long row = is_row ? entry.column : entry.row; range.contains(row))
+        values(row - range.first, is_row ? 0 : entry.column) += unit * entry.value;
   return values;
 }
 

@@ -24,7 +24,9 @@ struct MatrixSet {
 std::unique_ptr<Discretization> make_matrix_problem(const Communicator &communicator,
                                                     const Model &model, const MatrixSet &matrices);
 
-/// This rank's rows of a vector for such a problem with `rows` rows.
-Vector<double> own_rows(const Communicator &communicator, const NamedMatrix &vector, long rows);
+/// This rank's rows of the vectors in a file, for such a problem with `rows` rows. Only a load may
+/// have several.
+Matrix<Complex> own_rows(const Communicator &communicator, const NamedMatrix &vectors, long rows,
+                         bool is_load);
 
 } // namespace resolvent

@@ -6,7 +6,7 @@
 
 namespace resolvent {
 
-/// A real matrix with both triangles of a symmetric one. Repeated entries add up.
+/// A matrix with both triangles of a symmetric one. Repeated entries add up.
 struct MarketMatrix {
   struct Entry {
     int row;
@@ -16,9 +16,10 @@ struct MarketMatrix {
   long rows = 0;
   long columns = 0;
   std::vector<Entry> entries;
+  std::vector<Entry> imaginary_entries = {};
 };
 
-/// Reads coordinate and array files, general or symmetric, of real or integer numbers.
+/// Reads all layouts, fields and symmetries of the format. A pattern's entries are 1.
 MarketMatrix parse_matrix_market(const std::string &name, std::string_view bytes);
 
 } // namespace resolvent
