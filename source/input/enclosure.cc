@@ -16,7 +16,9 @@ Interval Enclosure::cover(const Box &box, Interval time) {
   values_[Formula::time] = time;
   const int root = formula_.root();
   for (int node = Formula::variable_count; node <= root; ++node)
-    if (operation(node) != Operation::constant)
+    if (table(node) != nullptr)
+      values_[node] = table(node)->range(operand(node, 0));
+    else if (operation(node) != Operation::constant)
       values_[node] =
           enclose(operation(node), operand(node, 0), operand(node, 1), operand(node, 2));
 
@@ -49,7 +51,9 @@ bool Enclosure::hides(int node, int k) const {
   }
 }
 
-Interval Enclosure::branches(int node) const {
+Interval Enclosure::branches(int node, bool rows) const {
+  if (table(node) != nullptr)
+    return table(node)->branches(operand(node, 0), rows);
   return resolvent::branches(operation(node), operand(node, 0), operand(node, 1));
 }
 
@@ -66,6 +70,8 @@ bool Enclosure::is_exponential(int node) const {
 }
 
 bool Enclosure::is_gentle(int node) const {
+  if (table(node) != nullptr)
+    return table(node)->is_gentle(operand(node, 0));
   // A divisor such as cosh(g) or 1 + exp(g) is judged by g, and not by each of its 300 decades.
   if (operation(node) == Operation::divide && is_exponential(formula_.nodes()[node].operands[1]))
     return true;
@@ -74,12 +80,15 @@ bool Enclosure::is_gentle(int node) const {
 }
 
 bool Enclosure::oscillates(int node) const {
+  if (operation(node) == Operation::bessel_j || operation(node) == Operation::bessel_y)
+    return operand(node, 1).width() > 2 * M_PI;
   return (operation(node) == Operation::sin || operation(node) == Operation::cos) &&
          operand(node, 0).width() > 2 * M_PI;
 }
 
 bool Enclosure::is_on_edge(int node) const {
-  return resolvent::is_on_edge(operation(node), operand(node, 0).low, operand(node, 1).low);
+  return table(node) == nullptr &&
+         resolvent::is_on_edge(operation(node), operand(node, 0).low, operand(node, 1).low);
 }
 
 } // namespace resolvent

@@ -21,7 +21,8 @@ public:
   /// False for a node in a branch that is not taken, or in a product with zero.
   bool matters(int node) const { return matters_[node] != 0; }
   Interval operand(int node, int k) const { return values_[formula_.nodes()[node].operands[k]]; }
-  Interval branches(int node) const;
+  /// With `rows`, each row of a table begins a branch.
+  Interval branches(int node, bool rows = false) const;
   bool is_gentle(int node) const;
   /// Whether the node is a sine or cosine of more than one period.
   bool oscillates(int node) const;
@@ -29,6 +30,7 @@ public:
 
 private:
   Operation operation(int node) const { return formula_.nodes()[node].operation; }
+  const Table *table(int node) const { return formula_.nodes()[node].table.get(); }
   bool hides(int node, int k) const;
   bool is_exponential(int node) const;
 

@@ -2,23 +2,13 @@
 
 #include "base/failure.h"
 #include "input/formula_parser.h"
+#include "input/motion.h"
 #include "input/text.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace resolvent {
-namespace {
-
-bool is_free_name(const std::string &name) {
-  const auto is_word = [](unsigned char c) {
-    return c < 128 && (std::isalnum(c) != 0 || c == '_');
-  };
-  return !name.empty() && name.size() < 100 && std::all_of(name.begin(), name.end(), is_word) &&
-         std::isdigit(name.front()) == 0 &&
-         std::find(variable_names.begin(), variable_names.end(), name) == variable_names.end();
-}
-
-} // namespace
 
 struct Expression::Compiled {
   Setting setting;
@@ -86,7 +76,7 @@ Constants parse_constants(const Setting &setting, const Constants &overrides) {
     if (!is_free_name(name))
       setting.fail(in_quotes(name) + " cannot name a constant; use letters, digits and '_', and "
                                      "none of x, y, z, t, u, v, u_imag");
-    if (std::find(seen.begin(), seen.end(), name) != seen.end())
+    if (std::find(seen.begin(), seen.end(), name) != seen.end() || constants.tables.count(name) > 0)
       setting.fail("the constant " + in_quotes(name) + " is defined twice");
     seen.push_back(name);
     const Expression value(setting.with_text(trim(definition.substr(equals + 1))), constants,
@@ -110,13 +100,22 @@ std::vector<double> parse_coordinates(const Setting &setting, const Constants &c
 
 Point parse_point(const Setting &setting, const Constants &constants, int dimension) {
   const std::vector<double> coordinates = parse_coordinates(setting, constants);
-  if (static_cast<int>(coordinates.size()) != dimension)
-    setting.fail("the point " + in_quotes(setting.text) + " must have " +
-                 std::to_string(dimension) +
+  const std::size_t given = constants.placement ? 3 : dimension;
+  if (coordinates.size() != given)
+    setting.fail("the point " + in_quotes(setting.text) + " must have " + std::to_string(given) +
                  " coordinates; write points as '0.5, 1; 2, 1', with decimal points");
   Point point{};
   std::copy(coordinates.begin(), coordinates.end(), point.begin());
-  return point;
+  if (!constants.placement)
+    return point;
+  Point turned = constants.placement->inverse()(point);
+  // Users give the points of a tilted plane with a few digits.
+  const double slack = 1e-3 * std::hypot(point[0], point[1], point[2]);
+  for (int d = dimension; d < 3; ++d)
+    if (std::abs(std::exchange(turned[d], 0)) > slack)
+      setting.fail("the point " + in_quotes(setting.text) +
+                   " is not in the plane or on the line of the mesh");
+  return turned;
 }
 
 std::string to_text(const Point &point, int dimension) {

@@ -9,15 +9,26 @@
 namespace resolvent {
 
 class Formula;
+class Table;
+struct Motion;
 
 using Point = std::array<double, 3>;
-using Constants = std::map<std::string, double>;
+
+/// The named numbers, and all else that an expression may refer to besides its variables.
+struct Constants : std::map<std::string, double> {
+  using map::map;
+
+  std::map<std::string, std::shared_ptr<Table>> tables;
+  /// Null unless the mesh was turned. It takes the points at which expressions are evaluated to the
+  /// x, y and z that they speak of.
+  std::shared_ptr<const Motion> placement;
+};
 
 /// Reads "q=3, w=2*pi*q". The `overrides` replace or add constants before later ones use them.
 Constants parse_constants(const Setting &setting, const Constants &overrides = {});
 /// Reads "0.5, 1": one to three coordinates, each a constant expression.
 std::vector<double> parse_coordinates(const Setting &setting, const Constants &constants);
-/// The same for a point of the given dimension.
+/// The same for a point of the given dimension, or on a mesh that was turned for one in space.
 Point parse_point(const Setting &setting, const Constants &constants, int dimension);
 std::string to_text(const Point &point, int dimension = 3);
 

@@ -42,7 +42,8 @@ double Formula::operator()(const std::array<double, 3> &point, double t, double 
   const Node *const nodes = nodes_.data();
   for (int k = first_operation_, last = root_; k <= last; ++k) {
     const auto &[a, b, c] = nodes[k].operands;
-    values[k] = perform(nodes[k].operation, values[a], values[b], values[c]);
+    values[k] = nodes[k].table ? (*nodes[k].table)(values[a], values[b], values[c])
+                               : perform(nodes[k].operation, values[a], values[b], values[c]);
   }
   return values[root_];
 }
@@ -56,8 +57,8 @@ int FormulaBuilder::intern(const Formula::Node &node) {
   // As bits, NaN has a place in the order, and -0 differs from 0.
   std::uint64_t bits = 0;
   std::memcpy(&bits, &node.value, sizeof bits);
-  const auto [entry, is_new] =
-      numbers_.try_emplace({node.operation, node.operands, bits}, static_cast<int>(nodes_.size()));
+  const auto [entry, is_new] = numbers_.try_emplace(
+      {node.operation, node.operands, bits, node.table.get()}, static_cast<int>(nodes_.size()));
   if (is_new)
     nodes_.push_back(node);
   return entry->second;
@@ -97,6 +98,17 @@ int FormulaBuilder::apply(Operation operation, int a, int b, int c) {
   return intern(node);
 }
 
+int FormulaBuilder::look_up(const std::shared_ptr<const Table> &table, std::vector<int> arguments) {
+  arguments.resize(3, constant(0));
+  Formula::Node node{Operation::table, {arguments[0], arguments[1], arguments[2]}, 0, 0, table};
+  for (const int argument : arguments)
+    node.variables |= nodes_[argument].variables;
+  if (node.variables == 0)
+    return constant((*table)(nodes_[arguments[0]].value, nodes_[arguments[1]].value,
+                             nodes_[arguments[2]].value));
+  return intern(node);
+}
+
 int FormulaBuilder::insert(const Formula &formula,
                            const std::optional<std::array<double, 3>> &point) {
   std::vector<int> copies;
@@ -107,10 +119,23 @@ int FormulaBuilder::insert(const Formula &formula,
       copies.push_back(point && k < Formula::time ? constant((*point)[k]) : k);
     else if (node.operation == Operation::constant)
       copies.push_back(constant(node.value));
+    else if (node.table)
+      copies.push_back(look_up(node.table, {copies[a], copies[b], copies[c]}));
     else
       copies.push_back(apply(node.operation, copies[a], copies[b], copies[c]));
   }
   return copies[formula.root()];
+}
+
+Formula
+with_tables(const Formula &formula,
+            const std::function<std::shared_ptr<const Table>(const std::shared_ptr<const Table> &)>
+                &replace) {
+  std::vector<Formula::Node> nodes = formula.nodes();
+  for (Formula::Node &node : nodes)
+    if (node.table)
+      node.table = replace(node.table);
+  return {nodes, formula.root()};
 }
 
 Formula sum_of(const std::vector<Formula> &parts) {

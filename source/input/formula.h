@@ -1,8 +1,9 @@
 #pragma once
 
-#include "input/operation.h"
+#include "input/table.h"
 
 #include <array>
+#include <functional>
 #include <map>
 #include <optional>
 #include <tuple>
@@ -27,8 +28,10 @@ public:
     double value;
     /// Those that it depends on.
     unsigned variables;
+    /// For Operation::table.
+    std::shared_ptr<const Table> table = {};
 
-    auto key() const { return std::tie(operation, operands, value, variables); }
+    auto key() const { return std::tie(operation, operands, value, variables, table); }
     bool operator==(const Node &other) const { return key() == other.key(); }
   };
 
@@ -62,6 +65,7 @@ public:
 
   int constant(double value);
   int apply(Operation operation, int a, int b = 0, int c = 0);
+  int look_up(const std::shared_ptr<const Table> &table, std::vector<int> arguments);
   /// Copies a formula, with a `point` in the place of x, y and z if one is given.
   int insert(const Formula &formula, const std::optional<std::array<double, 3>> &point = {});
 
@@ -73,9 +77,14 @@ private:
   int intern(const Formula::Node &node);
 
   std::vector<Formula::Node> nodes_;
-  std::map<std::tuple<Operation, std::array<int, 3>, std::uint64_t>, int> numbers_;
+  std::map<std::tuple<Operation, std::array<int, 3>, std::uint64_t, const Table *>, int> numbers_;
 };
 
+/// The formula with what `replace` gives for each of its tables.
+Formula
+with_tables(const Formula &formula,
+            const std::function<std::shared_ptr<const Table>(const std::shared_ptr<const Table> &)>
+                &replace);
 /// It has the switches and pulses of all the parts.
 Formula sum_of(const std::vector<Formula> &parts);
 /// The formula with a point in the place of x, y and z.

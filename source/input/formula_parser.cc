@@ -1,5 +1,6 @@
 #include "input/formula_parser.h"
 
+#include "input/motion.h"
 #include "input/text.h"
 
 #include <muParser.h>
@@ -11,10 +12,18 @@ namespace resolvent {
 namespace {
 
 struct Function {
-  enum class Form { plain, reciprocal, ricker, repeated, mean };
+  enum class Form { plain, reciprocal, ricker, repeated, mean, order_0, order_1 };
   const char *name;
   Operation operation;
   Form form = Form::plain;
+  std::shared_ptr<const Table> table = {};
+
+  int arguments() const {
+    return table                   ? table->arguments()
+           : form == Form::ricker  ? 2
+           : form >= Form::order_0 ? 1
+                                   : operand_count(operation);
+  }
 };
 
 const std::vector<Function> &known_functions() {
@@ -32,24 +41,26 @@ const std::vector<Function> &known_functions() {
       {"abs", O::abs}, {"sign", O::sign}, {"floor", O::floor}, {"ceil", O::ceil}, {"int", O::round},
       {"rint", O::rint}, {"mod", O::mod}, {"if", O::select}, {"ricker", O::ricker, Form::ricker},
       {"min", O::min, Form::repeated}, {"max", O::max, Form::repeated},
+      {"besselj", O::bessel_j}, {"bessely", O::bessel_y}, {"besseli", O::bessel_i},
+      {"besselk", O::bessel_k}, {"j0", O::bessel_j, Form::order_0}, {"j1", O::bessel_j, Form::order_1},
       {"sum", O::add, Form::repeated}, {"avg", O::add, Form::mean}};
   // clang-format on
   return functions;
 }
 
 /// The parser learns only how many arguments a function takes, and carries its entry along.
-void declare_functions(mu::Parser &parser) {
+void declare_functions(mu::Parser &parser, const std::vector<Function> &functions) {
   parser.ClearFun();
-  for (const Function &function : known_functions()) {
+  for (const Function &function : functions) {
     const auto declare = [&](auto *signature) {
       parser.DefineFunUserData(function.name, signature, const_cast<Function *>(&function));
     };
-    const int operands = operand_count(function.operation);
+    const int operands = function.arguments();
     if (function.form == Function::Form::repeated || function.form == Function::Form::mean)
       declare(+[](void *, const double *, int) { return 0.0; });
     else if (operands == 3)
       declare(+[](void *, double, double, double) { return 0.0; });
-    else if (operands == 2 || function.form == Function::Form::ricker)
+    else if (operands == 2)
       declare(+[](void *, double, double) { return 0.0; });
     else
       declare(+[](void *, double) { return 0.0; });
@@ -83,6 +94,29 @@ std::string respelt(const Setting &setting) {
   return result;
 }
 
+/// Where a name that is unknown here may be used, or what was meant.
+std::string home_of(const std::string &name, bool is_called,
+                    const std::optional<std::string> &guess) {
+  const std::string of_solution =
+      "the solution may stand only in Problem/Nonlinearity and Output/Integrals";
+  const std::string of_space = "this key is a constant; coefficients, sources and initial and "
+                               "boundary values may depend on the place";
+  const std::map<std::string, std::string> homes{
+      {"u", of_solution},
+      {"v", of_solution},
+      {"u_imag", of_solution},
+      {"x", of_space},
+      {"y", of_space},
+      {"z", of_space},
+      {"t",
+       "this key cannot depend on time; sources, boundary values and Problem/Nonlinearity may"},
+      {"r", "write sqrt(x^2 + y^2) for a radius, or x in an axisymmetric body"}};
+  if (homes.count(name) > 0)
+    return homes.at(name);
+  return trim((guess ? "did you mean '" + *guess + "'? " : "") +
+              (is_called ? "a function from a file needs an entry in Problem/Tables" : ""));
+}
+
 [[noreturn]] void explain(const Setting &setting, const mu::Parser &parser,
                           const mu::ParserError &error) {
   const std::string where = "cannot read the expression " + in_quotes(setting.text) + ": ";
@@ -101,10 +135,10 @@ std::string respelt(const Setting &setting) {
   for (const auto &entry : parser.GetFunDef())
     known.push_back(entry.first);
   const std::optional<std::string> guess = name.size() > 1 ? nearest(name, known) : std::nullopt;
+  const std::string hint = home_of(name, setting.text.find(name + "(") != std::string::npos, guess);
   variables.emplace_back("pi and the names in Problem/Constants");
-  setting.fail(where + "unknown name " + in_quotes(name) +
-               (guess ? " (did you mean '" + *guess + "'?)" : "") + "; here you may use " +
-               join(variables, ", "));
+  setting.fail(where + "unknown name " + in_quotes(name) + (hint.empty() ? "" : " (" + hint + ")") +
+               "; here you may use " + join(variables, ", "));
 }
 
 /// Turns a < b < c into a < b && b < c, which muParser would read as (a < b) < c.
@@ -157,6 +191,10 @@ int call(FormulaBuilder &builder, const Function &function, std::vector<int> arg
     const int rate = builder.apply(Operation::multiply, builder.constant(M_PI), arguments[1]);
     arguments = {builder.apply(Operation::multiply, rate, arguments[0])};
   }
+  if (function.table)
+    return builder.look_up(function.table, arguments);
+  if (function.form >= Function::Form::order_0)
+    arguments = {builder.constant(function.form == Function::Form::order_0 ? 0 : 1), arguments[0]};
   arguments.resize(3);
   const int result = builder.apply(function.operation, arguments[0], arguments[1], arguments[2]);
   return function.form == Function::Form::reciprocal
@@ -164,8 +202,21 @@ int call(FormulaBuilder &builder, const Function &function, std::vector<int> arg
              : result;
 }
 
+/// The node of a variable. On a mesh that was turned, x, y and z are functions of its coordinates.
+int variable_node(FormulaBuilder &builder, int variable, const Motion *placement) {
+  if (placement == nullptr || variable >= Formula::time)
+    return variable;
+  int sum = builder.constant(placement->shift[variable]);
+  for (int d = 0; d < 2; ++d)
+    if (const double factor = placement->rotation(variable, d); factor != 0)
+      sum = builder.apply(Operation::add, sum,
+                          builder.apply(Operation::multiply, builder.constant(factor), d));
+  return sum;
+}
+
 /// `variables` is where the parser believes their values to be.
-Formula translate(const mu::ParserByteCode &code, const double *variables) {
+Formula translate(const mu::ParserByteCode &code, const double *variables,
+                  const Motion *placement) {
   using O = Operation;
   static const std::map<mu::ECmdCode, Operation> binary{
       {mu::cmLE, O::less_equal}, {mu::cmGE, O::less_equal}, {mu::cmLT, O::less},
@@ -186,7 +237,8 @@ Formula translate(const mu::ParserByteCode &code, const double *variables) {
     if (token->Cmd == mu::cmVAL) {
       stack.push_back(builder.constant(token->Val.data2));
     } else if (token->Cmd == mu::cmVAR) {
-      stack.push_back(static_cast<int>(token->Val.ptr - variables));
+      stack.push_back(
+          variable_node(builder, static_cast<int>(token->Val.ptr - variables), placement));
     } else if (const auto found = binary.find(token->Cmd); found != binary.end()) {
       std::vector<int> sides = take(2);
       if (token->Cmd == mu::cmGE || token->Cmd == mu::cmGT)
@@ -210,14 +262,31 @@ Formula translate(const mu::ParserByteCode &code, const double *variables) {
 
 } // namespace
 
+bool is_free_name(const std::string &name) {
+  const auto is_word = [](unsigned char c) {
+    return c < 128 && (std::isalnum(c) != 0 || c == '_');
+  };
+  return !name.empty() && name.size() < 100 && std::all_of(name.begin(), name.end(), is_word) &&
+         std::isdigit(name.front()) == 0 &&
+         std::find(variable_names.begin(), variable_names.end(), name) == variable_names.end();
+}
+
+bool is_function(const std::string &name) {
+  return std::any_of(known_functions().begin(), known_functions().end(),
+                     [&](const Function &function) { return name == function.name; });
+}
+
 Formula parse_formula(const Setting &setting, const Constants &constants, int variables) {
   if (trim(setting.text).empty())
     setting.fail("an expression is missing");
+  std::vector<Function> functions = known_functions();
+  for (const auto &[name, table] : constants.tables)
+    functions.push_back({name.c_str(), Operation::table, Function::Form::plain, table});
   mu::Parser parser;
   std::array<double, Formula::variable_count> values{};
   try {
     parser.EnableOptimizer(false);
-    declare_functions(parser);
+    declare_functions(parser, functions);
     for (const auto &[name, value] : constants)
       parser.DefineConst(name, value);
     for (int k = 0; k < variables; ++k)
@@ -227,7 +296,7 @@ Formula parse_formula(const Setting &setting, const Constants &constants, int va
     if (parser.GetNumResults() != 1)
       setting.fail(in_quotes(setting.text) + " has a comma outside a function; write a decimal "
                                              "point for a decimal comma, as in 0.5");
-    return translate(parser.GetByteCode(), values.data());
+    return translate(parser.GetByteCode(), values.data(), constants.placement.get());
   } catch (const mu::ParserError &error) {
     explain(setting, parser, error);
   }

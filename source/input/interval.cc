@@ -83,6 +83,19 @@ Interval of_gamma(Interval a) {
   return a.low > 0 ? with_turns(Operation::gamma, a, {lowest_at}) : whole_line;
 }
 
+Interval of_bessel(Operation operation, Interval order, Interval x) {
+  if (!order.is_point() || order.low < 0 || !std::isfinite(x.width()))
+    return whole_line;
+  if (operation == Operation::bessel_j && (order.low == 0 || order.low >= 1)) {
+    // Neither it nor its slope exceeds 1.
+    const Interval ends = at_corners(operation, order, x);
+    return within({ends.low - x.width() / 2, ends.high + x.width() / 2}, -1, 1);
+  }
+  const bool is_monotone =
+      (operation == Operation::bessel_i || operation == Operation::bessel_k) && x.low >= 0;
+  return is_monotone ? at_corners(operation, order, x) : whole_line;
+}
+
 /// Far from 0 the argument may change by a factor of e², and near 0 by about 2. Beyond `flat` the
 /// function has reached its limit.
 bool changes_gently(Interval a, double flat) {
@@ -147,6 +160,11 @@ Interval enclose(Operation operation, Interval a, Interval b, Interval c) {
   case O::min:
   case O::max:
     return at_corners(operation, a, b);
+  case O::bessel_j:
+  case O::bessel_y:
+  case O::bessel_i:
+  case O::bessel_k:
+    return of_bessel(operation, a, b);
   case O::less:
     return truth(a.high < b.low, a.low < b.high);
   case O::less_equal:
@@ -241,6 +259,9 @@ bool is_gentle(Operation operation, Interval a, Interval b) {
   case O::sinh:
   case O::cosh:
     return changes_gently(a, underflow);
+  case O::bessel_i:
+  case O::bessel_k:
+    return changes_gently(b, underflow);
   case O::tanh:
   case O::erf:
   case O::erfc:

@@ -13,8 +13,9 @@ enum class Operation : std::uint8_t {
   sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh, erf, erfc, gamma, ricker,
   abs, sign, floor, ceil, round, rint,
   add, subtract, multiply, divide, power, atan2, mod, min, max,
+  bessel_j, bessel_y, bessel_i, bessel_k,
   less, less_equal, equal, unequal, both, either,
-  select
+  select, table
   // clang-format on
 };
 
@@ -30,7 +31,10 @@ inline double modulo(double x, double y) {
   return rest != 0 && (rest < 0) != (y < 0) ? rest + y : rest;
 }
 
-/// The result in IEEE arithmetic. Operands that the operation does not take are ignored.
+double bessel(Operation operation, double order, double x);
+
+/// The result in IEEE arithmetic. Operands that the operation does not take are ignored. A table
+/// is looked up by its node.
 [[gnu::always_inline]] inline double perform(Operation operation, double a, double b = 0,
                                              double c = 0) {
   // The wider type rounds small powers as well as pow() does, in a fraction of its time.
@@ -38,6 +42,7 @@ inline double modulo(double x, double y) {
   // clang-format off
   switch (operation) {
   case Operation::constant:
+  case Operation::table:
   case Operation::variable:     return a;
   case Operation::negate:       return -a;
   case Operation::square:       return a * a;
@@ -79,7 +84,11 @@ inline double modulo(double x, double y) {
   case Operation::mod:          return modulo(a, b);
   case Operation::min:          return b < a || std::isnan(b) ? b : a;
   case Operation::max:          return b > a || std::isnan(b) ? b : a;
-  case Operation::less:         return a < b ? 1 : 0;
+  case Operation::bessel_j:
+  case Operation::bessel_y:
+  case Operation::bessel_i:
+  case Operation::bessel_k:     return bessel(operation, a, b);
+  case Operation::less: return a < b ? 1 : 0;
   case Operation::less_equal:   return a <= b ? 1 : 0;
   case Operation::equal:        return a == b ? 1 : 0;
   case Operation::unequal:      return a != b ? 1 : 0;

@@ -2,6 +2,8 @@
 
 #include "base/failure.h"
 
+#include <utility>
+
 namespace resolvent {
 namespace {
 
@@ -10,6 +12,8 @@ namespace {
 constexpr int patience = 4096;
 /// Following so many switches or periods takes minutes even on the smallest mesh.
 constexpr double most_events = 1e7;
+/// How many more spans there may be if they are rows of tables.
+constexpr std::size_t spans_with_rows = 500;
 
 } // namespace
 
@@ -38,15 +42,25 @@ void Timeline::cover(double begin, double end) {
 std::optional<Timeline::Switch> Timeline::compare_ends(double begin, double end,
                                                        const std::vector<int> &nodes) {
   cover(begin, begin);
-  std::vector<std::pair<double, bool>> before;
+  struct Side {
+    double branch;
+    double without_rows;
+    bool is_on_edge;
+  };
+  std::vector<Side> before;
   before.reserve(nodes.size());
   for (const int node : nodes)
-    before.emplace_back(enclosure_.branches(node).low, enclosure_.is_on_edge(node));
+    before.push_back(
+        {branches(node).low, enclosure_.branches(node).low, enclosure_.is_on_edge(node)});
   cover(end, end);
-  for (std::size_t k = 0; k < nodes.size(); ++k)
-    if (enclosure_.branches(nodes[k]).low != before[k].first)
-      return Switch{begin, end, before[k].second ? begin : end};
-  return std::nullopt;
+  std::optional<Switch> row;
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
+    if (enclosure_.branches(nodes[k]).low != before[k].without_rows)
+      return Switch{begin, end, before[k].is_on_edge ? begin : end, false};
+    if (branches(nodes[k]).low != before[k].branch)
+      row = Switch{begin, end, end, true};
+  }
+  return row;
 }
 
 void Timeline::lose_patience(double begin, double end, const std::vector<int> &nodes) {
@@ -65,7 +79,7 @@ std::optional<Timeline::Switch> Timeline::search(double begin, double end) {
   cover(begin, end);
   std::vector<int> undecided;
   for (const int node : watched_)
-    if (enclosure_.matters(node) && !enclosure_.branches(node).is_point())
+    if (enclosure_.matters(node) && !branches(node).is_point())
       undecided.push_back(node);
   if (undecided.empty())
     return std::nullopt;
@@ -84,15 +98,17 @@ std::optional<Timeline::Switch> Timeline::search(double begin, double end) {
 
 /// `first` is where to look from, and becomes the same for the next span.
 SmoothSpan Timeline::span_from(double begin, double &first, double end) {
-  SmoothSpan span{begin, end, first, end, {}};
+  SmoothSpan span{begin, end, first, end, {}, std::exchange(ended_at_row_, false)};
   sampled_below_.assign(enclosure_.formula().nodes().size(), 0);
   fruitless_intervals_ = 0;
   while (const std::optional<Switch> found = search(span.first, end)) {
     first = found->after;
     if (first < end && first - begin <= time_resolution(begin, run_length_)) {
       span.first = first;
+      span.joins = span.joins && found->is_row;
       continue;
     }
+    ended_at_row_ = found->is_row;
     span.last = found->before;
     if (end - found->time > time_resolution(end, run_length_))
       span.end = found->time;
@@ -125,8 +141,11 @@ bool Timeline::mark(double begin, double end, std::size_t most, std::vector<doub
 std::vector<SmoothSpan> Timeline::spans(double begin, double end, std::size_t most_spans,
                                         std::size_t most_marks) {
   std::vector<SmoothSpan> found;
-  for (double first = begin; begin < end && found.size() < most_spans;) {
+  ended_at_row_ = false;
+  const std::size_t most_with_rows = spans_with_rows * most_spans;
+  for (double first = begin; begin < end && found.size() < std::min(most_spans, most_with_rows);) {
     SmoothSpan &span = found.emplace_back(span_from(begin, first, end));
+    most_spans += ended_at_row_ ? 1 : 0;
     if (!mark(span.first, span.last, most_marks, span.marks)) {
       span.end = span.last = span.marks.back();
       span.marks.pop_back();

@@ -19,6 +19,7 @@ public:
   void move_to(const std::array<double, 3> &point);
 
   /// From `begin` towards `end`, until there are `most_spans` spans or about `most_marks` marks.
+  /// Spans that join count only against a far higher limit.
   std::vector<SmoothSpan> spans(double begin, double end, std::size_t most_spans,
                                 std::size_t most_marks);
   /// The first of them, without marks.
@@ -35,9 +36,12 @@ private:
     double before;
     double after;
     double time;
+    /// It is only a row of a table.
+    bool is_row;
   };
 
   void cover(double begin, double end);
+  Interval branches(int node) const { return enclosure_.branches(node, scope_ == Scope::whole); }
   SmoothSpan span_from(double begin, double &first, double end);
   std::optional<Switch> search(double begin, double end);
   std::optional<Switch> compare_ends(double begin, double end, const std::vector<int> &nodes);
@@ -53,6 +57,8 @@ private:
   /// For each node, the width below which an interval is judged by its ends alone.
   std::vector<double> sampled_below_;
   int fruitless_intervals_ = 0;
+  /// Of the switch that ended the last span.
+  bool ended_at_row_ = false;
   std::optional<double> doubtful_time_;
 };
 

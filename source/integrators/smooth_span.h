@@ -17,6 +17,9 @@ struct SmoothSpan {
   double last;
   /// They divide the span into cells, in each of which a few samples show all of the signal.
   std::vector<double> marks;
+  /// Only a row of a table parts it from the span before, so the signal needs a new piece there and
+  /// nothing more.
+  bool joins = false;
 
   /// The ends of all cells.
   std::vector<double> edges() const {

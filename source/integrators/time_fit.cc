@@ -18,6 +18,12 @@ constexpr double gap_share = 1e-3;
 constexpr double narrowest_piece = 1e-17;
 /// More gaps in a row than closing in on one irregular place leaves.
 constexpr int most_gaps = 64;
+/// The further pieces that each row of a table may have.
+constexpr std::size_t pieces_of_row = 2;
+/// A polynomial replaces no fewer rows than this, as it would cost more than their straight lines.
+constexpr std::ptrdiff_t fewest_rows = 16;
+/// How far the cubic of attach() moves a piece of unit width for a unit of slope.
+constexpr double bulge_of_slope = 4.0 / 27;
 
 /// How much more the Chebyshev term of degree k weighs in the slope than in the value. It is k² at
 /// the ends of a piece, and the fit's errors are means, which count as a quarter of their peaks.
@@ -27,6 +33,7 @@ constexpr double slope_gain(Index k) {
 
 using Piece = PiecewisePolynomial::Piece;
 using Array = Eigen::ArrayXd;
+using Span = std::vector<SmoothSpan>::const_iterator;
 using Series = Eigen::Array<double, Eigen::Dynamic, fit_degree + 1>;
 
 /// Its rows take the values at the Chebyshev points, from right to left, to the series.
@@ -106,10 +113,20 @@ public:
     scale_ = options.depth * shared(mean.min(high - low));
     pieces_.resize(first.size());
     fit_.sizes = fit_.errors = Vector<double>::Zero(first.size());
-    for (auto span = spans.begin(); span != spans.end() && !is_full(); ++span) {
-      if (span != spans.begin())
+    std::ptrdiff_t rows = 0;
+    auto end_of_rows = spans.begin();
+    for (auto span = spans.begin(); span != spans.end() && !is_full();) {
+      most_pieces_ += span->joins ? pieces_of_row : 0;
+      if (span == end_of_rows)
+        end_of_rows = std::find_if(span + 1, spans.end(), [](auto &next) { return !next.joins; });
+      const std::ptrdiff_t before = span->joins ? rows : 0;
+      rows = cover_rows(span, end_of_rows, before);
+      const bool kinks = before > 0 && rows == 0 && options_.smooth_at_rows;
+      if (span != spans.begin() && (!span->joins || kinks))
         fit_.breaks.push_back(span->begin);
-      cover(*span);
+      if (rows == 0)
+        cover(*span);
+      span += std::max<std::ptrdiff_t>(rows, 1);
     }
   }
 
@@ -130,7 +147,7 @@ private:
     double excess() const { return (error > allowed).select(error / allowed, 0).maxCoeff(); }
   };
 
-  bool is_full() const { return pieces_.front().size() >= most_fitted_pieces; }
+  bool is_full() const { return pieces_.front().size() >= most_pieces_; }
 
   double gain(Index degree) const { return options_.differentiable ? slope_gain(degree) : 1; }
 
@@ -162,7 +179,7 @@ private:
     }
   }
 
-  Trial interpolate(double left, double right) const {
+  Trial interpolate(double left, double right, double accuracy = time_fit_accuracy) const {
     const double width = right - left;
     Series values(scale_.size(), fit_degree + 1);
     for (int j = 0; j <= fit_degree; ++j)
@@ -177,7 +194,7 @@ private:
     const Array of_values = shared(values.abs().rowwise().maxCoeff());
     const Array of_times = variation * (std::abs(right) / width);
     trial.scale = variation.max(scale_);
-    trial.allowed = time_fit_accuracy / gain(fit_degree) * trial.scale +
+    trial.allowed = accuracy / gain(fit_degree) * trial.scale +
                     4 * epsilon * (of_values + of_times) + std::numeric_limits<double>::min();
     trial.error = trial.series.rightCols(2).abs().rowwise().maxCoeff();
     if (trial.excess() == 0 || !has_marks(left, right))
@@ -257,6 +274,48 @@ private:
     }
   }
 
+  /// How far attach() would move a trial's pieces.
+  Array cost_of_attaching(const Trial &trial, double left, double right) const {
+    const double width = (right - left) / unit_;
+    Array cost(trial.series.rows());
+    for (Index i = 0; i < cost.size(); ++i) {
+      const std::vector<double> own = derivatives_at_left(trial.series.row(i), width);
+      const std::vector<double> line = tangent(pieces_[i].back(), left, unit_).derivatives;
+      cost[i] = std::abs(own[0] - line[0]) + bulge_of_slope * width * std::abs(own[1] - line[1]);
+    }
+    return cost;
+  }
+
+  /// One piece for the next rows of a table, if it is close enough to them. Returns how many they
+  /// are, or 0. `before` is that number for the piece before.
+  std::ptrdiff_t cover_rows(Span first, Span end, std::ptrdiff_t before) {
+    const bool attaches = first->joins && options_.smooth_at_rows;
+    const std::ptrdiff_t fewest = attaches && before > 0 ? 1 : fewest_rows;
+    const std::ptrdiff_t most = first->joins ? std::max(4 * before, fewest_rows) : end - first;
+    for (auto rows = std::min(most, end - first); rows >= fewest; rows /= 2) {
+      edges_.clear();
+      for (auto span = first; span != first + rows; ++span) {
+        edges_.push_back(span->first);
+        edges_.insert(edges_.end(), span->marks.begin(), span->marks.end());
+      }
+      edges_.push_back(first[rows - 1].last);
+      const double right = first[rows - 1].end;
+      Trial trial = interpolate(first->begin, right, std::max(options_.of_rows, time_fit_accuracy));
+      if (attaches && trial.excess() == 0)
+        trial.error += cost_of_attaching(trial, first->begin, right) / gain(fit_degree);
+      if (trial.excess() > 0)
+        continue;
+      // With all its terms the piece ends on its last row, where the next one begins.
+      fit_.errors += (right - first->begin) * gain(fit_degree) * trial.error.matrix();
+      trial.error.setZero();
+      trial.allowed = time_fit_accuracy / gain(fit_degree) * trial.scale;
+      accept(trial, first->begin, right, attaches);
+      fit_.end = right;
+      return rows;
+    }
+    return 0;
+  }
+
   /// Pieces as wide as they can be. A gap between two of them is a break.
   void cover(const SmoothSpan &span) {
     enter(span);
@@ -308,6 +367,7 @@ private:
   double length_;
   /// A power of two, so that it adds no rounding.
   double unit_;
+  std::size_t most_pieces_ = most_fitted_pieces;
   /// For each entry its mean size, or its range if that is less.
   Array scale_;
   /// Of the cells of the span at hand.

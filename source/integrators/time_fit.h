@@ -26,6 +26,10 @@ struct FitOptions {
   bool differentiable = false;
   /// The part of the function's mean size down to which a piece keeps its relative accuracy.
   double depth = 1;
+  /// The relative accuracy at which one piece may stand for many rows of a table.
+  double of_rows = time_fit_accuracy;
+  /// The function's slope is continuous at rows, and so must the fit's be.
+  bool smooth_at_rows = false;
 };
 
 struct TimeFit {
