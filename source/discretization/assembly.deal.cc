@@ -1,6 +1,7 @@
 #include "discretization/assembly.h"
 
 #include "base/huge_pages.h"
+#include "discretization/facet_values.h"
 #include "physics/weak_form.h"
 
 #include <deal.II/base/work_stream.h>
@@ -104,10 +105,7 @@ public:
 
   const WeakForm<dim> &form() const { return form_; }
   const dealii::FiniteElement<dim> &element(Index shape) const { return *elements_[shape]; }
-  Index shape_of(Index cell) const {
-    const auto &offsets = mesh_.layout.cell_offsets;
-    return offsets[cell + 1] - offsets[cell] == mesh_.elements[0].fe().n_dofs_per_cell() ? 0 : 1;
-  }
+  Index kind_of(Index cell) const { return mesh_.layout.cell_kinds[cell]; }
 
   void integrate(Index first, Index end, Batch &batch) {
     batch.first = first;
@@ -119,7 +117,7 @@ public:
         found = count(originals);
         originals.push_back(k);
         batch.distinct.resize(std::max(batch.distinct.size(), originals.size()));
-        dealii::FEValues<dim> &fe_values = *on_cells_[shape_of(k)];
+        dealii::FEValues<dim> &fe_values = *on_cells_[kind_of(k)];
         fe_values.reinit(mesh_.cells[k]);
         batch.distinct[found].reset(fe_values.dofs_per_cell);
         form_.add_cell(fe_values, batch.distinct[found].terms);
@@ -131,10 +129,12 @@ public:
 
 private:
   Index find_congruent(Index k, const std::vector<Index> &originals) const {
-    if (!form_.is_uniform_in(mesh_.layout.cell_materials[k]))
+    if (!form_.is_uniform_in(mesh_.layout.cell_materials[k]) ||
+        mesh_.elements[kind_of(k)].is_curved())
       return -1;
     for (Index n = count(originals) - 1; n >= 0 && n >= count(originals) - remembered_cells; --n)
-      if (is_moved_copy<dim>(*mesh_.cells[k], *mesh_.cells[originals[n]]))
+      if (kind_of(originals[n]) == kind_of(k) &&
+          is_moved_copy<dim>(*mesh_.cells[k], *mesh_.cells[originals[n]]))
         return n;
     return -1;
   }
@@ -208,7 +208,7 @@ private:
   }
 
   const Dofs &dofs_of(Index cell) {
-    const dealii::FiniteElement<dim> &element = sample_.element(sample_.shape_of(cell));
+    const dealii::FiniteElement<dim> &element = sample_.element(sample_.kind_of(cell));
     const int *nodes = &mesh_.layout.cell_nodes[mesh_.layout.cell_offsets[cell]];
     dofs_.resize(element.n_dofs_per_cell());
     for (unsigned int i = 0; i < dofs_.size(); ++i) {
@@ -274,26 +274,35 @@ private:
     const std::vector<bool> regions = sample_.form().boundaries_with_terms();
     if (std::find(regions.begin(), regions.end(), true) == regions.end())
       return;
-    std::vector<std::unique_ptr<dealii::FEFaceValues<dim>>> on_faces;
-    for (Index shape = 0; shape < count(mesh_.elements); ++shape)
-      on_faces.push_back(std::make_unique<dealii::FEFaceValues<dim>>(
-          mesh_.elements[shape].mapping(), sample_.element(shape),
-          mesh_.elements[shape].face_rule(),
-          dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values |
-              dealii::update_normal_vectors));
+    std::vector<std::unique_ptr<FacetValues<dim>>> on_facets;
+    for (Index kind = 0; kind < count(mesh_.elements); ++kind)
+      on_facets.push_back(std::make_unique<FacetValues<dim>>(
+          mesh_.elements[kind], sample_.element(kind), dealii::update_normal_vectors));
     FinishedTerms local;
-    for (Index k = 0; k < count(mesh_.cells); ++k)
-      for (const unsigned int face : mesh_.cells[k]->face_indices()) {
-        const auto &cell = mesh_.cells[k];
-        if (!cell->at_boundary(face) || !regions[cell->face(face)->boundary_id()])
-          continue;
-        dealii::FEFaceValues<dim> &fe_values = *on_faces[sample_.shape_of(k)];
-        fe_values.reinit(cell, face);
-        local.reset(fe_values.dofs_per_cell);
-        sample_.form().add_face(fe_values, cell->face(face)->boundary_id(), local.terms);
-        local.finish();
-        distribute(k, local);
-      }
+    for (const Facet &facet : mesh_.layout.facets) {
+      if (!facet.counts || !regions[facet.region])
+        continue;
+      const dealii::FEValuesBase<dim> &fe_values =
+          on_facets[sample_.kind_of(facet.cell)]->on(mesh_.cells[facet.cell], facet);
+      local.reset(fe_values.dofs_per_cell);
+      sample_.form().add_face(fe_values, facet.region, local.terms);
+      local.finish();
+      distribute(facet.cell, local);
+      add_column_sums(facet.region, local.terms.stiffness, result_.face_springs);
+      add_column_sums(facet.region, local.terms.damping, result_.face_damping);
+    }
+  }
+
+  /// For the cell that was distributed last.
+  void add_column_sums(int row, const FullMatrix &matrix,
+                       std::vector<Eigen::Triplet<double>> &sums) const {
+    for (unsigned int j = 0; j < matrix.n(); ++j) {
+      double sum = 0;
+      for (unsigned int i = 0; i < matrix.m(); ++i)
+        sum += matrix(i, j);
+      if (sum != 0)
+        sums.emplace_back(row, dofs_[j], sum);
+    }
   }
 
   const LocalCells<dim> &mesh_;

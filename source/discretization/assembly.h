@@ -4,7 +4,7 @@
 
 namespace resolvent {
 
-/// This rank's cells, in the order of the layout, and the element on each shape of cell.
+/// This rank's cells, in the order of the layout, and the element on each kind of cell.
 template <int dim>
 struct LocalCells {
   const std::vector<typename dealii::Triangulation<dim>::cell_iterator> &cells;

@@ -15,6 +15,8 @@ struct Grid {
   std::vector<int> offsets;
   /// VTK's numbers for the kinds of cell.
   std::vector<std::uint8_t> types;
+  /// The region of each cell; empty if there are none.
+  std::vector<int> materials;
 
   void add_cell(Shape shape, bool quadratic, const int *nodes);
 };
@@ -23,6 +25,18 @@ struct Grid {
 struct NodalFields {
   std::vector<std::string> names;
   std::vector<Vector<double>> values;
+};
+
+/// This rank's part of the inflow through each boundary region (row), as linear functions of values
+/// at the nodes. On a Dirichlet boundary it is what the equations of its nodes lack, so that all
+/// inflows together balance the sources and the storage.
+struct FluxRows {
+  LocalMatrix of_value;
+  LocalMatrix of_velocity;
+  /// Of the highest derivative in time.
+  LocalMatrix of_rate;
+  /// Of all loads together, to be subtracted.
+  LocalMatrix of_load;
 };
 
 /// Integration over the domain or its boundary.
@@ -72,7 +86,8 @@ struct SquaredErrors {
 struct ExportedField {
   int degree = 0;
   Box box;
-  /// For elements, each node of each cell has its cell's key, its location and its value.
+  /// For elements, each node of each cell has its cell's key, its location on the straight cell
+  /// and its value.
   std::vector<std::uint64_t> keys;
   std::vector<Point> locations;
   std::vector<double> values;
@@ -92,10 +107,15 @@ public:
     long cells;
   };
 
-  explicit Discretization(const Model &model) : result_names_(model.result_names()) {}
+  explicit Discretization(const Model &model)
+      : result_names_(model.result_names()), placement_(model.constants.placement) {}
   virtual ~Discretization() = default;
 
   const std::vector<std::string> &result_names() const { return result_names_; }
+  /// From the coordinates here to those of the user; null if they are the same.
+  const Motion *placement() const { return placement_.get(); }
+  /// How often the unknowns hold each value; see pair_up() in problem/solution.h.
+  virtual int copies() const { return 1; }
 
   virtual Size size() const = 0;
   virtual Pencil &pencil() = 0;
@@ -112,7 +132,11 @@ public:
   virtual std::vector<int> own_nodes() const = 0;
   /// A name for each unknown that does not depend on the number of ranks.
   virtual std::vector<std::uint64_t> unknown_keys();
+  /// The same for own_nodes(), where those are more than the unknowns; or else nothing.
+  virtual std::optional<std::vector<std::uint64_t>> node_keys() const { return std::nullopt; }
   virtual Grid grid() const = 0;
+  /// At the centre of each cell of the grid. Only finite elements have them.
+  virtual std::vector<Point> gradients(In<double> /*nodal*/) const { return {}; }
 
   /// With zeros at the prescribed nodes.
   virtual Vector<double> to_nodes(In<double> unknowns) const = 0;
@@ -123,6 +147,7 @@ public:
   virtual Quadrature volume() const = 0;
   virtual Quadrature surface(const std::vector<bool> & /*regions*/) const { return {}; }
   virtual const DirichletNodes *dirichlet_nodes() const { return nullptr; }
+  virtual FluxRows flux_rows() const { return {}; }
   /// This rank's weights of the nodes in the value at a point; nothing if it is outside the domain.
   virtual std::optional<Eigen::SparseVector<double>> point_weights(const Point &point) const = 0;
   virtual std::optional<Modes> modes() const { return std::nullopt; }
@@ -134,6 +159,7 @@ public:
 
 private:
   std::vector<std::string> result_names_;
+  std::shared_ptr<const Motion> placement_;
   Regions no_materials_{"material"};
   Regions no_boundaries_{"boundary"};
 };

@@ -1,7 +1,10 @@
 #include "discretization/element_space.h"
 
 #include "discretization/assembly.h"
+#include "discretization/facet_values.h"
+#include "discretization/file_cells.h"
 #include "discretization/periodic_nodes.h"
+#include "discretization/point_locator.h"
 #include "mesh/triangulation.h"
 
 #include <deal.II/dofs/dof_handler.h>
@@ -37,11 +40,17 @@ public:
   DealElementSpace(const Communicator &communicator, const CoarseMesh &mesh,
                    const Refinement &refinement, int degree)
       : triangulation_(make_triangulation<dim>(communicator, mesh, refinement)),
-        dofs_(*triangulation_), degree_(degree) {
+        file_cells_(mesh, refinement.uniform), dofs_(*triangulation_), degree_(degree) {
     dealii::hp::FECollection<dim> collection;
     for (const ReferenceShape<dim> &shape : triangulation_->get_reference_cells()) {
       elements_.emplace_back(shape, degree);
       collection.push_back(elements_.back().fe());
+    }
+    shapes_ = count(elements_);
+    for (Index k = 0; k < shapes_ && file_cells_.is_curved(); ++k) {
+      const ReferenceElement<dim> quadratic(elements_[k].fe().reference_cell(), 2);
+      elements_.push_back(
+          elements_[k].curved_by(std::make_shared<CurvedMapping<dim>>(quadratic, file_cells_)));
     }
     for (const auto &cell : dofs_.active_cell_iterators())
       if (cell->is_locally_owned()) {
@@ -70,49 +79,45 @@ public:
   const NodeLayout &layout() const override { return layout_; }
 
   void assemble(const FormFactory &make_form, NodalMatrices &matrices) const override {
-    const std::vector<typename dealii::Triangulation<dim>::cell_iterator> cells(cells_.begin(),
-                                                                                cells_.end());
-    resolvent::assemble<dim>({cells, elements_, layout_}, make_form, matrices);
+    resolvent::assemble<dim>({local_cells(), elements_, layout_}, make_form, matrices);
   }
 
   void for_each_cell(int extra_order, bool gradients, const Visitor &visit) const override {
-    std::vector<std::unique_ptr<dealii::FEValues<dim>>> evaluators;
-    for (const ReferenceElement<dim> &element : elements_)
-      evaluators.push_back(std::make_unique<dealii::FEValues<dim>>(
-          element.mapping(), element.fe(), element.cell_rule(extra_order),
-          gradients ? basic_flags | dealii::update_gradients : basic_flags));
+    visit_cells([&](const ReferenceElement<dim> &kind) { return kind.cell_rule(extra_order); },
+                gradients, visit);
+  }
+
+  void for_each_face(const std::vector<bool> &regions, bool gradients,
+                     const Visitor &visit) const override {
+    std::vector<std::unique_ptr<FacetValues<dim>>> evaluators;
+    for (const ReferenceElement<dim> &kind : elements_)
+      evaluators.push_back(std::make_unique<FacetValues<dim>>(
+          kind, kind.fe(),
+          gradients ? dealii::update_gradients | dealii::update_normal_vectors
+                    : dealii::update_default));
     CellValues view;
-    for (Index k = 0; k < count(cells_); ++k) {
-      dealii::FEValues<dim> &evaluator = *evaluators[cells_[k]->active_fe_index()];
-      evaluator.reinit(typename dealii::Triangulation<dim>::cell_iterator(cells_[k]));
-      fill(k, evaluator, gradients, view);
+    for (const Facet &facet : layout_.facets) {
+      if (!facet.counts || !regions[facet.region])
+        continue;
+      const dealii::FEValuesBase<dim> &values =
+          evaluators[layout_.cell_kinds[facet.cell]]->on(cells_[facet.cell], facet);
+      fill(facet.cell, values, gradients, view);
+      view.boundary = facet.region;
+      view.normals.clear();
+      for (unsigned int q = 0; gradients && q < values.n_quadrature_points; ++q)
+        view.normals.push_back(to_point(dealii::Point<dim>(values.normal_vector(q))));
       visit(view);
     }
   }
 
-  void for_each_face(const std::vector<bool> &regions, const Visitor &visit) const override {
-    std::vector<std::unique_ptr<dealii::FEFaceValues<dim>>> evaluators;
-    for (const ReferenceElement<dim> &element : elements_)
-      evaluators.push_back(std::make_unique<dealii::FEFaceValues<dim>>(
-          element.mapping(), element.fe(), element.face_rule(), basic_flags));
-    CellValues view;
-    for_each_face_in(regions, [&](Index k, unsigned int face, int region) {
-      dealii::FEFaceValues<dim> &evaluator = *evaluators[cells_[k]->active_fe_index()];
-      evaluator.reinit(typename dealii::Triangulation<dim>::cell_iterator(cells_[k]), face);
-      fill(k, evaluator, false, view);
-      view.boundary = region;
-      visit(view);
-    });
-  }
-
   Vector<double> boundary_marks(const std::vector<bool> &regions) const override {
     Vector<double> marks = Vector<double>::Zero(layout_.points.size());
-    for_each_face_in(regions, [&](Index k, unsigned int face, int region) {
-      for (const int i : element_of(k).nodes_on_face(face)) {
-        double &mark = marks[nodes_of(k)[i]];
-        mark = std::max<double>(mark, region + 1);
-      }
-    });
+    for (const Facet &facet : layout_.facets)
+      if (regions[facet.region])
+        for (const int i : element_of(facet.cell).nodes_on(facet.corners)) {
+          double &mark = marks[nodes_of(facet.cell)[i]];
+          mark = std::max<double>(mark, facet.region + 1);
+        }
     return marks;
   }
 
@@ -131,28 +136,32 @@ public:
   Grid grid() const override {
     Grid grid;
     grid.points = layout_.points.locations;
-    for (Index k = 0; k < count(cells_); ++k)
+    for (Index k = 0; k < count(cells_); ++k) {
       element_of(k).add_to_grid(nodes_of(k), grid);
+      grid.materials.resize(grid.types.size(), layout_.cell_materials[k]);
+    }
     return grid;
+  }
+
+  std::vector<Point> gradients(In<double> nodal) const override {
+    std::vector<Point> result;
+    visit_cells(std::mem_fn(&ReferenceElement<dim>::centres), true, [&](const CellValues &cell) {
+      const Vector<double> slopes =
+          cell.gradients.transpose() * nodal(Eigen::VectorXi::Map(cell.nodes, cell.values.rows()));
+      for (Index q = 0; q < cell.values.cols(); ++q)
+        std::copy_n(&slopes[dim * q], dim, result.emplace_back().begin());
+    });
+    return result;
   }
 
   Eigen::SparseVector<double> point_weights(const Point &point) const override {
     Eigen::SparseVector<double> weights(layout_.points.size());
-    const dealii::Point<dim> wanted = to_deal_ii<dim>(point);
-    for (Index k = 0; k < count(cells_); ++k) {
-      if (!cells_[k]->bounding_box().point_inside(wanted, 1e-6))
-        continue;
-      const ReferenceElement<dim> &element = element_of(k);
-      std::array<Point, 8> corners{};
-      for (const unsigned int i : cells_[k]->vertex_indices())
-        corners[i] = to_point(cells_[k]->vertex(i));
-      const dealii::Point<dim> unit = element.to_unit(corners.data(), point);
-      if (!element.contains(unit))
-        continue;
-      for (unsigned int i = 0; i < element.fe().n_dofs_per_cell(); ++i)
-        weights.coeffRef(nodes_of(k)[i]) = element.fe().shape_value(i, unit);
-      break;
-    }
+    if (!locator_)
+      locator_.emplace(local_cells(), elements_, layout_, file_cells_);
+    if (const auto found = locator_->find(point))
+      for (unsigned int i = 0; i < element_of(found->cell).fe().n_dofs_per_cell(); ++i)
+        weights.coeffRef(nodes_of(found->cell)[i]) =
+            element_of(found->cell).fe().shape_value(i, found->unit);
     return weights;
   }
 
@@ -162,7 +171,7 @@ public:
     for (Index k = 0; k < count(cells_); ++k)
       for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i) {
         field.keys.push_back(key_of(cells_[k]->id()));
-        field.locations.push_back(layout_.points.locations[nodes_of(k)[i]]);
+        field.locations.push_back(to_point(element_of(k).node(*cells_[k], i)));
         field.values.push_back(nodal[nodes_of(k)[i]]);
       }
     return field;
@@ -187,7 +196,7 @@ public:
           continue;
         done[node] = true;
         const dealii::Point<dim> unit =
-            coarse.to_unit(&coarser.locations[first], layout_.points.locations[node]);
+            coarse.to_unit(&coarser.locations[first], to_point(element_of(k).node(*cells_[k], i)));
         for (unsigned int j = 0; j < coarse.fe().n_dofs_per_cell(); ++j)
           nodal[node] += coarser.values[first + j] * coarse.fe().shape_value(j, unit);
       }
@@ -199,11 +208,11 @@ private:
   using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
   using Number = dealii::types::global_dof_index;
 
-  static inline const dealii::UpdateFlags basic_flags =
-      dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values;
-
+  std::vector<typename dealii::Triangulation<dim>::cell_iterator> local_cells() const {
+    return {cells_.begin(), cells_.end()};
+  }
   const ReferenceElement<dim> &element_of(Index k) const {
-    return elements_[cells_[k]->active_fe_index()];
+    return elements_[layout_.cell_kinds[k]];
   }
   const int *nodes_of(Index k) const { return &layout_.cell_nodes[layout_.cell_offsets[k]]; }
 
@@ -239,6 +248,9 @@ private:
         layout_.cell_nodes.push_back(node_for(number));
       layout_.cell_offsets.push_back(count(layout_.cell_nodes));
       layout_.cell_materials.push_back(cell->material_id());
+      file_cells_.add_facets(*cell, count(layout_.cell_kinds), layout_.facets);
+      layout_.cell_kinds.push_back(cell->active_fe_index() +
+                                   (file_cells_.curvature_of(*cell) != nullptr ? shapes_ : 0));
     }
   }
 
@@ -275,19 +287,27 @@ private:
     points.regions.assign(points.size(), -1);
     for_each_known_node([&](const Cell &cell, unsigned int i, int node) {
       if (points.regions[node] < 0)
-        points.locations[node] = to_point(elements_[cell->active_fe_index()].node(*cell, i));
+        points.locations[node] =
+            file_cells_.bend(*cell, elements_[cell->active_fe_index()].node(*cell, i));
       points.regions[node] = std::max<int>(points.regions[node], cell->material_id());
     });
   }
 
-  template <typename FaceVisitor>
-  void for_each_face_in(const std::vector<bool> &regions, const FaceVisitor &visit) const {
-    if (std::find(regions.begin(), regions.end(), true) == regions.end())
-      return;
-    for (Index k = 0; k < count(cells_); ++k)
-      for (const unsigned int face : cells_[k]->face_indices())
-        if (cells_[k]->at_boundary(face) && regions[cells_[k]->face(face)->boundary_id()])
-          visit(k, face, cells_[k]->face(face)->boundary_id());
+  template <typename RuleOf>
+  void visit_cells(const RuleOf &rule_of, bool gradients, const Visitor &visit) const {
+    std::vector<std::unique_ptr<dealii::FEValues<dim>>> evaluators;
+    for (const ReferenceElement<dim> &kind : elements_)
+      evaluators.push_back(std::make_unique<dealii::FEValues<dim>>(
+          kind.mapping(), kind.fe(), rule_of(kind),
+          FacetValues<dim>::basic_flags |
+              (gradients ? dealii::update_gradients : dealii::update_default)));
+    CellValues view;
+    for (Index k = 0; k < count(cells_); ++k) {
+      dealii::FEValues<dim> &evaluator = *evaluators[layout_.cell_kinds[k]];
+      evaluator.reinit(typename dealii::Triangulation<dim>::cell_iterator(cells_[k]));
+      fill(k, evaluator, gradients, view);
+      visit(view);
+    }
   }
 
   void fill(Index k, const dealii::FEValuesBase<dim> &evaluator, bool gradients,
@@ -312,7 +332,10 @@ private:
   }
 
   std::unique_ptr<dealii::Triangulation<dim>> triangulation_;
+  FileCells<dim> file_cells_;
+  /// One for each of the shapes, and then the same for curved cells.
   std::vector<ReferenceElement<dim>> elements_;
+  Index shapes_ = 0;
   dealii::DoFHandler<dim> dofs_;
   int degree_;
   std::vector<Cell> cells_;
@@ -321,6 +344,8 @@ private:
   /// By position in relevant_, or -1.
   std::vector<int> node_of_;
   NodeLayout layout_;
+  /// Made for the first point.
+  mutable std::optional<PointLocator<dim>> locator_;
 };
 
 } // namespace

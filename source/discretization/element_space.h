@@ -7,6 +7,18 @@
 
 namespace resolvent {
 
+/// A face on the boundary, or a tagged inner face, line or point, of one of this rank's cells.
+struct Facet {
+  Index cell;
+  /// deal.II's number, or -1 if it is less than a face.
+  int face;
+  /// A bit for each of the cell's vertices.
+  unsigned int corners;
+  int region;
+  /// Otherwise another cell stands for it in integrals.
+  bool counts;
+};
+
 /// The nodes of this rank's cells, and those that their constrained nodes depend on.
 struct NodeLayout {
   Points points;
@@ -18,6 +30,9 @@ struct NodeLayout {
   std::vector<int> cell_nodes;
   std::vector<long> cell_offsets{0};
   std::vector<int> cell_materials;
+  /// Which ReferenceElement each cell has.
+  std::vector<std::uint8_t> cell_kinds;
+  std::vector<Facet> facets;
 
   std::vector<bool> constrained() const {
     std::vector<bool> flags(points.size(), false);
@@ -36,6 +51,9 @@ struct NodalMatrices {
   LocalMatrix damping;
   /// K·1, from LocalTerms::springs alone.
   Vector<double> row_sums;
+  /// The sums over the test functions of the faces' terms, with a row for each boundary region.
+  std::vector<Eigen::Triplet<double>> face_springs;
+  std::vector<Eigen::Triplet<double>> face_damping;
   bool is_symmetric = true;
   /// The largest of those in LocalTerms.
   double well_depth = 0;
@@ -54,6 +72,8 @@ struct CellValues {
   Matrix<double> values;
   /// Likewise, with `dimension` columns for each point; only on request.
   Matrix<double> gradients;
+  /// With the gradients, on an outer face.
+  std::vector<Point> normals;
 };
 
 /// Lagrange elements on a distributed mesh. This hides deal.II and its `dim`.
@@ -69,12 +89,16 @@ public:
   virtual void assemble(const FormFactory &make_form, NodalMatrices &matrices) const = 0;
   /// The rule integrates the mass matrix of an affine cell exactly, and `extra_order` orders more.
   virtual void for_each_cell(int extra_order, bool gradients, const Visitor &visit) const = 0;
-  virtual void for_each_face(const std::vector<bool> &regions, const Visitor &visit) const = 0;
+  /// `gradients` needs regions of outer faces.
+  virtual void for_each_face(const std::vector<bool> &regions, bool gradients,
+                             const Visitor &visit) const = 0;
   /// For each node, one more than the highest of the regions that this rank's faces put it on.
   virtual Vector<double> boundary_marks(const std::vector<bool> &regions) const = 0;
   /// Valid for the owned nodes.
   virtual std::vector<std::uint64_t> node_keys() const = 0;
   virtual Grid grid() const = 0;
+  /// At the centre of each cell of the grid.
+  virtual std::vector<Point> gradients(In<double> nodal) const = 0;
   /// Empty if the point is in none of this rank's cells.
   virtual Eigen::SparseVector<double> point_weights(const Point &point) const = 0;
 

@@ -1,5 +1,6 @@
 #include "discretization/finite_elements.h"
 
+#include "discretization/flux_rows.h"
 #include "discretization/node_map.h"
 #include "discretization/recorded_quadrature.h"
 #include "solvers/definiteness.h"
@@ -52,6 +53,8 @@ public:
         nodal.is_symmetric ? dirichlet_.stiffness : map_.prescribed_columns(nodal.stiffness, true);
     dirichlet_.damping = map_.prescribed_columns(nodal.damping);
     dirichlet_.stiffness_of_constant = map_.to_load(nodal.row_sums);
+    face_springs_ = std::move(nodal.face_springs);
+    face_damping_ = std::move(nodal.face_damping);
     make_pencil(nodal);
   }
 
@@ -79,14 +82,12 @@ public:
         nodes.push_back(node);
     return nodes;
   }
-  std::vector<std::uint64_t> unknown_keys() override {
-    const std::vector<std::uint64_t> of_nodes = space_->node_keys();
-    std::vector<std::uint64_t> keys;
-    for (const int node : map_.unknown_nodes())
-      keys.push_back(of_nodes[node]);
-    return keys;
+  std::vector<std::uint64_t> unknown_keys() override { return keys_of(map_.unknown_nodes()); }
+  std::optional<std::vector<std::uint64_t>> node_keys() const override {
+    return keys_of(own_nodes());
   }
   Grid grid() const override { return space_->grid(); }
+  std::vector<Point> gradients(In<double> nodal) const override { return space_->gradients(nodal); }
 
   Vector<double> to_nodes(In<double> unknowns) const override { return map_.to_nodes(unknowns); }
   Vector<double> to_unknowns(In<double> nodal) const override {
@@ -100,9 +101,13 @@ public:
   }
   Quadrature surface(const std::vector<bool> &regions) const override {
     return record_quadrature(node_count(), model_.geometry,
-                             [&](auto &visit) { space_->for_each_face(regions, visit); });
+                             [&](auto &visit) { space_->for_each_face(regions, false, visit); });
   }
   const DirichletNodes *dirichlet_nodes() const override { return &dirichlet_; }
+  FluxRows flux_rows() const override {
+    return make_flux_rows(
+        {*space_, *form_, boundaries_, model_.geometry, dirichlet_, face_springs_, face_damping_});
+  }
 
   std::optional<Eigen::SparseVector<double>> point_weights(const Point &point) const override {
     Eigen::SparseVector<double> weights = space_->point_weights(point);
@@ -139,6 +144,15 @@ public:
 
 private:
   Index node_count() const { return space_->layout().points.size(); }
+
+  std::vector<std::uint64_t> keys_of(const std::vector<int> &nodes) const {
+    const std::vector<std::uint64_t> of_nodes = space_->node_keys();
+    std::vector<std::uint64_t> keys;
+    keys.reserve(nodes.size());
+    for (const int node : nodes)
+      keys.push_back(of_nodes[node]);
+    return keys;
+  }
 
   void make_pencil(NodalMatrices &nodal) {
     // The field that is 1 at the unknowns alone is the constant less its prescribed part.
@@ -214,6 +228,8 @@ private:
   std::unique_ptr<ElementSpace> space_;
   NodeMap map_;
   DirichletNodes dirichlet_;
+  std::vector<Eigen::Triplet<double>> face_springs_;
+  std::vector<Eigen::Triplet<double>> face_damping_;
   std::unique_ptr<SparsePencil> pencil_;
   double stabilization_ = 0;
 };

@@ -13,7 +13,7 @@
 
 namespace resolvent {
 
-/// A Lagrange element on one shape of cell with straight edges.
+/// A Lagrange element on one shape of cell, with straight edges or with curved ones.
 template <int dim>
 class ReferenceElement {
 public:
@@ -33,9 +33,19 @@ public:
   }
 
   const dealii::FiniteElement<dim> &fe() const { return *fe_; }
-  const dealii::Mapping<dim> &mapping() const { return linear_mapping<dim>(shape_); }
+  const dealii::Mapping<dim> &mapping() const {
+    return curved_ ? *curved_ : linear_mapping<dim>(shape_);
+  }
+  bool is_curved() const { return curved_ != nullptr; }
+  ReferenceElement curved_by(std::shared_ptr<const dealii::Mapping<dim>> mapping) const {
+    ReferenceElement element = *this;
+    element.curved_ = std::move(mapping);
+    return element;
+  }
 
   dealii::Quadrature<dim> cell_rule(int extra_order) const {
+    // The Jacobian of a curved cell is a polynomial too.
+    extra_order = std::max(extra_order, is_curved() ? 2 : 0);
     if constexpr (dim > 1)
       if (simplex_)
         return dealii::QWitherdenVincentSimplex<dim>(degree_ + (extra_order + 1) / 2, false);
@@ -46,14 +56,28 @@ public:
     if constexpr (dim == 3)
       if (simplex_)
         return dealii::QWitherdenVincentSimplex<2>(degree_ + 1);
-    return dealii::QGauss<dim - 1>(degree_ + 1);
+    return dealii::QGauss<dim - 1>(degree_ + (is_curved() ? 2 : 1));
   }
 
-  /// The nodes at which only the corners of the face have weight.
-  std::vector<int> nodes_on_face(unsigned int face) const {
+  /// The centre of each cell of add_to_grid().
+  dealii::Quadrature<dim> centres() const {
+    std::vector<dealii::Point<dim>> points;
+    if (simplex_)
+      points.emplace_back(to_deal_ii<dim>({1.0 / (dim + 1), 1.0 / (dim + 1), 1.0 / (dim + 1)}));
+    for (const Element &subcell : subcells_) {
+      dealii::Point<dim> &centre = points.emplace_back();
+      for (int k = 0; k < 1 << dim; ++k)
+        centre += fe_->get_unit_support_points()[lexicographic_[subcell.corners[k]]] / (1 << dim);
+    }
+    return dealii::Quadrature<dim>(points, std::vector<double>(points.size(), 1));
+  }
+
+  /// The nodes at which only these corners have weight.
+  std::vector<int> nodes_on(unsigned int corners) const {
     Vector<double> on_face = Vector<double>::Zero(corner_weights_.rows());
-    for (const unsigned int k : shape_.face_reference_cell(face).vertex_indices())
-      on_face += corner_weights_.col(shape_.face_to_cell_vertices(face, k, standard_orientation));
+    for (Index k = 0; k < corner_weights_.cols(); ++k)
+      if ((corners >> k & 1U) != 0)
+        on_face += corner_weights_.col(k);
     std::vector<int> nodes;
     for (int i = 0; i < on_face.size(); ++i)
       if (on_face[i] > 1 - 1e-9)
@@ -61,6 +85,7 @@ public:
     return nodes;
   }
 
+  /// On the straight cell.
   dealii::Point<dim> node(const dealii::CellAccessor<dim> &cell, unsigned int i) const {
     if (i < corner_weights_.cols())
       return cell.vertex(i);
@@ -96,9 +121,10 @@ public:
     return unit;
   }
 
-  bool contains(const dealii::Point<dim> &unit) const {
+  /// `slack` is a part of the cell.
+  bool contains(const dealii::Point<dim> &unit, double slack) const {
     for (Index k = 0; k < corner_weights_.cols(); ++k)
-      if (geometry_->shape_value(k, unit) < -1e-7)
+      if (geometry_->shape_value(k, unit) < -slack)
         return false;
     return true;
   }
@@ -126,6 +152,7 @@ private:
   int degree_;
   std::shared_ptr<dealii::FiniteElement<dim>> fe_;
   std::shared_ptr<dealii::FiniteElement<dim>> geometry_;
+  std::shared_ptr<const dealii::Mapping<dim>> curved_;
   /// The weight of each corner (column) in each node (row).
   Matrix<double> corner_weights_;
   std::vector<unsigned int> lexicographic_;

@@ -267,8 +267,7 @@ std::string unresolved_note(const Setting &setting, const Comparison::Finding &f
 } // namespace
 
 std::vector<std::string> check_resolution(Discretization &space, const Field &field,
-                                          Sampling sampling,
-                                          const std::function<Quadrature()> &quadrature,
+                                          Sampling sampling, const std::vector<bool> &regions,
                                           double run_length) {
   const int dimension = space.size().dimension;
   if (dimension < (sampling == Sampling::in_cells ? 1 : 2) || field.is_uniform())
@@ -289,7 +288,8 @@ std::vector<std::string> check_resolution(Discretization &space, const Field &fi
     if (terms.empty())
       continue;
     if (!geometry)
-      geometry.emplace(space.grid(), quadrature());
+      geometry.emplace(space.grid(),
+                       sampling == Sampling::in_cells ? space.volume() : space.surface(regions));
     const auto &[grid, rule] = *geometry;
     if (!rule.integrate)
       break;

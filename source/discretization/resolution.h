@@ -8,11 +8,10 @@ namespace resolvent {
 enum class Sampling { in_cells, on_faces, at_boundary_nodes };
 
 /// A note for each of the field's expressions that has layers or spots too thin for the mesh, so
-/// that much of its integral is lost or made up. `quadrature` covers the field's cells or faces.
+/// that much of its integral is lost or made up. `regions` are those of a boundary value.
 /// Collective.
 std::vector<std::string> check_resolution(Discretization &space, const Field &field,
-                                          Sampling sampling,
-                                          const std::function<Quadrature()> &quadrature,
+                                          Sampling sampling, const std::vector<bool> &regions,
                                           double run_length);
 
 } // namespace resolvent

@@ -60,6 +60,14 @@ void Field::restrict_to(const std::vector<bool> &allowed, const std::string &hin
       of_region_[region] = -1;
 }
 
+void Field::keep_default_outside(const Regions &regions) {
+  for (const auto &[label, selected] : labels_)
+    regions.require_one_dimension(setting_.with_text(label));
+  for (int region = 0; region < regions.size(); ++region)
+    if (regions.place(region) != Regions::Place::outer && of_region_[region] == fallback_)
+      of_region_[region] = -1;
+}
+
 void Field::require_everywhere(const Regions &regions) const {
   if (expressions_.empty())
     setting_.fail("an expression is missing");

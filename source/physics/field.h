@@ -31,6 +31,9 @@ public:
 
   /// Makes the field zero outside the `allowed` regions, and refuses an entry that names only such.
   void restrict_to(const std::vector<bool> &allowed, const std::string &hint);
+  /// For a flux: an entry without a label is for the outer faces alone, and a label must not mix
+  /// dimensions.
+  void keep_default_outside(const Regions &regions);
   /// Refuses a field that leaves a region out.
   void require_everywhere(const Regions &regions) const;
 

@@ -26,6 +26,8 @@ public:
   };
   virtual Squares squares(const Point &x, int material, double value,
                           const Point &gradient) const = 0;
+  /// The vector whose outward part is the inflow through a face.
+  virtual Point flux(const Point &x, int material, const Point &gradient) const = 0;
 };
 
 /// Expressions cannot be shared between threads, so each thread makes a form of its own.

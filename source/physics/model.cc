@@ -37,12 +37,17 @@ BoundaryConditions::BoundaryConditions(const Model &model, const Regions &bounda
         list->fail("only one kind of boundary can be 'all'");
       const std::vector<bool> selected = boundaries.select(*list);
       for (int region = 0; region < boundaries.size(); ++region) {
+        if (selected[region] && kind == BoundaryKind::absorbing &&
+            boundaries.place(region) != Regions::Place::outer)
+          list->fail(boundaries.describe(region) + " is not on the outer faces of the domain, "
+                                                   "where waves can leave; use Problem/Damping");
         if (selected[region] && kinds_[region] == BoundaryKind::neumann)
           kinds_[region] = kind;
         else if (selected[region] && !rest)
           list->fail(boundaries.describe(region) + " already has another condition; list it once");
       }
     }
+  boundaries.require_one_dimension(model.robin_boundaries);
   robin_coefficient_.restrict_to(regions_of({BoundaryKind::robin}),
                                  "list the boundary in Problem/Robin boundaries");
 }

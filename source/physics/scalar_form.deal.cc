@@ -75,14 +75,14 @@ public:
     }
   }
 
-  void add_face(const dealii::FEFaceValues<dim> &fe_values, int boundary,
+  void add_face(const dealii::FEValuesBase<dim> &fe_values, int boundary,
                 LocalTerms &terms) const override {
     const int material = fe_values.get_cell()->material_id();
     const bool absorbs = conditions_.kind(boundary) == BoundaryKind::absorbing;
     dealii::FullMatrix<double> &matrix = absorbs ? terms.damping : terms.springs;
     for (const unsigned int q : fe_values.quadrature_point_indices()) {
       const Point x = to_point(fe_values.quadrature_point(q));
-      const Vector1 &n = fe_values.normal_vector(q);
+      const Vector1 n = absorbs ? fe_values.normal_vector(q) : Vector1();
       const double ds = fe_values.JxW(q) * measure_factor(geometry_, x);
       const double coefficient =
           absorbs ? std::sqrt(density_.positive(x, material) * (n * diffusion(x, material) * n))
@@ -99,6 +99,10 @@ public:
     const Vector1 slope = to_deal_ii<dim>(gradient);
     return {density_.positive(x, material) * u * u,
             slope * diffusion(x, material) * slope + std::abs(reaction_(x, material)) * u * u};
+  }
+
+  Point flux(const Point &x, int material, const Point &gradient) const override {
+    return to_point(dealii::Point<dim>(diffusion(x, material) * to_deal_ii<dim>(gradient)));
   }
 
 private:

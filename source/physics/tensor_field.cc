@@ -2,6 +2,7 @@
 
 #include "base/failure.h"
 #include "input/text.h"
+#include "mesh/raw_mesh.h"
 
 #include <Eigen/Cholesky>
 
@@ -21,7 +22,7 @@ Texts items_of(const Setting &list, int dimension) {
   Texts items = split(std::string_view(list.text).substr(1, list.text.size() - 2), ',');
   if (count(items) != dimension)
     list.fail(in_quotes(list.text) + " has " + std::to_string(items.size()) +
-              " entries, and the mesh has " + std::to_string(dimension) +
+              " entries, and the mesh is in " + std::to_string(dimension) +
               "D; give one for each axis");
   return items;
 }
@@ -62,11 +63,15 @@ std::vector<Field> fields_of_entries(const Setting &setting, const Constants &co
 
 VectorField::VectorField(const Setting &setting, const Constants &constants, const Regions &regions,
                          int dimension)
-    : entries_(fields_of_entries(setting, constants, regions, [dimension](const Setting &value) {
-        const bool is_one_number =
-            !is_bracketed(value.text) && (dimension == 1 || to_number(value.text) == 0.0);
-        return is_one_number ? Texts(dimension, value.text) : items_of(value, dimension);
-      })) {
+    : placement_(constants.placement), dimension_(dimension),
+      entries_(fields_of_entries(setting, constants, regions,
+                                 [dimension = placement_ ? 3 : dimension](const Setting &value) {
+                                   const bool is_one_number =
+                                       !is_bracketed(value.text) &&
+                                       (dimension == 1 || to_number(value.text) == 0.0);
+                                   return is_one_number ? Texts(dimension, value.text)
+                                                        : items_of(value, dimension);
+                                 })) {
   if (std::all_of(entries_.begin(), entries_.end(), std::mem_fn(&Field::is_zero)))
     entries_.clear();
 }
@@ -75,19 +80,24 @@ Point VectorField::operator()(const Point &point, int region) const {
   Point value{};
   for (Index d = 0; d < count(entries_); ++d)
     value[d] = entries_[d](point, region);
-  return value;
+  if (!placement_ || entries_.empty())
+    return value;
+  Eigen::Vector3d turned = placement_->rotation.transpose() * as_vector(value);
+  if (std::hypot(dimension_ > 1 ? 0 : turned[1], turned[2]) > 1e-4 * turned.norm())
+    entries_.front().setting().fail("points out of the mesh at " + to_text((*placement_)(point)));
+  return {turned[0], dimension_ > 1 ? turned[1] : 0, 0};
 }
 
 TensorField::TensorField(const Setting &setting, const Constants &constants, const Regions &regions,
                          int dimension)
-    : dimension_(dimension) {
+    : placement_(constants.placement), dimension_(placement_ ? 3 : dimension) {
   const std::vector<Labelled> values = parse_labelled(setting);
   if (std::none_of(values.begin(), values.end(),
                    [](const Labelled &entry) { return is_bracketed(entry.value.text); }))
     entries_.emplace_back(setting, constants, Expression::Arguments::space, regions);
   else
-    entries_ = fields_of_entries(setting, constants, regions, [dimension](const Setting &value) {
-      return entries_of_tensor(value, dimension);
+    entries_ = fields_of_entries(setting, constants, regions, [this](const Setting &value) {
+      return entries_of_tensor(value, dimension_);
     });
 }
 
@@ -106,7 +116,9 @@ Eigen::Matrix3d TensorField::positive_definite(const Point &point, int region) c
   if (tensor.llt().info() != Eigen::Success)
     setting.fail("must be positive definite, but is not at " + to_text(point, dimension_) +
                  "; the diagonal must be positive, and outweigh the other entries");
-  return tensor.selfadjointView<Eigen::Lower>();
+  tensor = tensor.selfadjointView<Eigen::Lower>();
+  return placement_ ? (placement_->rotation.transpose() * tensor * placement_->rotation).eval()
+                    : tensor;
 }
 
 } // namespace resolvent

@@ -24,6 +24,8 @@ public:
   Point operator()(const Point &point, int region) const;
 
 private:
+  std::shared_ptr<const Motion> placement_;
+  int dimension_;
   std::vector<Field> entries_;
 };
 
@@ -40,6 +42,8 @@ public:
   Eigen::Matrix3d positive_definite(const Point &point, int region) const;
 
 private:
+  std::shared_ptr<const Motion> placement_;
+  /// That of the tensors as they are given: 3 on a mesh that was turned.
   int dimension_;
   std::vector<Field> entries_;
 };

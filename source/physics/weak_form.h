@@ -37,7 +37,8 @@ public:
   }
 
   virtual void add_cell(const dealii::FEValues<dim> &fe_values, LocalTerms &terms) const = 0;
-  virtual void add_face(const dealii::FEFaceValues<dim> &fe_values, int boundary,
+  /// Also for a tagged inner face, and for a tagged line or point, which has no normals.
+  virtual void add_face(const dealii::FEValuesBase<dim> &fe_values, int boundary,
                         LocalTerms &terms) const = 0;
 };
 

@@ -135,6 +135,7 @@ public:
   bool has_damping() const override { return false; }
   bool is_uniform_in(int /*material*/) const override { return true; }
   Squares squares(const Point &, int, double, const Point &) const override { return {}; }
+  Point flux(const Point &, int, const Point &) const override { return {}; }
   std::unique_ptr<dealii::FiniteElement<2>>
   element(const dealii::FiniteElement<2> &lagrange) const override {
     return std::make_unique<dealii::FESystem<2>>(lagrange, 2);
@@ -149,7 +150,7 @@ public:
               dealii::scalar_product(u.gradient(i, q), u.gradient(j, q)) * fe_values.JxW(q);
         }
   }
-  void add_face(const dealii::FEFaceValues<2> & /*fe_values*/, int /*boundary*/,
+  void add_face(const dealii::FEValuesBase<2> & /*fe_values*/, int /*boundary*/,
                 LocalTerms & /*terms*/) const override {}
 };
 

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "discretization/element_space.h"
+
+namespace resolvent {
+
+struct FluxSetting {
+  const ElementSpace &space;
+  const Form &form;
+  const Regions &boundaries;
+  Geometry geometry;
+  const DirichletNodes &dirichlet;
+  /// As in NodalMatrices.
+  const std::vector<Eigen::Triplet<double>> &face_springs;
+  const std::vector<Eigen::Triplet<double>> &face_damping;
+};
+
+/// Nothing communicates.
+FluxRows make_flux_rows(const FluxSetting &setting);
+
+} // namespace resolvent
