@@ -76,7 +76,11 @@ void check_discretization(const Parameters &all, const Checker &checker) {
                   "Problem/Robin imaginary part",
                   "Problem/Absorbing boundaries",
                   "Problem/Absorbing value",
-                  "Problem/Periodic boundaries"},
+                  "Problem/Periodic boundaries",
+                  "Output/Fluxes",
+                  "Output/Materials",
+                  "Output/Gradients",
+                  "Output/Material means"},
                  "needs Problem/Discretization = finite elements");
   if (all.discretization != DiscretizationKind::matrices)
     return;
@@ -87,6 +91,35 @@ void check_discretization(const Parameters &all, const Checker &checker) {
     all.matrices.stiffness.fail("name the Matrix Market file of K here");
   if (all.study.type == StudyType::refinement)
     all.setting("Study/Type").fail("matrices have no mesh to refine; use krylov or work");
+}
+
+void check_results(const Parameters &all, const Checker &checker) {
+  const bool is_steady = all.study.type == StudyType::steady;
+  if (all.model.structure().is_complex() && (is_steady || all.starts_steady()))
+    all.setting(is_steady ? "Study/Type" : "Problem/Initial state")
+        .fail("the Schrödinger equation has no steady state but zero; start from a formula");
+  if (all.model.structure().is_complex())
+    checker.forbid({"Output/Fluxes"}, "only the heat and wave equations have them; remove it");
+  if (is_steady || all.starts_steady())
+    checker.forbid({"Problem/Nonlinearity"},
+                   "a steady state is computed for linear problems only; run this one in time "
+                   "until it settles, and go on from there with Problem/Initial state");
+  if (is_steady)
+    checker.forbid({"Problem/Initial state", "Output/Probe rates"},
+                   "has no effect in a steady run; remove it");
+  if (all.is_series_of_runs())
+    checker.forbid({"Output/Probe rates", "Output/Fluxes", "Output/Material means",
+                    "Output/Integrals", "Output/Materials", "Output/Gradients"},
+                   "a study writes only its tables; remove it, or Study/Type");
+  if (all.is_series_of_runs() && !all.starts_steady())
+    checker.forbid(
+        {"Problem/Initial state"},
+        "a study starts from formulas or from the steady state, and not from an earlier run");
+  if (all.output.probes.text.empty())
+    checker.forbid({"Output/Probe rates"}, "name the points in Output/Probes");
+  if (is_classical(all.solver.method) || all.solver.method == Method::chebyshev)
+    checker.forbid({"Output/Probe rates"},
+                   "only the Krylov methods give rates; leave Solver/Method automatic");
 }
 
 void check_study(const Parameters &all) {
@@ -141,7 +174,8 @@ void check_consistency(const Parameters &all) {
   if (all.study.type == StudyType::krylov || all.study.type == StudyType::work)
     checker.forbid({"Solver/Norm", "Solver/Relative to"},
                    "this study compares absolute errors in the equation's own norm; remove it");
-  if (all.study.type != StudyType::none)
+  check_results(all, checker);
+  if (all.is_series_of_runs())
     check_study(all);
 }
 

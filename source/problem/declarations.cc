@@ -1,15 +1,15 @@
 #include "problem/declarations.h"
 
+#include "input/tables.h"
+
 namespace resolvent {
 namespace {
-
-using Table = ParameterTable;
 
 const std::vector<std::string> method_names{"auto",           "resolvent",      "polynomial krylov",
                                             "chebyshev",      "implicit euler", "explicit euler",
                                             "crank-nicolson", "leapfrog"};
 
-void declare_equation(Table &table, Parameters &all) {
+void declare_equation(ParameterTable &table, Parameters &all) {
   Model &model = all.model;
   Parameters::Data &data = all.data;
   std::vector<std::string> equations;
@@ -19,25 +19,32 @@ void declare_equation(Table &table, Parameters &all) {
     for (const auto &[name, structure] : physics.equations)
       equations.push_back(name);
   }
-  table.add("Equation", all.equation_number, equations.front(), Table::choice<int>(equations),
-            join(descriptions, " "));
+  table.add("Equation", all.equation_number, equations.front(),
+            ParameterTable::choice<int>(equations), join(descriptions, " "));
   table.add(
       "Discretization", all.discretization, "finite elements",
-      Table::choice<DiscretizationKind>(
+      ParameterTable::choice<DiscretizationKind>(
           {"finite elements", "finite differences", "fourier", "matrices"}),
       "Finite differences need a square with zero Dirichlet values, and fourier a box, which is "
       "then periodic. For matrices see that section.");
   table.add(
-      "Geometry", model.geometry, "plane", Table::choice<Geometry>({"plane", "axisymmetric"}),
+      "Geometry", model.geometry, "plane",
+      ParameterTable::choice<Geometry>({"plane", "axisymmetric"}),
       "If axisymmetric, x is the radius and y the axis. Integrals and norms are then over the "
       "whole body, and a point source has the strength of its whole ring.");
   table.text("Constants", data.constants, "",
              "Names for use in every expression and number, as in 'q=3, w=2*pi*q'.");
+  table.path("Tables", data.tables,
+             "Files as functions for every expression: 'load: log.csv [force]; speed: model.npy' "
+             "gives load(t) and speed(x, y).",
+             with_table_paths);
   for (const Physics &physics : all_physics())
     for (const FormKey &key : physics.keys)
       if (const auto [place, is_new] = model.keys.try_emplace(key.name); is_new)
         table.text(key.name, place->second, key.default_text, key.description);
-  table.text("Source", data.source[0], "0", "f, in the same form, and it may depend on t.");
+  table.text("Source", data.source[0], "0",
+             "f, in the same form, and it may depend on t. For a Matrices/Load of several columns, "
+             "a signal for each, as in '[1, sin(t)]'.");
   table.text("Source imaginary part", data.source[1], "0", "For Schrödinger.");
   table.text("Point sources", data.point_sources, "",
              "Dirac sources with strengths in t, as in '0, 1: ricker(t - 0.5, 3); 2, 1: 1'.");
@@ -47,14 +54,20 @@ void declare_equation(Table &table, Parameters &all) {
   table.text("Initial value", data.initial[0], "0", "u at t = 0, interpolated at the nodes.");
   table.text("Initial velocity", data.initial_velocity, "0", "u' at t = 0, for waves.");
   table.text("Initial imaginary part", data.initial[1], "0", "For Schrödinger.");
-  table.add("Normalize", data.normalize, "false", Table::boolean(),
+  table.path("Initial state", data.initial_state,
+             "'steady' for the steady state under the data just before t = 0, or the folder of an "
+             "earlier run on the same mesh. The initial values above are added to it.",
+             [](const std::string &text, const ParameterTable::Absolute &absolute) {
+               return normalized(text) == "steady" ? "steady" : absolute(text);
+             });
+  table.add("Normalize", data.normalize, "false", ParameterTable::boolean(),
             "Scale the initial state to norm 1.");
   table.text("Exact solution", data.exact[0], "",
              "u in x, y, z, t. If it is given, errors against it are reported.");
   table.text("Exact imaginary part", data.exact[1], "0", "For Schrödinger.");
 }
 
-void declare_boundaries(Table &table, Parameters &all) {
+void declare_boundaries(ParameterTable &table, Parameters &all) {
   Model &model = all.model;
   Parameters::Data &data = all.data;
   table.text(
@@ -81,26 +94,27 @@ void declare_boundaries(Table &table, Parameters &all) {
              "that a Gmsh file declares periodic.");
 }
 
-void declare_mesh(Table &table, Parameters &all) {
+void declare_mesh(ParameterTable &table, Parameters &all) {
   Parameters::Mesh &mesh = all.mesh;
   table.section("Mesh");
   table.path("File", mesh.file,
-             "A Gmsh mesh, or a UCD or Abaqus one (.inp, .ucd). If empty, the box below.");
+             "A mesh of Gmsh, Abaqus, CalculiX, UCD, VTK, Exodus, MED, XDMF, UNV, Medit, Nastran "
+             "or Fluent. If empty, the box below.");
   table.add("Refinements", mesh.refinements, "0", table.integer(0, 24),
             "How often every cell is halved.");
   table.add("Degree", mesh.degree, "1", table.integer(1, 4),
             "Of the elements; at most 2 on triangles and tetrahedra.");
   table.add("Mass matrix", all.model.lumped_mass, "consistent",
-            Table::choice<bool>({"consistent", "lumped"}),
+            ParameterTable::choice<bool>({"consistent", "lumped"}),
             "Lumping by row sums makes explicit methods cheap. Not for simplices of degree 2.");
   table.text("Lower corner", mesh.lower_corner, "", "Of the box. If empty, the origin.");
   table.text(
       "Upper corner", mesh.upper_corner, "1, 1",
       "Of the box; one to three coordinates. Its boundaries are left, right, bottom, top, back, "
       "front, with the ids 0 to 5.");
-  table.add("Cells", mesh.cells, "16", Table::list_of(table.integer(1, 100000000)),
+  table.add("Cells", mesh.cells, "16", ParameterTable::list_of(table.integer(1, 100000000)),
             "Along every axis of the box, or along each.");
-  table.add("Simplices", mesh.simplices, "false", Table::boolean(),
+  table.add("Simplices", mesh.simplices, "false", ParameterTable::boolean(),
             "Cut the box into triangles or tetrahedra.");
   table.text("Grading points", mesh.grading_points, "",
              "Refine further towards these points, as in '2, 3; -2, 3'. Not for simplices.");
@@ -112,7 +126,7 @@ void declare_mesh(Table &table, Parameters &all) {
              "The number of further refinements, as an expression in x, y, z. Not for simplices.");
 }
 
-void declare_matrices(Table &table, Parameters::Matrices &matrices) {
+void declare_matrices(ParameterTable &table, Parameters::Matrices &matrices) {
   table.section("Matrices");
   table.path("Mass", matrices.mass, "M as a Matrix Market file. If empty, the identity.");
   table.path("Stiffness", matrices.stiffness,
@@ -125,10 +139,10 @@ void declare_matrices(Table &table, Parameters::Matrices &matrices) {
   table.path("Initial velocity", matrices.initial_velocity, "Likewise.");
   table.path("Initial imaginary part", matrices.initial[1], "Likewise.");
   table.path("Load", matrices.load,
-             "A vector. f is this times Problem/Source, or just this if Source is not set.");
+             "One or more columns. f is their sum, each times Problem/Source if that is set.");
 }
 
-void declare_time_and_solver(Table &table, Parameters &all) {
+void declare_time_and_solver(ParameterTable &table, Parameters &all) {
   table.section("Time");
   table.add("End", all.time.end, "1", table.number(0, 1e30), "A run goes from 0 to this time.");
   table.add("Output interval", all.time.output_interval, "0", table.number(0, 1e30),
@@ -142,17 +156,17 @@ void declare_time_and_solver(Table &table, Parameters &all) {
   Parameters::Solver &solver = all.solver;
   table.section("Solver");
   table.add(
-      "Method", solver.method, "auto", Table::choice<Method>(method_names),
+      "Method", solver.method, "auto", ParameterTable::choice<Method>(method_names),
       "auto takes the cheaper of resolvent and chebyshev. The last four have no error bound.");
   table.add(
       "Tolerance", solver.tolerance, "1e-4", table.number(1e-30, 0.9),
       "The error of time integration at every output, in Norm. For a solution on a large constant "
       "offset, it refers to what varies.");
-  table.add("Norm", solver.norm, "auto", Table::choice<Norm>({"auto", "energy", "l2"}),
+  table.add("Norm", solver.norm, "auto", ParameterTable::choice<Norm>({"auto", "energy", "l2"}),
             "auto is energy for waves, and l2 for the others. l2 is sqrt(∫ ρ u²); for waves it "
             "leaves the velocity uncontrolled, and is far cheaper on rough data.");
   table.add("Relative to", solver.relative_to, "largest",
-            Table::choice<RelativeTo>({"largest", "current"}),
+            ParameterTable::choice<RelativeTo>({"largest", "current"}),
             "The tolerance refers to the solution's largest norm, or to each output's own.");
   table.add("Shift", solver.shift, "auto", table.number(1e-6, 1e9, true),
             "γ in (γ - τA)^-1, where τ is Step if that is set, and End otherwise.");
@@ -164,7 +178,8 @@ void declare_time_and_solver(Table &table, Parameters &all) {
             "A fixed dimension of each Krylov basis. The bound is still computed and held against "
             "Tolerance.");
   table.add("Linear solver", all.model.solver.solver, "auto",
-            Table::choice<LinearSolver>({"auto", "amg", "multigrid", "direct", "ml", "boomeramg"}),
+            ParameterTable::choice<LinearSolver>(
+                {"auto", "amg", "multigrid", "direct", "ml", "boomeramg"}),
             "multigrid is geometric for finite differences, and amg otherwise. ml (Trilinos) and "
             "boomeramg (hypre) name a library; amg takes the second. On several ranks, direct is "
             "MUMPS.");
@@ -183,25 +198,26 @@ void declare_time_and_solver(Table &table, Parameters &all) {
             "A run that needs more solves, or steps, ends with an error.");
 }
 
-void declare_study(Table &table, Parameters::Study &study) {
+void declare_study(ParameterTable &table, Parameters::Study &study) {
   table.section("Study");
   table.add("Type", study.type, "none",
-            Table::choice<StudyType>({"none", "krylov", "refinement", "work"}),
+            ParameterTable::choice<StudyType>({"none", "krylov", "refinement", "work", "steady"}),
             "krylov: error against dimension for one step of length End. refinement: error against "
-            "mesh. work: error against time and solves.");
-  table.add("Refinements", study.refinements, "", Table::list_of(table.integer(0, 24)),
+            "mesh. work: error against time and solves. steady: the solution without its "
+            "derivatives in time.");
+  table.add("Refinements", study.refinements, "", ParameterTable::list_of(table.integer(0, 24)),
             "If empty, Mesh/Refinements; a refinement study then adds the next three.");
-  table.add("Degrees", study.degrees, "", Table::list_of(table.integer(1, 4)),
+  table.add("Degrees", study.degrees, "", ParameterTable::list_of(table.integer(1, 4)),
             "If empty, Mesh/Degree.");
-  table.add("Q values", study.q_values, "", Table::list_of(table.number(0, 100)),
+  table.add("Q values", study.q_values, "", ParameterTable::list_of(table.number(0, 100)),
             "Values for the constant q, the smoothness of the data (krylov, work).");
-  table.add("Shifts", study.shifts, "", Table::list_of(table.number(1e-6, 1e9, true)),
+  table.add("Shifts", study.shifts, "", ParameterTable::list_of(table.number(1e-6, 1e9, true)),
             "If empty, Solver/Shift. In a work study a number gives a curve against dimension, and "
             "auto one against Tolerances, if there are any.");
   table.add("Methods", study.methods, "resolvent",
-            Table::list_of(Table::choice<Method>(method_names)),
+            ParameterTable::list_of(ParameterTable::choice<Method>(method_names)),
             "The methods to compare (krylov, work).");
-  table.add("Phi indices", study.phi_indices, "0", Table::list_of(table.integer(0, 8)),
+  table.add("Phi indices", study.phi_indices, "0", ParameterTable::list_of(table.integer(0, 8)),
             "The j of φ_j(τA)v (krylov). Stepping methods have only j = 0.");
   table.add("Dimension", study.dimension, "20", table.integer(1, 2000),
             "The largest dimension, or number of terms or steps, of a curve.");
@@ -209,23 +225,39 @@ void declare_study(Table &table, Parameters::Study &study) {
             "The data is first evolved for so long by the reference method, without sources "
             "(krylov, work).");
   table.add("Tolerances", study.tolerances, "1e-1, 1e-2, 1e-3, 1e-4",
-            Table::list_of(table.number(1e-14, 0.9)),
+            ParameterTable::list_of(table.number(1e-14, 0.9)),
             "For the methods with an error bound (work).");
-  table.add("Steps", study.steps, "10, 30, 100, 300", Table::list_of(table.integer(1, 100000000)),
+  table.add("Steps", study.steps, "10, 30, 100, 300",
+            ParameterTable::list_of(table.integer(1, 100000000)),
             "Numbers of steps for the other methods (work).");
-  table.add("Compare uniform", study.compare_uniform, "false", Table::boolean(),
+  table.add("Compare uniform", study.compare_uniform, "false", ParameterTable::boolean(),
             "Run a graded mesh without its grading too (refinement).");
   table.path("Paper values", study.paper_values,
              "A CSV file of published errors, which resolvent-plot overlays.");
 }
 
-void declare_output(Table &table, Parameters::Output &output) {
+void declare_output(ParameterTable &table, Parameters::Output &output) {
   table.section("Output");
-  table.add("Final state", output.final_state, "false", Table::boolean(), "Write final_state.csv.");
-  table.add("Snapshots", output.snapshots, "true", Table::boolean(),
+  table.add("Final state", output.final_state, "false", ParameterTable::boolean(),
+            "Write final_state.csv.");
+  table.add("Snapshots", output.snapshots, "true", ParameterTable::boolean(),
             "Write the solution at the output times.");
   table.text("Probes", output.probes, "",
-             "Points whose values go to probes.csv, as in '0, 1; 2, 1'.");
+             "Points whose values go to probes.csv, as in '0, 1; 2, 1', and lines of them, as in "
+             "'line([0, 0], [1, 0], 51)'.");
+  table.add("Probe rates", output.probe_rates, "false", ParameterTable::boolean(),
+            "Write the derivatives in time at the probes to probe_rates.csv.");
+  table.add("Fluxes", output.fluxes, "false", ParameterTable::boolean(),
+            "Write the inflow through each boundary to quantities.csv. A steady run always does.");
+  table.add("Material means", output.material_means, "false", ParameterTable::boolean(),
+            "Write the mean of u in each material there.");
+  table.text("Integrals", output.integrals, "",
+             "Write integrals of expressions in x, y, z, t and the solution there, as in 'square: "
+             "u^2; hot in steel: u > 500; wall on top: u'.");
+  table.add("Materials", output.materials, "false", ParameterTable::boolean(),
+            "Add the material of each cell to the snapshots.");
+  table.add("Gradients", output.gradients, "false", ParameterTable::boolean(),
+            "Add the gradient of u at the centre of each cell to the snapshots.");
   table.add("Probe interval", output.probe_interval, "auto", table.number(1e-30, 1e30, true),
             "Between rows of probes.csv. auto is End / 500.");
   table.add("History interval", output.history_interval, "auto", table.number(1e-30, 1e30, true),
@@ -237,7 +269,7 @@ void declare_output(Table &table, Parameters::Output &output) {
 } // namespace
 
 ParameterTable declare_parameters(Parameters &parameters) {
-  Table table(parameters.model.constants);
+  ParameterTable table(parameters.model.constants);
   table.section("Problem");
   declare_equation(table, parameters);
   declare_boundaries(table, parameters);

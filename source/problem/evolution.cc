@@ -221,6 +221,17 @@ void Evolution<Scalar>::complete(
 }
 
 template <typename Scalar>
+Vector<double> Evolution<Scalar>::prescribed_rate(double time) const {
+  Vector<double> rate = space_.to_nodes(Vector<double>::Zero(space_.pencil().size()));
+  for (const Window::Lift &lift : window_.lifts) {
+    const PiecewisePolynomial &amplitude = lift.amplitudes[structure_of(equation_).order - 1];
+    rate += amplitude.restricted(time, std::nextafter(time, infinity)).derivative()(time) *
+            lift.prescribed;
+  }
+  return rate;
+}
+
+template <typename Scalar>
 Solution Evolution<Scalar>::variation(double time, const Vector<Scalar> &y) const {
   return before_jump_ && time == window_begin_ ? *before_jump_ : lifted(time, y);
 }
@@ -244,7 +255,10 @@ Solution Evolution<Scalar>::lifted(double time, const Vector<Scalar> &y) const {
 
 template <typename Scalar>
 Vector<Scalar> Evolution<Scalar>::weighted(const Vector<double> &load, Complex factor) const {
-  return to_state<Scalar>(structure_of(equation_).as_forcing(load, factor));
+  Components forcing =
+      structure_of(equation_).as_forcing(load, factor / static_cast<double>(space_.copies()));
+  pair_up(space_, forcing);
+  return to_state<Scalar>(forcing);
 }
 
 template <typename Scalar>
@@ -252,19 +266,11 @@ Vector<Scalar> Evolution<Scalar>::nonlinear_load(double time, In<Scalar> y) cons
   const NodalFields fields = lifted(time, y).fields();
   // At a switch, the branch of this window counts.
   time = std::clamp(time, nonlinear_span_.first, nonlinear_span_.last);
-  const Vector<double> u = volume_.evaluate(fields.values.front());
-  const Vector<double> second =
-      fields.values.size() == 1 ? 0 * u : volume_.evaluate(fields.values.back());
   Vector<Scalar> load = Vector<Scalar>::Zero(y.size());
-  Vector<double> values(u.size());
   for (const int part : {0, 1}) {
     if (nonlinearity_[part].is_zero())
       continue;
-    for (Index i = 0; i < values.size(); ++i) {
-      const Expression *formula = nonlinearity_[part].expression(volume_.points.region(i));
-      values[i] =
-          formula == nullptr ? 0 : (*formula)(volume_.points.locations[i], time, u[i], second[i]);
-    }
+    const Vector<double> values = sample(nonlinearity_[part], volume_, fields, time);
     const bool is_imaginary = part == 1;
     load += weighted(space_.to_load(volume_.integrate(values)),
                      is_imaginary ? Complex(0, 1) : Complex(1));

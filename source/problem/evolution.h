@@ -54,6 +54,8 @@ public:
   Solution solution() const { return solution(ledger_.time, y_); }
   /// From a state of the integrator in the current window.
   Solution solution(double time, const Vector<Scalar> &y) const;
+  /// The highest derivative in time of the Dirichlet data of a real equation, at all nodes.
+  Vector<double> prescribed_rate(double time) const;
   /// Completes this rank's share of the probes' values, from those of the integrator's states.
   /// `at_probes` takes a field at the nodes.
   void complete(Matrix<Scalar> &values, const Times &times,

@@ -1,8 +1,28 @@
 #include "problem/initial_data.h"
 
-namespace resolvent {
+#include "problem/steady_state.h"
 
-Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants) {
+namespace resolvent {
+namespace {
+
+/// What Problem/Initial state names, with as many components as it has.
+Components named_state(const Inputs &inputs, Discretization &space, const Constants &constants,
+                       SolverCounts *counts) {
+  const Parameters &all = inputs.parameters();
+  if (all.starts_steady()) {
+    const SteadyState steady = steady_state(
+        inputs, space, constants, -std::numeric_limits<double>::min(), all.data.initial_state);
+    if (counts != nullptr)
+      *counts = steady.counts;
+    return steady.solution.unknowns;
+  }
+  return inputs.earlier_run() ? inputs.earlier_run()->values(space.unknown_keys()) : Components();
+}
+
+} // namespace
+
+Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants,
+                        SolverCounts *counts) {
   const Parameters &all = inputs.parameters();
   const bool wave = all.model.structure().has_velocity();
   const std::array<Setting, 2> formulas{all.data.initial[0],
@@ -16,10 +36,16 @@ Components initial_data(const Inputs &inputs, Discretization &space, const Const
                       space.materials());
     Vector<double> nodal;
     collectively(space.communicator(), [&] { nodal = field.at(nodes); });
-    if (const std::optional<Vector<double>> from_file = inputs.matrix_vector(files[k]))
-      nodal += *from_file;
+    if (const Matrix<Complex> *from_file = inputs.matrix_vectors(files[k]))
+      nodal += from_file->real();
+    if (const Matrix<Complex> *value = inputs.matrix_vectors(files[0]); value != nullptr && k == 1)
+      nodal += value->imag();
     initial.unknowns.push_back(space.to_unknowns(nodal));
   }
+  pair_up(space, initial.unknowns);
+  const Components named = named_state(inputs, space, constants, counts);
+  for (std::size_t k = 0; k < named.size(); ++k)
+    initial.unknowns[k] += named[k];
   const double norm = initial.norm();
   if (!std::isfinite(norm))
     formulas[0].fail("the norm of the initial state overflows; scale the data down");

@@ -5,7 +5,8 @@
 
 namespace resolvent {
 
-/// The initial data of the parameters at the unknowns. Collective.
-Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants);
+/// The unknowns at t = 0. `counts` gets the solves that a steady state takes. Collective.
+Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants,
+                        SolverCounts *counts = nullptr);
 
 } // namespace resolvent

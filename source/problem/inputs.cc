@@ -7,7 +7,9 @@
 #include "equations/foreign_pencil.h"
 #include "input/checksum.h"
 #include "input/machine.h"
+#include "input/tables.h"
 #include "input/text.h"
+#include "mesh/cell_geometry.h"
 #include "mesh/mesh_file.h"
 
 namespace resolvent {
@@ -62,6 +64,9 @@ Box read_box(const Parameters &all) {
 }
 
 void check_axisymmetric(const CoarseMesh &mesh, const Setting &geometry) {
+  if (mesh.placement)
+    geometry.fail("an axisymmetric body needs the mesh of its section in x and y, and this one is "
+                  "in another plane");
   if (mesh.dimension == 3)
     geometry.fail(
         "an axisymmetric body needs the mesh of its section in x and y, and this one is 3D");
@@ -87,8 +92,8 @@ Inputs::Inputs(const Communicator &communicator, Parameters parameters)
     paper_values_ = decode_text(read("Study/Paper values", "table"));
   if (parameters_.discretization == Kind::matrices) {
     read_matrices();
-  } else if (const Setting &file = parameters_.mesh.file; !file.text.empty()) {
-    mesh_ = read_mesh(communicator, file.text, read("Mesh/File", "mesh file"));
+  } else if (!parameters_.mesh.file.text.empty()) {
+    read_mesh_file();
   } else {
     box_ = read_box(parameters_);
     if (parameters_.discretization == Kind::finite_elements) {
@@ -98,9 +103,7 @@ Inputs::Inputs(const Communicator &communicator, Parameters parameters)
   }
   if (parameters_.model.geometry == Geometry::axisymmetric)
     check_axisymmetric(mesh_, parameters_.setting("Problem/Geometry"));
-  if (!mesh_.periodic_motions.empty() && parameters_.model.periodic_boundaries.text.empty())
-    mesh_.notes.emplace_back("the mesh declares periodic parts, and the problem is not periodic; "
-                             "Problem/Periodic boundaries = mesh would make it so");
+  place_tables();
   // Only now, for reading a mesh may fork.
   const int wanted = parameters_.solver.threads;
   threads_ = use_threads(wanted > 0 ? wanted : default_threads(communicator));
@@ -110,6 +113,50 @@ std::string Inputs::read(const std::string &name, const std::string &what) {
   std::string bytes = share_file(communicator_, parameters_.setting(name), what);
   checksums_[name] = checksum(bytes);
   return bytes;
+}
+
+void Inputs::read_mesh_file() {
+  const Setting &file = parameters_.mesh.file;
+  std::uint32_t &sum = checksums_["Mesh/File"];
+  mesh_ = read_mesh(communicator_, file, [&](const Setting &path) {
+    std::string bytes =
+        share_file(communicator_, path, &path == &file ? "mesh file" : "included file");
+    sum = checksum(bytes, sum);
+    return bytes;
+  });
+  Model &model = parameters_.model;
+  if (mesh_.placement)
+    model.constants.placement = std::make_shared<Motion>(*mesh_.placement);
+  if (!mesh_.periodic_motions.empty() && model.periodic_boundaries.text.empty())
+    mesh_.notes.emplace_back("the mesh declares periodic parts, and the problem is not periodic; "
+                             "Problem/Periodic boundaries = mesh would make it so");
+  if (mesh_.is_axisymmetric && mesh_.dimension == 2 &&
+      parameters_.given.count("Problem/Geometry") == 0) {
+    model.geometry = Geometry::axisymmetric;
+    parameters_.settings["Problem/Geometry"].text = "axisymmetric";
+    mesh_.notes.emplace_back("its elements are axisymmetric, so Problem/Geometry is too");
+  } else if (mesh_.is_axisymmetric && model.geometry != Geometry::axisymmetric) {
+    mesh_.notes.emplace_back("it has axisymmetric elements, and Problem/Geometry is plane");
+  }
+  for (const std::string &note : mesh_.notes)
+    notes_.push_back(file.text + ": " + note);
+}
+
+void Inputs::place_tables() {
+  if (parameters_.data.tables.text.empty())
+    return;
+  checksums_["Problem/Tables"] = parameters_.data.tables_checksum;
+  Extent extent;
+  for (const Point &vertex :
+       mesh_.cells.empty() ? std::vector{box_.lower, box_.upper} : mesh_.vertices)
+    extent.add(mesh_.placement.value_or(Motion())(vertex));
+  place_grids(parameters_.data.tables, parameters_.model.constants, extent.lower(), extent.upper(),
+              notes_);
+}
+
+void Inputs::start_from(EarlierRun run) {
+  checksums_["Problem/Initial state"] = run.checksum;
+  earlier_run_ = std::move(run);
 }
 
 void Inputs::read_matrices() {
@@ -124,14 +171,20 @@ void Inputs::read_matrices() {
                load("Damping")};
   check(level());
   for (const char *key : {"Initial value", "Initial velocity", "Initial imaginary part", "Load"})
-    if (const std::optional<NamedMatrix> vector = load(key))
-      vectors_[vector->path.origin] =
-          own_rows(communicator_, *vector, matrices_.stiffness.matrix.rows);
+    if (const std::optional<NamedMatrix> vectors = load(key)) {
+      const bool may_be_complex = parameters_.model.structure().is_complex() &&
+                                  key != std::string("Initial imaginary part");
+      if (!vectors->matrix.imaginary_entries.empty() && !may_be_complex)
+        vectors->path.fail("this vector is complex, which only the initial value and the load of "
+                           "the Schrödinger equation may be");
+      vectors_[vectors->path.origin] = own_rows(
+          communicator_, *vectors, matrices_.stiffness.matrix.rows, key == std::string("Load"));
+    }
 }
 
-std::optional<Vector<double>> Inputs::matrix_vector(const Setting &path) const {
+const Matrix<Complex> *Inputs::matrix_vectors(const Setting &path) const {
   const auto found = vectors_.find(path.origin);
-  return found == vectors_.end() ? std::nullopt : std::optional(found->second);
+  return found == vectors_.end() ? nullptr : &found->second;
 }
 
 Level Inputs::level() const {
@@ -146,8 +199,7 @@ int Inputs::dimension() const {
 }
 
 const Setting &Inputs::refinements_setting() const {
-  const bool listed =
-      parameters_.study.type != StudyType::none && !parameters_.study.refinements.empty();
+  const bool listed = parameters_.is_series_of_runs() && !parameters_.study.refinements.empty();
   return parameters_.setting(listed ? "Study/Refinements" : "Mesh/Refinements");
 }
 

@@ -24,6 +24,13 @@ struct Estimate {
   double vector_bytes;
 };
 
+/// The last state of the run that Problem/Initial state names.
+struct EarlierRun {
+  /// Each component at the nodes or unknowns with these keys. Collective.
+  std::function<Components(const std::vector<std::uint64_t> &keys)> values;
+  std::uint32_t checksum;
+};
+
 /// The parameters, and the files that they name, read and checked.
 class Inputs {
 public:
@@ -32,12 +39,17 @@ public:
 
   const Communicator &communicator() const { return communicator_; }
   const Parameters &parameters() const { return parameters_; }
-  const std::vector<std::string> &notes() const { return mesh_.notes; }
+  const std::vector<std::string> &notes() const { return notes_; }
+  /// Without cells unless there are finite elements.
+  const CoarseMesh &mesh() const { return mesh_; }
+  void start_from(EarlierRun run);
+  const std::optional<EarlierRun> &earlier_run() const { return earlier_run_; }
   /// By "Section/Key".
   const std::map<std::string, std::uint32_t> &file_checksums() const { return checksums_; }
   const std::string &paper_values() const { return paper_values_; }
-  /// This rank's part of the vector in a file of the section Matrices, if the key names one.
-  std::optional<Vector<double>> matrix_vector(const Setting &path) const;
+  /// This rank's part of the vectors in a file of the section Matrices; null unless the key names
+  /// one.
+  const Matrix<Complex> *matrix_vectors(const Setting &path) const;
 
   int threads() const { return threads_; }
   /// Bytes for a basis or a factorisation.
@@ -54,6 +66,8 @@ public:
 private:
   std::string read(const std::string &name, const std::string &what);
   void read_matrices();
+  void read_mesh_file();
+  void place_tables();
   Box refined_box(int refinements) const;
   const Setting &refinements_setting() const;
   int dimension() const;
@@ -66,9 +80,11 @@ private:
   CoarseMesh mesh_;
   MatrixSet matrices_;
   /// By the origin of the setting.
-  std::map<std::string, Vector<double>> vectors_;
+  std::map<std::string, Matrix<Complex>> vectors_;
   std::map<std::string, std::uint32_t> checksums_;
   std::string paper_values_;
+  std::vector<std::string> notes_;
+  std::optional<EarlierRun> earlier_run_;
 };
 
 } // namespace resolvent

@@ -27,9 +27,12 @@ void ParameterTable::text(const std::string &key, Setting &member, const std::st
                description);
 }
 
-void ParameterTable::path(const std::string &key, Setting &member, const std::string &description) {
+void ParameterTable::path(const std::string &key, Setting &member, const std::string &description,
+                          const PathFinder &with_paths) {
   text(key, member, "", description);
-  entries_.back().is_path = true;
+  entries_.back().with_paths =
+      with_paths ? with_paths
+                 : [](const std::string &text, const Absolute &absolute) { return absolute(text); };
 }
 
 ParameterTable::Parser<double> ParameterTable::number(double lowest, double highest,

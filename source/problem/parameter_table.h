@@ -19,13 +19,18 @@ public:
     std::function<std::string(const T &)> spell = {};
   };
 
+  using Absolute = std::function<std::string(const std::string &path)>;
+  /// Gives a text with its paths made absolute.
+  using PathFinder = std::function<std::string(const std::string &text, const Absolute &)>;
+
   struct Entry {
     std::string section;
     std::string key;
     std::string default_text;
     std::string description;
     std::string values;
-    bool is_path;
+    /// Null unless the text has paths.
+    PathFinder with_paths;
     /// Sets the member, and corrects the spelling of the text.
     std::function<void(Setting &)> assign;
 
@@ -41,7 +46,7 @@ public:
   template <typename T>
   void add(const std::string &key, T &member, const std::string &default_text,
            const Parser<T> &parser, const std::string &description) {
-    entries_.push_back({section_, key, default_text, description, parser.values, false,
+    entries_.push_back({section_, key, default_text, description, parser.values, nullptr,
                         [&member, parser](Setting &text) {
                           member = parser.parse(text);
                           if (parser.spell)
@@ -50,7 +55,9 @@ public:
   }
   void text(const std::string &key, Setting &member, const std::string &default_text,
             const std::string &description);
-  void path(const std::string &key, Setting &member, const std::string &description);
+  /// By default the whole text is one path.
+  void path(const std::string &key, Setting &member, const std::string &description,
+            const PathFinder &with_paths = {});
 
   /// From `lowest` to `highest`; `auto` gives 0 where it is allowed.
   Parser<double> number(double lowest, double highest, bool automatic = false) const;

@@ -1,5 +1,6 @@
 #include "problem/parameters.h"
 
+#include "input/tables.h"
 #include "problem/declarations.h"
 
 #include <algorithm>
@@ -8,6 +9,37 @@ namespace resolvent {
 namespace {
 
 using Entry = ParameterTable::Entry;
+
+/// What other programs call a key, and what to write here.
+std::optional<std::string> translation_of(const std::string &key) {
+  static const std::vector<std::pair<std::vector<std::string>, std::string>> words{
+      {{"conductivity", "thermal conductivity", "heat conductivity", "diffusivity",
+        "diffusion coefficient", "k", "permeability", "tension"},
+       "Problem/Diffusion"},
+      {{"specific heat", "heat capacity", "capacity", "cp", "rho"},
+       "Problem/Density, which for heat is the density times the specific heat"},
+      {{"speed", "wave speed", "sound speed", "speed of sound", "c"},
+       "Problem/Diffusion, which is the density times the square of the speed"},
+      {{"potential", "absorption"}, "Problem/Reaction"},
+      {{"heat source", "force", "load", "forcing", "right hand side", "rhs"}, "Problem/Source"},
+      {{"flux", "heat flux"}, "Problem/Neumann value"},
+      {{"temperature", "boundary value", "boundary values"},
+       "Problem/Dirichlet value, or Problem/Initial value"},
+      {{"initial temperature", "initial condition", "initial displacement"},
+       "Problem/Initial value"},
+      {{"heat transfer coefficient", "film coefficient", "h", "convection"},
+       "Problem/Robin coefficient, or Problem/Velocity for a flow"},
+      {{"ambient temperature", "ambient"},
+       "Problem/Robin value, which is Robin coefficient times it"},
+      {{"time step", "dt", "step size"},
+       "Solver/Tolerance, from which the steps follow, or Time/Output interval"},
+      {{"final time", "end time", "duration", "t"}, "Time/End"},
+      {{"order", "polynomial degree"}, "Mesh/Degree"}};
+  for (const auto &[others, ours] : words)
+    if (std::count(others.begin(), others.end(), normalized(key)) > 0)
+      return ours;
+  return std::nullopt;
+}
 
 [[noreturn]] void refuse_unknown(const Assignment &assignment, const std::vector<Entry> &entries) {
   std::vector<std::string> sections;
@@ -28,16 +60,25 @@ using Entry = ParameterTable::Entry;
                (guess ? "did you mean '" + *guess + "'?" : "there are " + join(sections, ", ")));
   }
   const std::optional<std::string> guess = nearest(assignment.key, keys);
+  const std::optional<std::string> ours = translation_of(assignment.key);
   place.fail(
       "unknown key " + in_quotes(assignment.key) +
       (keys.empty() ? " outside a subsection; " : " in subsection " + assignment.section + "; ") +
       (!homes.empty() ? "it belongs in subsection " + join(homes, " or ")
+       : ours         ? "use " + *ours
        : guess        ? "did you mean '" + *guess + "'?"
                       : "'resolvent --print-parameters' lists all keys"));
 }
 
-std::string absolute_path(const Assignment &assignment) {
-  std::string text = assignment.value;
+std::string read_table_file(const Setting &path) {
+  try {
+    return read_file(path.text, "table", largest_input);
+  } catch (const InputError &error) {
+    path.fail(error.what());
+  }
+}
+
+std::string absolute_path(const Assignment &assignment, std::string text) {
   if (text.size() >= 2 && text.front() == '"' && text.back() == '"')
     text = text.substr(1, text.size() - 2);
   if (text.empty())
@@ -54,7 +95,7 @@ std::string absolute_path(const Assignment &assignment) {
 } // namespace
 
 Parameters make_parameters(const std::string &source, const std::vector<Assignment> &assignments,
-                           std::vector<std::string> &notes) {
+                           std::vector<std::string> &notes, const FileReader &read) {
   Parameters parameters;
   const ParameterTable table = declare_parameters(parameters);
   const std::vector<Entry> &entries = table.entries();
@@ -69,7 +110,10 @@ Parameters make_parameters(const std::string &source, const std::vector<Assignme
     });
     if (entry == entries.end())
       refuse_unknown(assignment, entries);
-    const Setting setting{entry->is_path ? absolute_path(assignment) : assignment.value,
+    const auto absolute = [&](const std::string &path) { return absolute_path(assignment, path); };
+    parameters.given.insert(entry->name());
+    const Setting setting{entry->with_paths ? entry->with_paths(assignment.value, absolute)
+                                            : assignment.value,
                           assignment.place + ": " + entry->name()};
     std::string &earlier = places[{entry->name(), assignment.reading}];
     if (!earlier.empty() && assignment.reading > 0)
@@ -77,7 +121,10 @@ Parameters make_parameters(const std::string &source, const std::vector<Assignme
     earlier = assignment.place;
     parameters.settings[entry->name()] = setting;
   }
-  parameters.model.constants = parse_constants(parameters.setting("Problem/Constants"));
+  Constants tables;
+  parameters.data.tables_checksum = read_tables(parameters.setting("Problem/Tables"),
+                                                read ? read : read_table_file, tables, notes);
+  parameters.model.constants = parse_constants(parameters.setting("Problem/Constants"), tables);
   for (const Entry &entry : entries)
     entry.assign(parameters.settings[entry.name()]);
   int number = 0;

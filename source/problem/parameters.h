@@ -7,7 +7,7 @@
 namespace resolvent {
 
 enum class DiscretizationKind { finite_elements, finite_differences, fourier, matrices };
-enum class StudyType { none, krylov, refinement, work };
+enum class StudyType { none, krylov, refinement, work, steady };
 
 /// The real and the imaginary part of a datum.
 using ComplexSetting = std::array<Setting, 2>;
@@ -21,6 +21,9 @@ struct Parameters {
 
   struct Data {
     Setting constants;
+    Setting tables;
+    std::uint32_t tables_checksum{};
+    Setting initial_state;
     ComplexSetting source;
     Setting point_sources;
     ComplexSetting nonlinearity;
@@ -100,6 +103,12 @@ struct Parameters {
     bool final_state{};
     bool snapshots{};
     Setting probes;
+    bool probe_rates{};
+    bool fluxes{};
+    bool material_means{};
+    Setting integrals;
+    bool materials{};
+    bool gradients{};
     double probe_interval{};
     double history_interval{};
     double checkpoint_interval{};
@@ -108,12 +117,20 @@ struct Parameters {
   /// The text of every key, by "Section/Key", with absolute paths.
   std::map<std::string, Setting> settings;
   const Setting &setting(const std::string &name) const { return settings.at(name); }
+  /// Whether the section Study asks for several runs.
+  bool is_series_of_runs() const {
+    return study.type != StudyType::none && study.type != StudyType::steady;
+  }
+  bool starts_steady() const { return data.initial_state.text == "steady"; }
+  /// The keys that were set, even to their defaults.
+  std::set<std::string> given;
 };
 
 /// Later assignments override earlier ones. `source` names the file in messages about defaults.
-/// `notes` gets a line for each key that one file sets twice.
+/// `notes` gets a line for each key that one file sets twice. `read` gives the bytes of tables; by
+/// default each rank reads them for itself.
 Parameters make_parameters(const std::string &source, const std::vector<Assignment> &assignments,
-                           std::vector<std::string> &notes);
+                           std::vector<std::string> &notes, const FileReader &read = {});
 
 /// The texts that differ from their defaults, by "Section/Key".
 std::map<std::string, std::string> changed_settings(const Parameters &parameters);

@@ -1,11 +1,9 @@
 #pragma once
 
 #include "krylov/aim.h"
-#include "problem/solution.h"
+#include "problem/probes.h"
 
 namespace resolvent {
-
-using Probes = std::vector<Eigen::SparseVector<double>>;
 
 /// For each probe and component, the most that its value can be off if the error is 1 in the aim's
 /// norm all through the run. That is the dual norm of the point value. It is infinite where the

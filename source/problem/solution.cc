@@ -69,6 +69,13 @@ Vector<double> unit_field(Discretization &space) {
   return space.to_unknowns(Vector<double>::Ones(zeros.size()));
 }
 
+void pair_up(const Discretization &space, Components &components) {
+  for (Index i = 0; space.copies() == 2 && i < components[0].size(); i += 2) {
+    components[0][i + 1] = components[1][i];
+    components[1][i + 1] = -components[0][i];
+  }
+}
+
 Solution Solution::raised(double constant) const {
   Solution result = *this;
   if (constant == 0)
@@ -109,7 +116,8 @@ double Solution::integral() const {
   const Vector<double> ones = unit_field(space);
   const DirichletNodes *nodes = space.dirichlet_nodes();
   if (nodes == nullptr)
-    return product(space, Weighting::mass, {ones, nullptr}, {unknowns[0], nullptr});
+    return space.copies() *
+           product(space, Weighting::mass, {ones, nullptr}, {unknowns[0], nullptr});
   const Vector<double> on_boundary =
       nodes->extension * Vector<double>::Ones(nodes->extension.cols());
   const Vector<double> zeros = 0 * on_boundary;

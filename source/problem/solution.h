@@ -7,6 +7,10 @@ namespace resolvent {
 /// The unknowns of the field that is 1 everywhere. Collective.
 Vector<double> unit_field(Discretization &space);
 
+/// Where the unknowns hold each value twice, as they do for Hermitian matrices, makes the second
+/// copy -i times the first.
+void pair_up(const Discretization &space, Components &components);
+
 /// The whole solution at one time. All that it computes is collective.
 struct Solution {
   Discretization &space;

@@ -8,22 +8,16 @@
 namespace resolvent {
 namespace {
 
-constexpr Expression::Arguments of_time = Expression::Arguments::space_and_time;
 constexpr Complex imaginary_unit(0, 1);
 /// A run that resumes fits the Dirichlet data again on this last part of the time so far.
 constexpr double look_back = 1e-3;
+/// The part of the tolerance by which a table may be smoothed. It counts peak_over_mean
+/// times.
+constexpr double rounding_share = 0.0125;
+/// So many windows take long enough to be worth a note.
+constexpr std::size_t noted_corners = 200;
 
 } // namespace
-
-Eigen::SparseVector<double> locate(const Discretization &space, const Setting &point,
-                                   const Constants &constants) {
-  const int dimension = space.size().dimension;
-  const auto weights = space.point_weights(parse_point(point, constants, std::max(dimension, 1)));
-  if (!weights)
-    point.fail(dimension > 0 ? "the point " + in_quotes(point.text) + " is outside the domain"
-                             : in_quotes(point.text) + " is not the number of a row");
-  return *weights;
-}
 
 Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &constants,
                  double tolerance, double level)
@@ -33,26 +27,9 @@ Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &c
                      ? epsilon / time_fit_accuracy
                      : 1),
       run_length_(inputs.parameters().time.end > 0 ? inputs.parameters().time.end : 1),
-      level_(level), boundary_jump_(space, equation_) {
-  const Parameters::Data &data = inputs.parameters().data;
-  add_volume_sources(inputs, constants);
-  add_point_sources(data.point_sources, constants);
-  // A flux comes out of K u, and so has its factor.
-  const Complex of_flux = structure_of(equation_).factor;
-  const Setting one = data.dirichlet[0].with_text("1");
-  for (const int part : {0, 1}) {
-    const Complex unit = part == 0 ? 1 : imaginary_unit;
-    add_boundary_data(data.dirichlet[part], constants, BoundaryKind::dirichlet, unit,
-                      "list the boundary in Problem/Dirichlet boundaries",
-                      part == 0 ? &one : nullptr);
-    add_boundary_data(data.neumann[part], constants, BoundaryKind::neumann, unit * of_flux,
-                      "the boundary has another condition");
-    add_boundary_data(data.robin[part], constants, BoundaryKind::robin, unit * of_flux,
-                      "list the boundary in Problem/Robin boundaries",
-                      part == 0 ? &inputs.parameters().model.robin_coefficient : nullptr);
-  }
-  add_boundary_data(data.absorbing, constants, BoundaryKind::absorbing, 1,
-                    "list the boundary in Problem/Absorbing boundaries");
+      rounding_(rounding_share * tolerance), boundary_jump_(space, equation_) {
+  for (DataTerm &term : data_terms(inputs, space, constants, level))
+    add(std::move(term));
 
   const bool lifted =
       std::any_of(data_.begin(), data_.end(), [](const Datum &datum) { return datum.prescribed; });
@@ -62,112 +39,78 @@ Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &c
     lift_mass_ = 2 * pencil.well_depth() + structure_of(equation_).eigenvalue_for(run_length_);
 }
 
-void Sources::add_volume_sources(const Inputs &inputs, const Constants &constants) {
-  const Parameters &all = inputs.parameters();
-  const std::optional<Vector<double>> load = inputs.matrix_vector(all.matrices.load);
-  const auto field_of = [&](const Setting &text) {
-    return Field(text, constants, of_time, space_.materials());
+/// A kink in the boundary value of a wave is a jump of its velocity, which ends a window.
+Field Sources::with_rounded_tables(const Field &field) {
+  std::map<const Table *, std::shared_ptr<const RowTable>> rounded;
+  const auto round =
+      [&](const std::shared_ptr<const Table> &table) -> std::shared_ptr<const Table> {
+    const auto *rows = dynamic_cast<const RowTable *>(table.get());
+    if (rows == nullptr)
+      return table;
+    std::shared_ptr<const RowTable> &smooth = rounded[rows];
+    return smooth = smooth ? smooth : rows->rounded(rounding_);
   };
-  std::array<Field, 2> parts{field_of(all.data.source[0]), field_of(all.data.source[1])};
-  if (load && parts[0].is_zero() && parts[1].is_zero())
-    parts[0] = field_of(all.data.source[0].with_text("1"));
-  if (const Field reaction = field_of(all.model.keys.at("Reaction"));
-      level_ != 0 && !reaction.is_zero())
-    parts[0] = parts[0].less(level_, reaction);
-  if (level_ != 0 && all.discretization == DiscretizationKind::matrices) {
-    const Vector<double> pull = -level_ * space_.pencil().stiffness_of_constant();
-    if (space_.communicator().any(!pull.isZero(0)))
-      add(
-          field_of(all.data.source[0].with_text("1")), space_.nodes(),
-          [pull](In<double> values) -> Vector<double> { return pull.cwiseProduct(values); }, 1,
-          false);
+  std::vector<Expression> expressions;
+  for (const Expression &expression : field.expressions())
+    expressions.push_back(expression.depends_on_time()
+                              ? expression.with_formula(with_tables(expression.formula(), round))
+                              : expression);
+  for (const auto &[table, smooth] : rounded) {
+    rounding_error_ = std::max(rounding_error_, smooth->deviation());
+    if (smooth->jumps() > noted_corners)
+      notes_.push_back(
+          field.setting().origin + ": the table " + in_quotes(table->name()) + " has " +
+          std::to_string(smooth->jumps()) +
+          " kinks above the tolerance, each of which makes the wave's velocity jump and begins a "
+          "new step; smoother data, more digits or a looser tolerance would be faster");
   }
-  for (const int part : {0, 1}) {
-    if (parts[part].is_zero())
+  return field.with_expressions(std::move(expressions));
+}
+
+void Sources::note_short_tables(const Expression &expression) {
+  Enclosure enclosure(expression.formula());
+  enclosure.cover({}, {0, run_length_});
+  const std::vector<Formula::Node> &nodes = expression.formula().nodes();
+  for (int node = 0; node < count(nodes); ++node) {
+    const auto *table = dynamic_cast<const RowTable *>(nodes[node].table.get());
+    if (table == nullptr || nodes[node].variables != Formula::of_time)
       continue;
-    Quadrature volume = space_.volume();
-    if (load)
-      volume.integrate = [load](In<double> values) -> Vector<double> {
-        return load->cwiseProduct(values);
-      };
-    add(parts[part], std::move(volume.points), volume.integrate, part == 0 ? 1 : imaginary_unit,
-        false);
-    distributed_.push_back({parts[part], Sampling::in_cells, {}});
+    const Interval asked = enclosure.operand(node, 0);
+    const Interval rows = table->extent();
+    const double slack = 1e-9 * rows.width();
+    const bool is_late = asked.low < rows.low - slack && (*table)(asked.low, 0, 0) != 0;
+    if (is_late || (asked.high > rows.high + slack && (*table)(asked.high, 0, 0) != 0))
+      notes_.push_back(expression.setting().origin + ": the table " + in_quotes(table->name()) +
+                       " goes from " + brief(rows.low, 6) + " to " + brief(rows.high, 6) +
+                       ", and the run from " + brief(asked.low, 6) + " to " + brief(asked.high, 6) +
+                       "; beyond its ends it keeps their values");
   }
 }
 
-/// The points form one datum, so that those with the same signal share a basis.
-void Sources::add_point_sources(const Setting &setting, const Constants &constants) {
-  std::vector<Eigen::SparseVector<double>> weights;
-  Regions numbers("point");
-  Points points;
-  std::string strengths;
-  for (const auto &[point, strength] : parse_labelled(setting)) {
-    if (point.text.empty())
-      setting.fail("expected 'point: strength', as in '0, 1: sin(t)', found " +
-                   in_quotes(strength.text));
-    weights.push_back(locate(space_, point, constants));
-    const int number = numbers.number_of({numbers.size()});
-    strengths += std::to_string(number) + ":" + strength.text + ";";
-    points.locations.push_back(parse_point(point, constants, std::max(space_.size().dimension, 1)));
-    points.regions.push_back(number);
-  }
-  if (weights.empty())
-    return;
-  const auto to_nodal = [weights](In<double> values) {
-    Vector<double> nodal = Vector<double>::Zero(weights.front().size());
-    for (Index k = 0; k < values.size(); ++k)
-      nodal += values[k] * weights[k];
-    return nodal;
-  };
-  add(Field(setting.with_text(strengths), constants, of_time, numbers), points, to_nodal, 1, false);
-}
-
-void Sources::add_boundary_data(const Setting &setting, const Constants &constants,
-                                BoundaryKind kind, Complex factor, const std::string &hint,
-                                const Setting *of_constant) {
-  Field field(setting, constants, of_time, space_.boundaries());
-  const std::vector<bool> regions = space_.boundary_regions(kind);
-  if (!field.is_zero())
-    field.restrict_to(regions, hint);
-  if (level_ != 0 && of_constant != nullptr &&
-      std::count(regions.begin(), regions.end(), true) > 0) {
-    Field holding(*of_constant, constants, of_time, space_.boundaries());
-    holding.restrict_to(regions, hint);
-    field = field.less(level_, holding);
-  }
-  if (field.is_zero())
-    return;
-  if (kind == BoundaryKind::dirichlet) {
-    const DirichletNodes &nodes = *space_.dirichlet_nodes();
-    const auto extend = [&nodes](In<double> values) -> Vector<double> {
-      return nodes.extension * values;
-    };
-    add(field, nodes.points, extend, factor, true);
-    distributed_.push_back({field, Sampling::at_boundary_nodes, regions});
-  } else {
-    Quadrature surface = space_.surface(regions);
-    add(field, std::move(surface.points), surface.integrate, factor, false);
-    distributed_.push_back({field, Sampling::on_faces, regions});
-  }
-}
-
-void Sources::add(const Field &field, Points points, const ToNodal &to_nodal, Complex factor,
-                  bool prescribed) {
+void Sources::add(DataTerm term) {
+  const bool prescribed = term.kind == DataTerm::Kind::prescribed;
+  for (const Expression &expression : term.field.expressions())
+    note_short_tables(expression);
+  if (term.sampling)
+    distributed_.push_back({term.field, *term.sampling, term.regions});
+  const bool is_rounded = prescribed && structure_of(equation_).has_velocity();
+  const Field field = is_rounded ? with_rounded_tables(term.field) : term.field;
+  const DataTerm::ToNodal &to_nodal = term.to_nodal;
   const Communicator &communicator = space_.communicator();
   const auto integral = [communicator, to_nodal](In<double> values) {
     return communicator.sum(to_nodal(values.cwiseAbs()).lpNorm<1>());
   };
-  const SampledField sampled{communicator, field, std::make_shared<Points>(std::move(points)),
-                             integral};
+  const SampledField sampled{communicator, field, term.points, integral};
   FitOptions options;
   options.noise = separation_tolerance_;
   options.differentiable = prescribed;
   options.depth = fit_depth_;
+  options.of_rows = rounding_;
+  options.smooth_at_rows = is_rounded;
   for (auto &part : separate_field(sampled, run_length_, separation_tolerance_))
     data_.push_back({FittedField(std::move(part), sampled, run_length_, options),
                      to_nodal,
-                     factor,
+                     term.factor,
                      prescribed,
                      {},
                      false});
@@ -179,11 +122,11 @@ double Sources::accuracy() const {
   double worst = 0;
   for (const Datum &datum : data_)
     worst = std::max(worst, datum.field.error());
-  return depends_on_time_ ? worst : 0;
+  return depends_on_time_ ? worst + rounding_error_ : 0;
 }
 
 std::vector<std::string> Sources::take_notes() {
-  std::vector<std::string> notes;
+  std::vector<std::string> notes = std::exchange(notes_, {});
   for (Datum &datum : data_)
     if (datum.field.note() && !std::exchange(datum.noted, true))
       notes.push_back(*datum.field.note());
@@ -193,11 +136,8 @@ std::vector<std::string> Sources::take_notes() {
 std::vector<std::string> Sources::check_resolution() const {
   std::vector<std::string> notes;
   for (const Distributed &datum : distributed_) {
-    const auto quadrature = [&] {
-      return datum.sampling == Sampling::in_cells ? space_.volume() : space_.surface(datum.regions);
-    };
-    for (std::string &note :
-         resolvent::check_resolution(space_, datum.field, datum.sampling, quadrature, run_length_))
+    for (std::string &note : resolvent::check_resolution(space_, datum.field, datum.sampling,
+                                                         datum.regions, run_length_))
       notes.push_back(std::move(note));
   }
   return notes;

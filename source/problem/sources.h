@@ -1,9 +1,8 @@
 #pragma once
 
-#include "discretization/resolution.h"
 #include "problem/boundary_jump.h"
+#include "problem/data_terms.h"
 #include "problem/fitted_field.h"
-#include "problem/inputs.h"
 
 namespace resolvent {
 
@@ -58,13 +57,10 @@ public:
   std::vector<std::string> check_resolution() const;
 
 private:
-  using ToNodal = std::function<Vector<double>(In<double>)>;
-
   /// A part of a source or boundary value.
   struct Datum {
     FittedField field;
-    /// From values at the points to the nodes: their integrals, or for Dirichlet data their values.
-    ToNodal to_nodal;
+    DataTerm::ToNodal to_nodal;
     Complex factor;
     bool prescribed;
     /// For each mode: the load, or the lift's unknowns.
@@ -78,14 +74,9 @@ private:
     std::vector<bool> regions;
   };
 
-  void add(const Field &field, Points points, const ToNodal &to_nodal, Complex factor,
-           bool prescribed);
-  void add_volume_sources(const Inputs &inputs, const Constants &constants);
-  void add_point_sources(const Setting &setting, const Constants &constants);
-  /// `of_constant` is the datum that would hold the constant 1 still.
-  void add_boundary_data(const Setting &setting, const Constants &constants, BoundaryKind kind,
-                         Complex factor, const std::string &hint,
-                         const Setting *of_constant = nullptr);
+  void add(DataTerm term);
+  Field with_rounded_tables(const Field &field);
+  void note_short_tables(const Expression &expression);
   void make_vectors(Datum &datum);
   Window make_window(double begin, double end, bool smooth, bool only_lifts);
   void add_lift(const Datum &datum, Index mode, const PiecewisePolynomial &amplitude,
@@ -104,7 +95,10 @@ private:
   /// See FitOptions::depth. Outputs that count by their own norms need the signals' faint tails.
   double fit_depth_;
   double run_length_;
-  double level_;
+  /// How far rounding may move a table, and how far it has, as parts of its values.
+  double rounding_;
+  double rounding_error_ = 0;
+  std::vector<std::string> notes_;
   /// A lift solves (K + lift_mass_·M) u = 0 inside the domain.
   double lift_mass_ = 0;
   std::vector<Datum> data_;
@@ -116,9 +110,5 @@ private:
   Components last_prescribed_;
   BoundaryJump boundary_jump_;
 };
-
-/// The weights of the nodes in the value at a point of a list. Collective.
-Eigen::SparseVector<double> locate(const Discretization &space, const Setting &point,
-                                   const Constants &constants);
 
 } // namespace resolvent

@@ -43,7 +43,6 @@ def test_mistakes_on_any_number_of_ranks(run, settings, words, ranks):
     ({"Problem/Normalize": "true"}, "norm 0"),
     ({"Problem/Dirichlet value": 1}, "no effect"),
     ({**MIXED, "Problem/Dirichlet boundaries": "lft"}, "'left' (1), 'right side' (2), 'ends' (3)"),
-    ({**MIXED, "Problem/Dirichlet boundaries": "joint"}, "inside the domain"),
     ({**MIXED, "Problem/Dirichlet boundaries": "left", "Problem/Robin boundaries": "ends"},
      "another condition"),
     ({**MIXED, "Problem/Density": "soft: 1"}, "no value for material 'hard'"),

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "problem/data_terms.h"
+#include "problem/solution.h"
+#include "solvers/shifted_solver.h"
+
+namespace resolvent {
+
+/// The inflow through each boundary region, and what it balances, for finite elements and a real
+/// equation. All is collective.
+class Fluxes {
+public:
+  struct Balance {
+    Vector<double> inflows;
+    /// The integral of the sources, the point sources and the nonlinearity.
+    double source;
+    /// ∫ ρ u' for heat, and ∫ ρ u'' for waves.
+    double storage;
+  };
+
+  Fluxes(const Inputs &inputs, Discretization &space);
+
+  /// `prescribed_rate` is Evolution::prescribed_rate, or null for a steady state.
+  Balance at(const Solution &solution, double time, const Vector<double> *prescribed_rate);
+
+private:
+  /// The highest derivative in time at all nodes, from the equation.
+  Vector<double> rate_of(const Solution &solution, const Vector<double> &load,
+                         const Vector<double> &prescribed_rate);
+
+  Discretization &space_;
+  std::vector<DataTerm> terms_;
+  Field nonlinearity_;
+  Quadrature volume_;
+  FluxRows rows_;
+  std::unique_ptr<ShiftedSolver<double>> mass_solver_;
+};
+
+} // namespace resolvent

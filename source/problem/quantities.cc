@@ -1,0 +1,117 @@
+#include "problem/quantities.h"
+
+#include "input/text.h"
+
+namespace resolvent {
+namespace {
+
+constexpr Expression::Arguments of_solution = Expression::Arguments::solution;
+
+} // namespace
+
+Quantities::Quantities(const Inputs &inputs, Discretization &space) : space_(space) {
+  const Parameters &all = inputs.parameters();
+  if (all.output.fluxes ||
+      (all.study.type == StudyType::steady && space.dirichlet_nodes() != nullptr))
+    add_fluxes(inputs);
+  if (all.output.material_means)
+    add_means(all);
+  for (const Labelled &entry : parse_labelled(all.output.integrals))
+    add_integral(entry, all.model.constants);
+}
+
+void Quantities::add_fluxes(const Inputs &inputs) {
+  fluxes_.emplace(inputs, space_);
+  const Parameters &all = inputs.parameters();
+  const Regions &regions = space_.boundaries();
+  const std::vector<bool> periodic = space_.boundary_regions(BoundaryKind::periodic);
+  const std::vector<bool> neumann = space_.boundary_regions(BoundaryKind::neumann);
+  Field given(all.data.neumann[0], all.model.constants, Expression::Arguments::space_and_time,
+              regions);
+  given.keep_default_outside(regions);
+  for (const std::string &label : regions.labels()) {
+    const std::vector<bool> selected = regions.regions_named(label);
+    // What passes a periodic face, or an inner one without a condition, is no inflow.
+    bool counts = false;
+    for (int region = 0; region < regions.size(); ++region)
+      counts = counts || (selected[region] && !periodic[region] &&
+                          (!neumann[region] || regions.place(region) == Regions::Place::outer ||
+                           given.expression(region) != nullptr));
+    if (counts) {
+      names_.push_back("flux_" + label);
+      boundaries_.push_back(selected);
+    }
+  }
+  names_.insert(names_.end(), {"source", "storage"});
+}
+
+std::shared_ptr<const Quadrature> Quantities::volume() {
+  return volume_ = volume_ ? volume_ : std::make_shared<Quadrature>(space_.volume());
+}
+
+void Quantities::add_means(const Parameters &all) {
+  const Regions &regions = space_.materials();
+  const NodalFields zeros{{}, {Vector<double>::Zero(space_.nodes().size())}};
+  for (const std::string &label : regions.labels()) {
+    const auto only_there = [&](const char *text) {
+      Field field(all.output.integrals.with_text(text), all.model.constants, of_solution, regions);
+      field.restrict_to(regions.regions_named(label), "");
+      return field;
+    };
+    names_.push_back("mean_" + label);
+    integrals_.push_back(
+        {only_there("u"), volume(), integrate({only_there("1"), volume(), 1}, zeros, 0)});
+  }
+}
+
+void Quantities::add_integral(const Labelled &entry, const Constants &constants) {
+  const std::string &label = entry.label.text;
+  if (label.empty())
+    entry.label.fail("expected 'name: expression', as in 'square: u^2; hot in steel: u > 500; wall "
+                     "on top: u', found " +
+                     in_quotes(entry.value.text));
+  const std::size_t cut = std::min(label.find(" in "), label.find(" on "));
+  const bool on_boundary = cut != std::string::npos && label[cut + 1] == 'o';
+  const Regions &regions = on_boundary ? space_.boundaries() : space_.materials();
+  Field integrand(entry.value, constants, of_solution, regions);
+  const std::vector<bool> selected =
+      cut == std::string::npos ? std::vector<bool>()
+                               : regions.select(entry.label.with_text(trim(label.substr(cut + 4))));
+  if (cut != std::string::npos)
+    integrand.restrict_to(selected, "it is empty");
+  const std::string name = "integral_" + trim(label.substr(0, cut));
+  if (std::count(names_.begin(), names_.end(), name) > 0)
+    entry.label.fail(in_quotes(label.substr(0, cut)) + " names two integrals");
+  names_.push_back(name);
+  integrals_.push_back(
+      {integrand, on_boundary ? std::make_shared<Quadrature>(space_.surface(selected)) : volume(),
+       1});
+}
+
+double Quantities::integrate(const Integral &integral, const NodalFields &fields,
+                             double time) const {
+  const Quadrature &rule = *integral.rule;
+  return space_.communicator().sum(
+             rule.integrate(sample(integral.integrand, rule, fields, time)).sum()) /
+         integral.divisor;
+}
+
+std::vector<double> Quantities::at(const Solution &solution, double time,
+                                   const Vector<double> *prescribed_rate) {
+  std::vector<double> values;
+  if (fluxes_) {
+    const Fluxes::Balance balance = fluxes_->at(solution, time, prescribed_rate);
+    for (const std::vector<bool> &selected : boundaries_) {
+      double &sum = values.emplace_back(0);
+      for (Index region = 0; region < count(selected); ++region)
+        sum += selected[region] ? balance.inflows[region] : 0;
+    }
+    values.insert(values.end(), {balance.source, balance.storage});
+  }
+  const NodalFields fields = solution.fields();
+  for (const Integral &integral : integrals_)
+    values.push_back(integrate(integral, fields, time));
+  return values;
+}
+
+} // namespace resolvent

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "problem/fluxes.h"
+
+namespace resolvent {
+
+/// The fluxes, means and integrals that the section Output asks for. All but the accessors is
+/// collective.
+class Quantities {
+public:
+  Quantities(const Inputs &inputs, Discretization &space);
+
+  const std::vector<std::string> &names() const { return names_; }
+  /// See Fluxes::at.
+  std::vector<double> at(const Solution &solution, double time,
+                         const Vector<double> *prescribed_rate);
+
+private:
+  struct Integral {
+    Field integrand;
+    std::shared_ptr<const Quadrature> rule;
+    double divisor;
+  };
+
+  void add_fluxes(const Inputs &inputs);
+  void add_means(const Parameters &all);
+  void add_integral(const Labelled &entry, const Constants &constants);
+  std::shared_ptr<const Quadrature> volume();
+  double integrate(const Integral &integral, const NodalFields &fields, double time) const;
+
+  Discretization &space_;
+  std::vector<std::string> names_;
+  std::optional<Fluxes> fluxes_;
+  /// The regions of each boundary whose flux is reported.
+  std::vector<std::vector<bool>> boundaries_;
+  std::vector<Integral> integrals_;
+  std::shared_ptr<const Quadrature> volume_;
+};
+
+} // namespace resolvent

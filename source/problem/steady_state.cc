@@ -1,0 +1,84 @@
+#include "problem/steady_state.h"
+
+#include "base/stopwatch.h"
+#include "solvers/null_space.h"
+#include "solvers/shifted_solver.h"
+
+namespace resolvent {
+namespace {
+
+/// Fluxes balance only as well as the equations are solved, so the solves go to near rounding.
+constexpr double solve_accuracy = 1e-10;
+constexpr double accuracy_of_correction = 1e-3;
+
+std::unique_ptr<ShiftedSolver<double>> steady_solver(Pencil &pencil, const Setting &key) {
+  if (pencil.null_space()->count() > 0 ||
+      !pencil.communicator().any(!pencil.stiffness_of_constant().isZero(0)))
+    key.fail("a part of the domain has nothing that holds its level, so there is no single steady "
+             "state; give it a Dirichlet or Robin boundary, or a reaction");
+  return make_solver(pencil, {0, 1});
+}
+
+} // namespace
+
+std::vector<std::string> steady_notes(const Inputs &inputs, Discretization &space) {
+  std::vector<std::string> notes = space.notes();
+  for (const DataTerm &term : data_terms(inputs, space, inputs.parameters().model.constants))
+    if (term.field.depends_on_time())
+      notes.push_back(term.field.setting().origin +
+                      " depends on time, and a steady run takes it at t = 0");
+    else if (term.sampling)
+      for (std::string &note : check_resolution(space, term.field, *term.sampling, term.regions, 1))
+        notes.push_back(std::move(note));
+  return notes;
+}
+
+SteadyState steady_state(const Inputs &inputs, Discretization &space, const Constants &constants,
+                         double time, const Setting &key) {
+  const Parameters &all = inputs.parameters();
+  Pencil &pencil = space.pencil();
+  const DataAtTime data(data_terms(inputs, space, constants), space, time);
+  const DirichletNodes *nodes = space.dirichlet_nodes();
+  Vector<double> nodal = data.of_sources + data.of_boundaries;
+  if (nodes != nullptr)
+    nodal -= nodes->stiffness * data.prescribed;
+  const Vector<double> load = space.to_load(nodal);
+
+  Vector<double> u(load.size());
+  Vector<double> correction(load.size());
+  SolverCounts counts{2, 0, 1};
+  const Stopwatch watch;
+  try {
+    const auto solver = steady_solver(pencil, key);
+    counts.setup_seconds = watch.seconds();
+    counts.most_iterations = solver->solve(load, solve_accuracy, u).iterations;
+    Vector<double> image(load.size());
+    pencil.apply_stiffness(u, image);
+    counts.iterations = counts.most_iterations +
+                        solver->solve(load - image, accuracy_of_correction, correction).iterations;
+    counts.solve_seconds = watch.seconds() - counts.setup_seconds;
+  } catch (const Failure &failure) {
+    if (failure.status() == Status::not_dissipative)
+      key.fail("there is no stable steady state, since the stiffness matrix is not positive "
+               "definite; look for a negative reaction, or a part that nothing holds");
+    throw;
+  }
+
+  const auto at_rest = [&](const Vector<double> &first) {
+    Components components(all.model.structure().components(), Vector<double>::Zero(first.size()));
+    components.front() = first;
+    return components;
+  };
+  const Solution solution{space, all.model.equation, at_rest(u + correction),
+                          nodes != nullptr ? at_rest(data.prescribed) : Components()};
+  const double change = Solution{space, all.model.equation, at_rest(correction), {}}.norm(Norm::l2);
+  const double error = change == 0 ? 0 : change / solution.norm(Norm::l2);
+  if (!(error <= all.solver.tolerance))
+    throw Failure(Status::tolerance_not_reached, "rounding leaves the steady state uncertain by " +
+                                                     brief(error) +
+                                                     ", which is above the tolerance; loosen that, "
+                                                     "or look for a part that is held very weakly");
+  return {solution, error, counts};
+}
+
+} // namespace resolvent
