@@ -28,8 +28,13 @@ set(deal_ii_sources ${program_sources})
 list(FILTER deal_ii_sources INCLUDE REGEX "\\.deal\\.cc$")
 list(FILTER program_sources EXCLUDE REGEX "(\\.deal|/main)\\.cc$")
 
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS mesh/read_mesh.py)
+file(READ mesh/read_mesh.py script)
+file(CONFIGURE OUTPUT generated/read_mesh.inc CONTENT "R\"python(@script@)python\"" @ONLY)
+
 add_library(resolvent_parts STATIC ${program_sources})
 resolvent_configure(resolvent_parts)
+target_include_directories(resolvent_parts PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_compile_definitions(resolvent_parts PUBLIC RESOLVENT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(resolvent_parts PUBLIC resolvent_library LAPACK::LAPACK nlohmann_json::nlohmann_json
   PRIVATE resolvent_fftw resolvent_muparser ZLIB::ZLIB)

@@ -15,6 +15,7 @@ Usage: [mpirun -np P] resolvent FILE.prm [options]
   --set 'Section/Key=value'  override a parameter; may be repeated
   --output DIR               write the results here, not to output/<name of FILE>/
   --check                    validate the input and estimate the size, without computing
+  --draw                     check, and save the mesh in the output folder for resolvent-plot
   --resume                   go on from the checkpoint in the output folder
   --quiet                    print only notes and errors
   --print-parameters         print every parameter with its default and its meaning
@@ -48,13 +49,16 @@ CommandLine parse_command_line(const std::vector<std::string> &arguments) {
       command.assignments.push_back(parse_assignment(value()));
     } else if (name == "--output") {
       command.output = value();
+    } else if (argument == "--draw") {
+      command.draw = true;
+      command.action = std::max(command.action, Action::check);
     } else if (argument == "--resume") {
       command.resume = true;
     } else if (argument == "--quiet") {
       command.quiet = true;
     } else if (argument.rfind('-', 0) == 0) {
       const std::optional<std::string> guess =
-          nearest(name, {"--set", "--output", "--check", "--resume", "--quiet", "--help",
+          nearest(name, {"--set", "--output", "--check", "--draw", "--resume", "--quiet", "--help",
                          "--version", "--print-parameters"});
       throw InputError("unknown option " + in_quotes(argument) + "; " +
                        (guess ? "did you mean '" + *guess + "'?" : "see 'resolvent --help'"));

@@ -12,6 +12,7 @@ struct CommandLine {
   std::vector<Assignment> assignments;
   std::filesystem::path output;
   bool resume = false;
+  bool draw = false;
   bool quiet = false;
 };
 

@@ -1,3 +1,4 @@
+#include "app/check.h"
 #include "app/command_line.h"
 #include "app/failure_report.h"
 #include "app/run.h"
@@ -5,7 +6,9 @@
 #include "app/signals.h"
 #include "input/machine.h"
 #include "input/text.h"
+#include "mesh/mesh_file.h"
 #include "problem/consistency.h"
+#include "studies/earlier_run.h"
 #include "studies/study.h"
 
 namespace resolvent {
@@ -28,7 +31,9 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
   });
   assignments.insert(assignments.end(), command.assignments.begin(), command.assignments.end());
   std::vector<std::string> notes;
-  const Parameters parameters = make_parameters(command.file.string(), assignments, notes);
+  const Parameters parameters =
+      make_parameters(command.file.string(), assignments, notes,
+                      [&](const Setting &path) { return share_file(world, path, "table"); });
   for (const std::string &note : notes)
     console.note(note);
   if (command.action == Action::print_parameters) {
@@ -39,16 +44,24 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
   if (assignments.empty())
     console.note(command.file.string() + " sets nothing, so the solution will be zero");
   check_consistency(parameters);
-  const Inputs inputs(world, parameters);
+  Inputs inputs(world, parameters);
   for (const std::string &note : inputs.notes())
-    console.note(parameters.mesh.file.text + ": " + note);
+    console.note(note);
+  attach_earlier_run(inputs, command.output, console);
   if (command.action == Action::check) {
+    // The picture helps most where the check fails, as on a wrong name.
+    if (command.draw)
+      save_for_drawing(inputs, command.output, console);
     check(inputs, console);
+    if (!command.draw && !inputs.mesh().cells.empty())
+      console.say("with --draw, resolvent-plot can show the mesh, its names and the probes");
     return;
   }
   const Job job(inputs, console, command.output, command.resume, since_start);
   if (parameters.study.type == StudyType::none)
     run(job);
+  else if (parameters.study.type == StudyType::steady)
+    run_steady(job);
   else if (parameters.study.type == StudyType::refinement)
     run_refinement_study(job);
   else

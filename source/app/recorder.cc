@@ -10,41 +10,57 @@ namespace {
 
 /// Bounds the memory of the probes' values.
 constexpr Index probe_times_at_once = 8192;
-
-Row probe_columns(const std::vector<std::string> &names, Index probes) {
-  Row columns{"t"};
-  for (Index probe = 1; probe <= probes; ++probe)
-    for (const std::string &name : names)
-      columns.push_back(name + "_" + std::to_string(probe));
-  return columns;
-}
+/// The part of the run within which the probes are taken to change, as by their default interval.
+constexpr double finest_signal = 1.0 / 500;
 
 } // namespace
 
-Probes locate_probes(const Parameters &parameters, const Discretization &space) {
-  Probes probes;
-  const Setting &list = parameters.output.probes;
-  for (const std::string &point : split(list.text, ';'))
-    probes.push_back(locate(space, list.with_text(point), parameters.model.constants));
-  return probes;
+StateFiles::StateFiles(const Parameters &parameters, const Folder &folder, Discretization &space,
+                       Quantities &quantities, const Recorded &earlier)
+    : norm_(parameters.solver.norm), quantities_(quantities),
+      series_(folder, space, {parameters.output.materials, parameters.output.gradients},
+              earlier.snapshots),
+      history_(folder, "history.csv", {"t", "norm", "energy", "integral"}, earlier.history_rows) {
+  Row columns = quantities.names();
+  columns.insert(columns.begin(), "t");
+  if (columns.size() > 1)
+    quantity_file_.emplace(folder, "quantities.csv", columns, earlier.history_rows);
+  if (!earlier.snapshots.empty())
+    series_.write_index();
+}
+
+std::vector<double> StateFiles::add_row(double time, const Solution &solution,
+                                        const Vector<double> *prescribed_rate) {
+  std::vector<double> values;
+  if (quantity_file_) {
+    values = quantities_.at(solution, time, prescribed_rate);
+    quantity_file_->append({row_at(time, values)});
+  }
+  history_.append({row_at(time, {solution.norm(norm_), solution.energy(), solution.integral()})});
+  return values;
 }
 
 template <typename Scalar>
 Recorder<Scalar>::Recorder(const Parameters &parameters, const Folder &folder,
-                           const Evolution<Scalar> &evolution, Probes probes,
+                           const Evolution<Scalar> &evolution, Watched &watched,
                            const Recorded &earlier)
     : evolution_(evolution), space_(evolution.solution().space),
-      equation_(parameters.model.equation), norm_(parameters.solver.norm),
-      writes_snapshots_(parameters.output.snapshots), schedule_(parameters),
-      probes_(std::move(probes)), series_(folder, space_, earlier.snapshots),
-      history_(folder, "history.csv", {"t", "norm", "energy", "integral"}, earlier.history_rows),
+      equation_(parameters.model.equation), writes_snapshots_(parameters.output.snapshots),
+      writes_fluxes_(parameters.output.fluxes), run_length_(parameters.time.end),
+      schedule_(parameters), probes_(watched.probes),
+      files_(parameters, folder, space_, watched.quantities, earlier),
       sample_error_(earlier.sample_error), time_(evolution.ledger().time),
       carried_error_(evolution.ledger().carried_error) {
-  if (!probes_.empty())
-    probe_file_.emplace(folder, "probes.csv", probe_columns(space_.result_names(), count(probes_)),
-                        earlier.probe_rows);
-  if (!earlier.snapshots.empty())
-    series_.write_index();
+  if (probes_.empty())
+    return;
+  std::vector<std::string> names = space_.result_names();
+  probe_file_.emplace(folder, "probes.csv", probe_columns(names, count(probes_)),
+                      earlier.probe_rows);
+  for (std::string &name : names)
+    name = "d" + name + "_dt";
+  if (parameters.output.probe_rates)
+    rate_file_.emplace(folder, "probe_rates.csv", probe_columns(names, count(probes_)),
+                       time_ > 0 ? earlier.probe_rows : 0);
 }
 
 template <typename Scalar>
@@ -59,7 +75,8 @@ void Recorder<Scalar>::record(const Trajectory<Scalar> &step) {
   const Stopwatch watch;
   record_states(step);
   const Times probe_times = times_between(schedule_.probes, time_, step.end());
-  for (Index first = 0; first < count(probe_times); first += probe_times_at_once)
+  for (Index first = 0; first < std::max<Index>(count(probe_times), 1);
+       first += probe_times_at_once)
     record_probes(
         step, {probe_times.begin() + first,
                probe_times.begin() + std::min(first + probe_times_at_once, count(probe_times))});
@@ -91,16 +108,34 @@ void Recorder<Scalar>::record_states(const Trajectory<Scalar> &step) {
     step.state(time, y);
     const Solution solution = evolution_.solution(time, y);
     if (is_snapshot)
-      series_.add(time, solution.fields());
-    if (is_history)
-      history_.append({{to_text(time), to_text(solution.norm(norm_)), to_text(solution.energy()),
-                        to_text(solution.integral())}});
+      files_.series().add(time, solution.fields());
+    if (is_history) {
+      const Vector<double> rate =
+          writes_fluxes_ ? evolution_.prescribed_rate(time) : Vector<double>();
+      quantities_ = files_.add_row(time, solution, &rate);
+    }
   }
 }
 
 template <typename Scalar>
-void Recorder<Scalar>::record_probes(const Trajectory<Scalar> &step, const Times &times) {
-  const auto at_probes = [&](const Vector<double> &nodal) {
+void Recorder<Scalar>::record_probes(const Trajectory<Scalar> &step, Times times) {
+  if (!times.empty())
+    probe_file_->append(probe_rows(times, at_probes(step, times)));
+  if (!rate_file_ || step.end() == 0)
+    return;
+  // The start has a rate only once there is a step.
+  if (rate_file_->rows() == 0)
+    times.insert(times.begin(), 0);
+  const auto values_at = [&](const Times &nodes) { return at_probes(step, nodes); };
+  if (!times.empty())
+    rate_file_->append(probe_rows(
+        times, rates_at<Scalar>(values_at, times, time_, step.end(), finest_signal * run_length_)));
+}
+
+template <typename Scalar>
+Matrix<Scalar> Recorder<Scalar>::at_probes(const Trajectory<Scalar> &step,
+                                           const Times &times) const {
+  const auto seen = [&](const Vector<double> &nodal) {
     Vector<double> values(count(probes_));
     for (Index probe = 0; probe < values.size(); ++probe)
       values[probe] = probes_[probe].dot(nodal);
@@ -109,13 +144,18 @@ void Recorder<Scalar>::record_probes(const Trajectory<Scalar> &step, const Times
   const Functionals<Scalar> functionals = [&](In<Scalar> y) {
     Components components = to_components<Scalar>(equation_, y);
     for (Vector<double> &component : components)
-      component = at_probes(space_.to_nodes(component));
+      component = seen(space_.to_nodes(component));
     return to_state<Scalar>(components);
   };
   Matrix<Scalar> values = step.evaluate(functionals, times);
-  evolution_.complete(values, times, at_probes);
+  evolution_.complete(values, times, seen);
   space_.communicator().sum(values.data(), values.size());
+  return values;
+}
 
+template <typename Scalar>
+std::vector<Row> Recorder<Scalar>::probe_rows(const Times &times,
+                                              const Matrix<Scalar> &values) const {
   std::vector<Row> rows;
   for (Index j = 0; j < count(times); ++j) {
     Row &row = rows.emplace_back(Row{to_text(times[j])});
@@ -124,15 +164,15 @@ void Recorder<Scalar>::record_probes(const Trajectory<Scalar> &step, const Times
       for (const Vector<double> &component : at_time)
         row.push_back(to_text(component[probe]));
   }
-  probe_file_->append(rows);
+  return rows;
 }
 
 template <typename Scalar>
 Recorded Recorder<Scalar>::recorded() {
-  if (!series_.snapshots().empty())
-    series_.write_index();
-  return {series_.snapshots(), history_.rows(), probe_file_ ? probe_file_->rows() : 0,
-          sample_error_};
+  Series &series = files_.series();
+  if (!series.snapshots().empty())
+    series.write_index();
+  return {series.snapshots(), files_.rows(), probe_file_ ? probe_file_->rows() : 0, sample_error_};
 }
 
 template class Recorder<double>;

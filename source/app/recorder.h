@@ -4,6 +4,7 @@
 #include "output/series.h"
 #include "problem/evolution.h"
 #include "problem/probe_bounds.h"
+#include "problem/quantities.h"
 #include "problem/schedule.h"
 
 namespace resolvent {
@@ -17,38 +18,71 @@ struct Recorded {
   double sample_error = 0;
 };
 
-/// Collective.
-Probes locate_probes(const Parameters &parameters, const Discretization &space);
+/// What is watched besides the snapshots. Making it checks the section Output. Collective.
+struct Watched {
+  Watched(const Inputs &inputs, Discretization &space)
+      : probes(locate_probes(inputs.parameters(), space)), quantities(inputs, space) {}
+
+  Probes probes;
+  Quantities quantities;
+};
+
+/// The files that get a whole solution at a time: snapshots, history and quantities. All is
+/// collective.
+class StateFiles {
+public:
+  StateFiles(const Parameters &parameters, const Folder &folder, Discretization &space,
+             Quantities &quantities, const Recorded &earlier);
+
+  Series &series() { return series_; }
+  long rows() const { return history_.rows(); }
+  /// See Fluxes::at. Returns the quantities.
+  std::vector<double> add_row(double time, const Solution &solution,
+                              const Vector<double> *prescribed_rate);
+
+private:
+  Norm norm_;
+  Quantities &quantities_;
+  Series series_;
+  CsvFile history_;
+  std::optional<CsvFile> quantity_file_;
+};
 
 /// Writes snapshots, history and probes as the steps come in. All is collective.
 template <typename Scalar>
 class Recorder {
 public:
   Recorder(const Parameters &parameters, const Folder &folder, const Evolution<Scalar> &evolution,
-           Probes probes, const Recorded &earlier);
+           Watched &watched, const Recorded &earlier);
 
   /// Records time 0.
   void start();
   void record(const Trajectory<Scalar> &step);
   /// Brings the index up to date too.
   Recorded recorded();
-  const Probes &probes() const { return probes_; }
+  /// Of the last row of the history that this recorder wrote.
+  const std::vector<double> &quantities() const { return quantities_; }
   double seconds() const { return seconds_; }
 
 private:
   void record_states(const Trajectory<Scalar> &step);
-  void record_probes(const Trajectory<Scalar> &step, const Times &times);
+  void record_probes(const Trajectory<Scalar> &step, Times times);
+  /// A column for each time.
+  Matrix<Scalar> at_probes(const Trajectory<Scalar> &step, const Times &times) const;
+  std::vector<Row> probe_rows(const Times &times, const Matrix<Scalar> &values) const;
 
   const Evolution<Scalar> &evolution_;
   Discretization &space_;
   Equation equation_;
-  Norm norm_;
   bool writes_snapshots_;
+  bool writes_fluxes_;
+  double run_length_;
   Schedule schedule_;
-  Probes probes_;
-  Series series_;
-  CsvFile history_;
+  const Probes &probes_;
+  StateFiles files_;
+  std::vector<double> quantities_;
   std::optional<CsvFile> probe_file_;
+  std::optional<CsvFile> rate_file_;
   double sample_error_;
   /// All up to this time is written, and the state then had this error.
   double time_;

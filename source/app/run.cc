@@ -1,23 +1,13 @@
 #include "app/run.h"
 
 #include "app/progress_report.h"
+#include "app/results.h"
 #include "app/run_state.h"
 #include "app/signals.h"
 #include "input/text.h"
-#include "output/nodal_files.h"
-#include "studies/study.h"
 
 namespace resolvent {
 namespace {
-
-Strategy scheduled_strategy(const Inputs &inputs) {
-  Strategy strategy(inputs);
-  const Schedule schedule(inputs.parameters());
-  strategy.outputs = schedule.outputs;
-  strategy.samples =
-      merged_times(schedule.history, schedule.probes, 0, inputs.parameters().time.end);
-  return strategy;
-}
 
 RunState resumed_state(const Job &job) {
   if (job.checkpoint() == nullptr)
@@ -38,12 +28,14 @@ public:
   explicit Run(const Job &job)
       : job_(job), all_(job.parameters()), earlier_(resumed_state(job)),
         exact_(all_.data.exact, all_.model.constants, all_.time.end),
-        space_(job.inputs().discretize(job.inputs().level())), keys_(space_->unknown_keys()),
-        evolution_(job.inputs(), *space_, all_.model.constants, scheduled_strategy(job.inputs()),
-                   job.checkpoint() != nullptr
-                       ? job.checkpoint()->fields(job.communicator(), keys_)
-                       : initial_data(job.inputs(), *space_, all_.model.constants),
-                   earlier_.ledger),
+        space_(job.inputs().discretize(job.inputs().level())), watched_(job.inputs(), *space_),
+        evolution_(
+            job.inputs(), *space_, all_.model.constants, scheduled_strategy(job.inputs()),
+            job.checkpoint() != nullptr
+                ? job.checkpoint()->fields(job.communicator(), space_->unknown_keys(),
+                                           "resume with the same mesh, on a shared file system")
+                : initial_data(job.inputs(), *space_, all_.model.constants, &start_counts_),
+            earlier_.ledger),
         saved_time_(job.checkpoint() != nullptr ? earlier_.ledger.time : -1) {}
 
   void execute() {
@@ -97,7 +89,6 @@ public:
 
 private:
   void begin() {
-    Probes probes = locate_probes(all_, *space_);
     Console &console = job_.console();
     console.say(describe(all_, space_->size(), job_.communicator().size()));
     change_method(evolution_.method().method, evolution_.method().reason);
@@ -107,13 +98,13 @@ private:
     setup_seconds_ = job_.seconds();
     // The index must stop listing later snapshots before they go.
     if (job_.checkpoint() != nullptr)
-      recorder_.emplace(all_, job_.folder(), evolution_, probes, earlier_.recorded);
+      recorder_.emplace(all_, job_.folder(), evolution_, watched_, earlier_.recorded);
     job_.begin_writing(count(earlier_.recorded.snapshots));
     if (job_.checkpoint() != nullptr) {
       console.say("resuming at t = " + brief(earlier_.ledger.time, 6));
     } else {
       earlier_.initial_norm = evolution_.solution().norm(all_.solver.norm);
-      recorder_.emplace(all_, job_.folder(), evolution_, probes, earlier_.recorded).start();
+      recorder_.emplace(all_, job_.folder(), evolution_, watched_, earlier_.recorded).start();
     }
     progress_.start(earlier_.ledger.time, evolution_.method().method);
     since_save_ = {};
@@ -138,8 +129,8 @@ private:
     const SolverCounts &counts = evolution_.op().counts();
     return {evolution_.ledger(),
             {},
-            earlier_.solves + counts.solves,
-            earlier_.iterations + counts.iterations,
+            earlier_.solves + start_counts_.solves + counts.solves,
+            earlier_.iterations + start_counts_.iterations + counts.iterations,
             earlier_.initial_norm,
             std::max(earlier_.error_kind, evolution_.error_kind()),
             std::max(earlier_.whole_norm, evolution_.largest_whole_norm())};
@@ -149,7 +140,7 @@ private:
     const Stopwatch watch;
     RunState now = state();
     now.recorded = recorder_->recorded();
-    job_.save(to_json(now), keys_, evolution_.solution().unknowns);
+    job_.save(to_json(now), evolution_.solution());
     saved_time_ = now.ledger.time;
     save_after_step_ = false;
     since_save_ = {};
@@ -163,25 +154,22 @@ private:
       save();
     const Stopwatch watch;
     const Solution solution = evolution_.solution();
-    const bool complete = ledger.time >= all_.time.end;
-    if (complete && all_.output.final_state)
-      write_nodal_csv(job_.folder(), "final_state.csv", *space_, solution.fields());
-    if (complete && space_->size().dimension == 0)
-      write_nodal_matrix(job_.folder(), "final_state.mtx", solution.fields(), ledger.time);
+    if (ledger.time >= all_.time.end)
+      write_final_state(job_, solution, ledger.time);
     file_seconds_ += watch.seconds();
     const Json summary = summarize(solution);
     job_.write_summary(status, summary);
     if (status == "success")
-      report(summary);
+      report(solution, summary);
   }
 
   /// By the columns of probes.csv. JSON has null for an infinite bound.
   Json probe_bounds(double error) const {
-    if (recorder_->probes().empty())
+    if (watched_.probes.empty())
       return {};
     const Equation equation = all_.model.equation;
     const std::vector<std::string> names = space_->result_names();
-    const auto gains = probe_gains(*space_, equation, recorder_->probes(), evolution_.aim());
+    const auto gains = probe_gains(*space_, equation, watched_.probes, evolution_.aim());
     Json bounds = Json::object();
     for (Index probe = 0; probe < count(gains); ++probe)
       for (Index k = 0; k < count(names); ++k)
@@ -218,7 +206,7 @@ private:
         {"solves", now.solves},
         {"iterations", now.iterations},
         {"most_iterations", counts.most_iterations},
-        {"setups", counts.setups},
+        {"setups", start_counts_.setups + counts.setups},
         {"tolerance", all_.solver.tolerance},
         {"norm", all_.setting("Solver/Norm").text},
         {"relative_to", all_.setting("Solver/Relative to").text},
@@ -239,15 +227,13 @@ private:
       summary["probe_error_bounds"] = of_probes;
     if (const double mean = evolution_.offset().mean; mean != 0)
       summary.update({{"offset", mean}, {"norm_of_variation", ledger.largest_norm}});
-    if (exact_.is_known()) {
-      const ErrorNorms errors = exact_.errors(solution, ledger.time);
-      summary.update(
-          {{"l2_error", errors.l2}, {"h1_error", errors.h1}, {"energy_error", errors.energy}});
-    }
+    const bool is_complete = ledger.time >= all_.time.end;
+    summarize_state(job_, solution, ledger.time, watched_.quantities.names(),
+                    is_complete ? recorder_->quantities() : std::vector<double>(), summary);
     return summary;
   }
 
-  void report(const Json &summary) const {
+  void report(const Solution &solution, const Json &summary) const {
     Console &console = job_.console();
     const auto number = [&](const char *name, int digits = 3) {
       return brief(summary[name].get<double>(), digits);
@@ -271,28 +257,25 @@ private:
       for (const auto &[column, bound] : summary["probe_error_bounds"].items())
         if (listed.size() < most_listed && std::isfinite(bound.template get<double>()))
           listed.push_back(column + " " + brief(bound.template get<double>(), 2));
-      console.say("at the probes: " + join(listed, ", ") +
+      console.say("error bounds at the probes: " + join(listed, ", ") +
                   (listed.size() == most_listed ? "; all are in summary.json" : ""));
     }
     if (summary["sample_error_bound"] > summary["tolerance"] &&
         summary["sample_error_bound"] > summary["error_bound"])
       console.note("between the output times, the error in probes and history may reach " +
                    number("sample_error_bound") + "; a shorter Time/Output interval controls it");
-    if (exact_.is_known())
-      console.say("against the exact solution: L2 " + number("l2_error") + ", H1 " +
-                  number("h1_error") + ", energy " + number("energy_error"));
-    for (const auto &[part, seconds] : summary["timings"].items())
-      console.say("  " + part + std::string(28 - part.size(), ' ') + duration_text(seconds));
-    console.say("results in " + job_.folder().path().string() + " after " +
-                duration_text(job_.seconds()));
+    report_state(job_, solution, watched_.probes, summary);
   }
 
   const Job &job_;
   const Parameters &all_;
   RunState earlier_;
+  /// Made now, so that a mistake in it shows before the run.
   ExactSolution exact_;
   std::unique_ptr<Discretization> space_;
-  std::vector<std::uint64_t> keys_;
+  Watched watched_;
+  /// Of a steady state at the start.
+  SolverCounts start_counts_;
   Evolution<Scalar> evolution_;
   std::optional<Recorder<Scalar>> recorder_;
   ProgressReport progress_{job_.console(), all_};
@@ -303,67 +286,25 @@ private:
   double file_seconds_ = 0;
 };
 
-/// Returns the notes on the data; those on its resolution only if the mesh `is_final`.
-template <typename Scalar>
-std::vector<std::string> set_up_only(const Inputs &inputs, Discretization &space, bool is_final) {
-  const Parameters &all = inputs.parameters();
-  const Constants constants = study_constants(all).front();
-  const ExactSolution exact(all.data.exact, constants, all.time.end);
-  Strategy strategy = scheduled_strategy(inputs);
-  const bool compares = all.study.type == StudyType::work;
-  std::vector<std::string> notes;
-  for (const Method method : compares ? all.study.methods : std::vector<Method>{strategy.method}) {
-    strategy.method = method;
-    Evolution<Scalar> evolution(inputs, space, constants, strategy,
-                                initial_data(inputs, space, constants));
-    notes = is_final ? evolution.check_resolution() : std::vector<std::string>();
-    for (std::string &note : evolution.take_notes())
-      notes.push_back(std::move(note));
-  }
-  locate_probes(all, space);
-  return notes;
-}
-
 } // namespace
+
+Strategy scheduled_strategy(const Inputs &inputs) {
+  Strategy strategy(inputs);
+  const Schedule schedule(inputs.parameters());
+  strategy.outputs = schedule.outputs;
+  strategy.samples =
+      merged_times(schedule.history, schedule.probes, 0, inputs.parameters().time.end);
+  // A series may know its solution only at the times that it is asked for.
+  if (inputs.parameters().output.probe_rates && strategy.method == Method::automatic)
+    strategy.method = Method::resolvent;
+  return strategy;
+}
 
 void run(const Job &job) {
   if (job.parameters().model.structure().is_complex())
     Run<Complex>(job).execute();
   else
     Run<double>(job).execute();
-}
-
-void check(const Inputs &inputs, Console &console) {
-  constexpr double most_cells = 2e5;
-  const Parameters &all = inputs.parameters();
-  const Level largest =
-      all.study.type == StudyType::none ? inputs.level() : study_levels(inputs).back();
-  inputs.check(largest);
-  Level tried = largest;
-  tried.constants = study_constants(all).front();
-  while (tried.refinements > 0 &&
-         inputs.estimate(tried).cells * std::pow(tried.degree, 3) > most_cells)
-    --tried.refinements;
-  const std::unique_ptr<Discretization> space = inputs.discretize(tried);
-  const auto set_up =
-      all.model.structure().is_complex() ? set_up_only<Complex> : set_up_only<double>;
-  for (const std::string &note : set_up(inputs, *space, tried.refinements == largest.refinements))
-    console.note(note);
-
-  Discretization::Size size = space->size();
-  const long growth = 1L << (size.dimension * (largest.refinements - tried.refinements));
-  size = {size.dimension, growth * size.dofs, growth * size.cells};
-  const Estimate estimate = inputs.estimate(largest);
-  const double scale = static_cast<double>(size.dofs) / estimate.dofs;
-  console.say(describe(all, size, inputs.communicator().size()) +
-              (growth > 1
-                   ? " (scaled up from " + std::to_string(tried.refinements) + " refinements)"
-                   : ""));
-  console.say("memory on each rank: about " + brief(0.15 + scale * estimate.bytes / 1e9, 2) +
-              " GB, and " + brief(scale * estimate.vector_bytes / 1e6, 2) +
-              " MB for each basis vector up to the limit of " +
-              brief(inputs.memory_limit() / 1e9, 2) + " GB");
-  console.say("the input is sound");
 }
 
 } // namespace resolvent

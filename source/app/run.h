@@ -1,14 +1,16 @@
 #pragma once
 
+#include "problem/evolution.h"
 #include "studies/job.h"
 
 namespace resolvent {
 
-/// Advances the problem through time and writes its results. Collective.
-void run(const Job &job);
+/// What the section Solver says, with the times of all outputs.
+Strategy scheduled_strategy(const Inputs &inputs);
 
-/// Sets the problem up, on a coarser mesh if it is large, and says what the job would need. Nothing
-/// is advanced or written. Collective.
-void check(const Inputs &inputs, Console &console);
+/// Advances the problem and writes its results. Collective.
+void run(const Job &job);
+/// Study/Type = steady. Collective.
+void run_steady(const Job &job);
 
 } // namespace resolvent

@@ -167,8 +167,26 @@ std::optional<Checkpoint> Checkpoint::find(const Folder &folder, std::vector<std
   return checkpoint;
 }
 
+Checkpoint Checkpoint::open(const Communicator &communicator, const Setting &folder) {
+  Checkpoint checkpoint;
+  checkpoint.path_ = fs::path(folder.text) / newest_name;
+  on_root(communicator, [&] {
+    std::error_code ignored;
+    if (!fs::exists(checkpoint.path_, ignored))
+      folder.fail(folder.text + " has no " + newest_name +
+                  "; write 'steady', or name the folder of a run that has ended");
+    const std::optional<std::string> header = verify(checkpoint.path_);
+    if (!header)
+      folder.fail(checkpoint.path_.string() + " is damaged; restore it, or repeat that run");
+    checkpoint.header_ = *header;
+  });
+  communicator.broadcast(checkpoint.header_);
+  return checkpoint;
+}
+
 std::vector<Vector<double>> Checkpoint::fields(const Communicator &communicator,
-                                               const std::vector<std::uint64_t> &keys) const {
+                                               const std::vector<std::uint64_t> &keys,
+                                               const std::string &advice) const {
   std::vector<Vector<double>> fields;
   collectively(communicator, [&] {
     std::unordered_map<std::uint64_t, Index> missing(keys.size());
@@ -190,7 +208,8 @@ std::vector<Vector<double>> Checkpoint::fields(const Communicator &communicator,
     if (!missing.empty() || !file)
       throw InputError(path_.string() +
                        ": the checkpoint lacks nodes of this mesh, or a rank cannot "
-                       "read it; resume with the same mesh, on a shared file system");
+                       "read it; " +
+                       advice);
   });
   return fields;
 }

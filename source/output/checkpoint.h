@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/types.h"
+#include "input/input_error.h"
 #include "output/folder.h"
 
 #include <cstdint>
@@ -24,11 +25,16 @@ public:
   /// are damaged that is an InputError. Collective.
   static std::optional<Checkpoint> find(const Folder &folder, std::vector<std::string> &notes);
 
+  /// The newest one in the folder of another run, which is left as it is. Collective.
+  static Checkpoint open(const Communicator &communicator, const Setting &folder);
+
   const std::filesystem::path &path() const { return path_; }
   const std::string &header() const { return header_; }
-  /// The values for these keys. Each rank reads through the file, and keeps its own. Collective.
+  /// The values for these keys. Each rank reads through the file, and keeps its own. The `advice`
+  /// is for a key that it lacks. Collective.
   std::vector<Vector<double>> fields(const Communicator &communicator,
-                                     const std::vector<std::uint64_t> &keys) const;
+                                     const std::vector<std::uint64_t> &keys,
+                                     const std::string &advice) const;
 
 private:
   std::filesystem::path path_;

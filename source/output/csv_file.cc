@@ -7,12 +7,34 @@
 #include <fstream>
 
 namespace resolvent {
+namespace {
+
+std::string header_of(const Row &columns) {
+  Row cells;
+  for (const std::string &column : columns) {
+    std::string &cell = cells.emplace_back();
+    for (const char c : column)
+      cell.append(c == '"' ? 2 : 1, c == '\n' || c == '\r' ? ' ' : c);
+    if (column.find_first_of(",\"") != std::string::npos)
+      cell = '"' + cell + '"';
+  }
+  return join(cells, ",") + "\n";
+}
+
+} // namespace
+
+Row row_at(double time, const std::vector<double> &values) {
+  Row row{to_text(time)};
+  for (const double value : values)
+    row.push_back(to_text(value));
+  return row;
+}
 
 CsvFile::CsvFile(const Folder &folder, const std::string &name, const Row &columns, long kept_rows)
     : folder_(folder), name_(name), rows_(kept_rows) {
   on_root(folder.communicator(), [&] {
     const std::filesystem::path path = folder / name;
-    std::string text = join(columns, ",") + "\n";
+    std::string text = header_of(columns);
     std::ifstream earlier(path);
     std::string line;
     std::getline(earlier, line);

@@ -4,8 +4,11 @@
 
 namespace resolvent {
 
-/// Cells are numbers and the program's own words, so none needs quotes.
+/// Cells are numbers and the program's own words. Only the names of columns get quotes.
 using Row = std::vector<std::string>;
+
+/// A time, and then the values.
+Row row_at(double time, const std::vector<double> &values);
 
 /// A table that grows on disk by whole rows. All is collective.
 class CsvFile {

@@ -34,12 +34,15 @@ void write_joined(const Folder &folder, const std::string &name, const std::stri
 
 void write_nodal_csv(const Folder &folder, const std::string &name, const Discretization &space,
                      const NodalFields &fields) {
-  const int dimension = std::max(space.size().dimension, 1);
+  const Motion *placement = space.placement();
+  const int dimension = placement != nullptr ? 3 : std::max(space.size().dimension, 1);
   const Points nodes = space.nodes();
   std::string rows;
   for (const int node : space.own_nodes()) {
+    const Point point =
+        placement != nullptr ? (*placement)(nodes.locations[node]) : nodes.locations[node];
     for (int d = 0; d < dimension; ++d)
-      append_number(nodes.locations[node][d], ',', rows);
+      append_number(point[d], ',', rows);
     for (const Vector<double> &values : fields.values)
       append_number(values[node], ',', rows);
     rows.back() = '\n';

@@ -6,8 +6,9 @@
 
 namespace resolvent {
 
-Series::Series(const Folder &folder, const Discretization &space, std::vector<Snapshot> earlier)
-    : folder_(folder), space_(space), snapshots_(std::move(earlier)) {}
+Series::Series(const Folder &folder, const Discretization &space, OfCells of_cells,
+               std::vector<Snapshot> earlier)
+    : folder_(folder), space_(space), of_cells_(of_cells), snapshots_(std::move(earlier)) {}
 
 void Series::add(double time, const NodalFields &fields) {
   std::string number = std::to_string(snapshots_.size());
@@ -23,12 +24,34 @@ void Series::add(double time, const NodalFields &fields) {
     write_index();
 }
 
+std::vector<CellArray> Series::cell_arrays(const NodalFields &fields) const {
+  std::vector<CellArray> arrays;
+  if (of_cells_.materials)
+    arrays.push_back({"material", 1, materials_});
+  const Motion turn{space_.placement() != nullptr ? space_.placement()->rotation
+                                                  : Motion().rotation};
+  for (std::size_t k = 0; of_cells_.gradients && k < fields.names.size(); ++k) {
+    std::vector<double> &values =
+        arrays.emplace_back(CellArray{"grad_" + fields.names[k], 3, {}}).values;
+    for (const Point &gradient : space_.gradients(fields.values[k]))
+      for (const double component : turn(gradient))
+        values.push_back(component);
+  }
+  return arrays;
+}
+
 std::string Series::write_vtk(const std::string &stem, double time, const NodalFields &fields) {
   const Communicator &communicator = folder_.communicator();
-  if (!encoder_)
-    encoder_.emplace(space_.grid());
+  if (!encoder_) {
+    Grid grid = space_.grid();
+    const std::vector<int> ids = space_.materials().shown_ids();
+    for (std::size_t k = 0; of_cells_.materials && k < grid.materials.size(); ++k)
+      materials_.push_back(ids[grid.materials[k]]);
+    encoder_.emplace(std::move(grid), space_.placement());
+  }
+  const std::vector<CellArray> of_cells = cell_arrays(fields);
   if (communicator.size() == 1) {
-    folder_.write(stem + ".vtu", encoder_->piece(fields, time));
+    folder_.write(stem + ".vtu", encoder_->piece(fields, of_cells, time));
     return stem + ".vtu";
   }
   const auto piece_name = [&](int rank) { return stem + "." + std::to_string(rank) + ".vtu"; };
@@ -36,14 +59,14 @@ std::string Series::write_vtk(const std::string &stem, double time, const NodalF
   collectively(communicator, [&] {
     if (!has_nodes)
       return;
-    write_file(folder_ / piece_name(communicator.rank()), encoder_->piece(fields, time));
+    write_file(folder_ / piece_name(communicator.rank()), encoder_->piece(fields, of_cells, time));
     folder_.changed(piece_name(communicator.rank()));
   });
   std::vector<std::string> pieces;
   for (const int rank :
        communicator.all_gather(std::vector<int>(has_nodes ? 1 : 0, communicator.rank())))
     pieces.push_back(piece_name(rank));
-  folder_.write(stem + ".pvtu", VtuEncoder::index(fields, time, pieces));
+  folder_.write(stem + ".pvtu", VtuEncoder::index(fields, of_cells, time, pieces));
   return stem + ".pvtu";
 }
 

@@ -73,38 +73,53 @@ std::string field_attributes(const std::string &name) {
   return R"(type="Float64" Name=")" + name + "\"";
 }
 
+std::string cell_attributes(const CellArray &array) {
+  return field_attributes(array.name) + " NumberOfComponents=\"" +
+         std::to_string(array.components) + "\"";
+}
+
 constexpr const char *point_attributes = R"(type="Float64" NumberOfComponents="3")";
 
 } // namespace
 
-VtuEncoder::VtuEncoder(const Grid &grid)
+VtuEncoder::VtuEncoder(Grid grid, const Motion *placement)
     : piece_attributes_("NumberOfPoints=\"" + std::to_string(grid.points.size()) +
-                        "\" NumberOfCells=\"" + std::to_string(grid.types.size()) + "\""),
-      grid_elements_(
-          "<Points>\n" + data_array(point_attributes, bytes_of(grid.points), true) +
-          "</Points>\n<Cells>\n" +
-          data_array(R"(type="Int32" Name="connectivity")", bytes_of(grid.connectivity), true) +
-          data_array(R"(type="Int32" Name="offsets")", bytes_of(grid.offsets), true) +
-          data_array(R"(type="UInt8" Name="types")", bytes_of(grid.types), true) + "</Cells>\n") {}
+                        "\" NumberOfCells=\"" + std::to_string(grid.types.size()) + "\"") {
+  if (placement != nullptr)
+    std::transform(grid.points.begin(), grid.points.end(), grid.points.begin(), *placement);
+  grid_elements_ =
+      "<Points>\n" + data_array(point_attributes, bytes_of(grid.points), true) +
+      "</Points>\n<Cells>\n" +
+      data_array(R"(type="Int32" Name="connectivity")", bytes_of(grid.connectivity), true) +
+      data_array(R"(type="Int32" Name="offsets")", bytes_of(grid.offsets), true) +
+      data_array(R"(type="UInt8" Name="types")", bytes_of(grid.types), true) + "</Cells>\n";
+}
 
-std::string VtuEncoder::piece(const NodalFields &fields, double time) const {
+std::string VtuEncoder::piece(const NodalFields &fields, const std::vector<CellArray> &of_cells,
+                              double time) const {
   std::string text = opening("UnstructuredGrid") + "<UnstructuredGrid>\n" + time_value(time) +
                      "<Piece " + piece_attributes_ + ">\n<PointData Scalars=\"u\">\n";
   for (std::size_t k = 0; k < fields.names.size(); ++k)
     text += data_array(field_attributes(fields.names[k]), bytes_of(fields.values[k]), false);
-  text += "</PointData>\n";
+  text += "</PointData>\n<CellData>\n";
+  for (const CellArray &array : of_cells)
+    text += data_array(cell_attributes(array), bytes_of(array.values), array.components == 1);
+  text += "</CellData>\n";
   text += grid_elements_;
   text += "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   return text;
 }
 
-std::string VtuEncoder::index(const NodalFields &fields, double time,
-                              const std::vector<std::string> &pieces) {
+std::string VtuEncoder::index(const NodalFields &fields, const std::vector<CellArray> &of_cells,
+                              double time, const std::vector<std::string> &pieces) {
   std::string text = opening("PUnstructuredGrid") + "<PUnstructuredGrid GhostLevel=\"0\">\n" +
                      time_value(time) + "<PPointData Scalars=\"u\">\n";
   for (const std::string &name : fields.names)
     text += "<PDataArray " + field_attributes(name) + "/>\n";
-  text += std::string("</PPointData>\n<PPoints><PDataArray ") + point_attributes + "/></PPoints>\n";
+  text += "</PPointData>\n<PCellData>\n";
+  for (const CellArray &array : of_cells)
+    text += "<PDataArray " + cell_attributes(array) + "/>\n";
+  text += std::string("</PCellData>\n<PPoints><PDataArray ") + point_attributes + "/></PPoints>\n";
   for (const std::string &piece : pieces)
     text += "<Piece Source=\"" + piece + "\"/>\n";
   return text + "</PUnstructuredGrid>\n</VTKFile>\n";

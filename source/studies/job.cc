@@ -44,39 +44,49 @@ Job::Job(const Inputs &inputs, Console &console, const std::filesystem::path &fo
   }
   const Json header = Json::parse(checkpoint_->header());
   saved_ = header.at("progress");
-  // Only what differs from its default is listed, so that a later release may add keys.
-  const Json now = Json::parse(dump(problem(), -1));
-  const Json &then = header.at("problem");
-  std::vector<std::string> changes;
-  for (const auto &[name, setting] : parameters().settings) {
-    const auto value = [&, key = name](const Json &values) {
-      return values.contains(key) ? in_quotes(values.at(key).get<std::string>()) : "its default";
-    };
-    if (now.value(name, "") != then.value(name, "") || now.contains(name) != then.contains(name))
-      changes.push_back(name + " was " + value(then) + " and is now " + value(now));
-  }
+  const std::vector<std::string> changes =
+      changes_between(header.at("problem"), problem_of(inputs));
   if (!changes.empty())
     throw InputError(checkpoint_->path().string() + " is of another problem: " +
                      join(changes, "; ") + "; change that back, or start again without --resume");
 }
 
-/// The settings that a resumed job must share with the earlier one.
-Json Job::problem() const {
-  const bool study = parameters().study.type != StudyType::none;
-  const std::map<std::string, std::string> changed = changed_settings(parameters());
+Json problem_of(const Inputs &inputs) {
+  static const std::set<std::string> of_tables{"Output/Probes",    "Output/Probe rates",
+                                               "Output/Fluxes",    "Output/Material means",
+                                               "Output/Integrals", "Solver/Norm"};
+  const Parameters &all = inputs.parameters();
+  const bool study = all.study.type != StudyType::none;
   Json problem = Json::object();
-  for (const auto &[name, text] : changed) {
+  // Only what differs from its default is listed, so that a later release may add keys.
+  for (const auto &[name, text] : changed_settings(all)) {
     const bool matters = starts_with(name, "Problem/") || starts_with(name, "Mesh/") ||
-                         starts_with(name, "Matrices/") || name == "Output/Probes" ||
-                         name == "Solver/Norm" || (study && !starts_with(name, "Output/"));
+                         starts_with(name, "Matrices/") || of_tables.count(name) > 0 ||
+                         (study && !starts_with(name, "Output/"));
     if (!matters || (!study && starts_with(name, "Problem/Exact")))
       continue;
-    const auto sum = inputs_.file_checksums().find(name);
-    problem[name] = sum == inputs_.file_checksums().end()
+    const auto sum = inputs.file_checksums().find(name);
+    problem[name] = sum == inputs.file_checksums().end()
                         ? canonical(text)
                         : "a file with checksum " + std::to_string(sum->second);
   }
-  return problem;
+  return Json::parse(dump(problem, -1));
+}
+
+std::vector<std::string> changes_between(const Json &then, const Json &now) {
+  std::set<std::string> names;
+  for (const Json *settings : {&then, &now})
+    for (const auto &entry : settings->items())
+      names.insert(entry.key());
+  std::vector<std::string> changes;
+  for (const std::string &name : names) {
+    const auto value = [&](const Json &values) {
+      return values.contains(name) ? in_quotes(values.at(name).get<std::string>()) : "its default";
+    };
+    if (now.value(name, "") != then.value(name, "") || now.contains(name) != then.contains(name))
+      changes.push_back(name + " was " + value(then) + " and is now " + value(now));
+  }
+  return changes;
 }
 
 void Job::begin_writing(long kept_snapshots) const {
@@ -91,8 +101,19 @@ void Job::begin_writing(long kept_snapshots) const {
 
 void Job::save(const Json &progress, const std::vector<std::uint64_t> &keys,
                const std::vector<Vector<double>> &fields) const {
-  write_checkpoint(folder_, dump({{"problem", problem()}, {"progress", progress}}, -1), keys,
-                   fields);
+  write_checkpoint(folder_, dump({{"problem", problem_of(inputs_)}, {"progress", progress}}, -1),
+                   keys, fields);
+}
+
+void Job::save(const Json &progress, const Solution &solution) const {
+  const std::optional<std::vector<std::uint64_t>> keys = solution.space.node_keys();
+  if (!keys)
+    return save(progress, solution.space.unknown_keys(), solution.unknowns);
+  const std::vector<int> own = solution.space.own_nodes();
+  Components values;
+  for (const Vector<double> &nodal : solution.fields().values)
+    values.emplace_back(nodal(own));
+  save(progress, *keys, values);
 }
 
 void Job::write_summary(const std::string &status, const Json &results) const {

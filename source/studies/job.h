@@ -3,6 +3,7 @@
 #include "output/checkpoint.h"
 #include "output/console.h"
 #include "problem/inputs.h"
+#include "problem/solution.h"
 
 #include <nlohmann/json.hpp>
 
@@ -34,12 +35,12 @@ public:
   void begin_writing(long kept_snapshots) const;
   void save(const Json &progress, const std::vector<std::uint64_t> &keys,
             const std::vector<Vector<double>> &fields) const;
+  /// With the prescribed values too, so that another run can start from it.
+  void save(const Json &progress, const Solution &solution) const;
   /// Adds what all summaries have.
   void write_summary(const std::string &status, const Json &results) const;
 
 private:
-  Json problem() const;
-
   const Inputs &inputs_;
   Console &console_;
   Folder folder_;
@@ -47,6 +48,11 @@ private:
   std::optional<Checkpoint> checkpoint_;
   Json saved_;
 };
+
+/// The settings that a resumed job must share with the earlier one, as a checkpoint has them.
+Json problem_of(const Inputs &inputs);
+/// "Name was this and is now that" for each setting in which two of those differ.
+std::vector<std::string> changes_between(const Json &then, const Json &now);
 
 /// One line on the equation and its discretisation.
 std::string describe(const Parameters &parameters, const Discretization::Size &size, int ranks);

@@ -33,8 +33,12 @@ std::vector<Level> study_levels(const Inputs &inputs) {
 std::vector<Constants> study_constants(const Parameters &parameters) {
   std::vector<Constants> variants;
   if (parameters.study.type == StudyType::krylov || parameters.study.type == StudyType::work)
-    for (const double q : parameters.study.q_values)
-      variants.push_back(parse_constants(parameters.data.constants, {{"q", q}}));
+    for (const double q : parameters.study.q_values) {
+      Constants overrides = parameters.model.constants;
+      overrides.clear();
+      overrides["q"] = q;
+      variants.push_back(parse_constants(parameters.data.constants, overrides));
+    }
   if (variants.empty())
     variants.push_back(parameters.model.constants);
   return variants;

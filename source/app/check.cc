@@ -1,0 +1,130 @@
+#include "app/check.h"
+
+#include "app/recorder.h"
+#include "app/run.h"
+#include "mesh/cell_geometry.h"
+#include "output/atomic_file.h"
+#include "problem/steady_state.h"
+#include "studies/study.h"
+
+namespace resolvent {
+namespace {
+
+/// Returns the notes on the data; those on its resolution only if the mesh `is_final`.
+template <typename Scalar>
+std::vector<std::string> set_up_only(const Inputs &inputs, Discretization &space, bool is_final) {
+  const Parameters &all = inputs.parameters();
+  const Constants constants = study_constants(all).front();
+  const ExactSolution exact(all.data.exact, constants, all.time.end);
+  const Watched watched(inputs, space);
+  if (all.study.type == StudyType::steady)
+    return steady_notes(inputs, space);
+  Strategy strategy = scheduled_strategy(inputs);
+  const bool compares = all.study.type == StudyType::work;
+  std::vector<std::string> notes;
+  for (const Method method : compares ? all.study.methods : std::vector<Method>{strategy.method}) {
+    strategy.method = method;
+    Evolution<Scalar> evolution(inputs, space, constants, strategy,
+                                initial_data(inputs, space, constants));
+    notes = is_final ? evolution.check_resolution() : std::vector<std::string>();
+    for (std::string &note : evolution.take_notes())
+      notes.push_back(std::move(note));
+  }
+  return notes;
+}
+
+/// The cells of the file, and behind them the boundaries as cells of lower dimension.
+std::string mesh_picture(const CoarseMesh &mesh) {
+  Grid grid;
+  grid.points = mesh.vertices;
+  std::vector<CellArray> regions{{"material", 1, {}}, {"boundary", 1, {}}};
+  const auto add = [&](const Element &cell, const std::vector<int> &places, int material,
+                       int boundary) {
+    constexpr std::array<Shape, 4> of_facets{Shape::point, Shape::line, Shape::triangle,
+                                             Shape::quadrilateral};
+    std::vector<int> corners;
+    corners.reserve(places.size());
+    for (const int place : places)
+      corners.push_back(cell.corners[place]);
+    grid.add_cell(places.empty() ? cell.shape : of_facets[places.size() - 1], false,
+                  places.empty() ? cell.corners.data() : corners.data());
+    regions[0].values.push_back(material);
+    regions[1].values.push_back(boundary);
+  };
+  for (const Element &cell : mesh.cells)
+    add(cell, {}, cell.group, -1);
+  for (const Element &cell : mesh.cells)
+    for (const std::vector<int> &face : faces_of(cell.shape))
+      if (const auto found = mesh.boundary_faces.find(key_of(cell, face));
+          found != mesh.boundary_faces.end())
+        add(cell, face, cell.group, found->second);
+  for (const Feature &feature : mesh.features)
+    if (feature.counts)
+      add(mesh.cells[feature.cell], feature.corners, -1, feature.region);
+  return VtuEncoder(std::move(grid), mesh.placement ? &*mesh.placement : nullptr)
+      .piece({}, regions, 0);
+}
+
+} // namespace
+
+void save_for_drawing(const Inputs &inputs, const std::filesystem::path &folder, Console &console) {
+  const Parameters &all = inputs.parameters();
+  const CoarseMesh &mesh = inputs.mesh();
+  if (mesh.cells.empty())
+    all.setting("Problem/Discretization")
+        .fail("only finite elements have a mesh to draw; leave out --draw");
+  Json legend{{"format_version", 1}, {"probes", Json::array()}};
+  for (const auto &[name, regions] :
+       {std::pair("materials", &mesh.materials), {"boundaries", &mesh.boundaries}}) {
+    legend[name] = Json::array();
+    for (int region = 0; region < regions->size(); ++region)
+      legend[name].push_back(regions->title(region));
+  }
+  for (const Setting &probe : probe_points(all))
+    legend["probes"].push_back(
+        mesh.placement.value_or(Motion())(parse_point(probe, all.model.constants, mesh.dimension)));
+  on_root(inputs.communicator(), [&] {
+    std::error_code error;
+    if (std::filesystem::create_directories(folder, error); error)
+      fail_to_write(folder, error.value());
+    write_file(folder / "check.vtu", mesh_picture(mesh));
+    write_file(folder / "check.json",
+               legend.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+  });
+  console.say("'resolvent-plot " + folder.string() + "' draws the mesh");
+}
+
+void check(const Inputs &inputs, Console &console) {
+  constexpr double most_cells = 2e5;
+  const Parameters &all = inputs.parameters();
+  const Level largest = !all.is_series_of_runs() ? inputs.level() : study_levels(inputs).back();
+  inputs.check(largest);
+  Level tried = largest;
+  tried.constants = study_constants(all).front();
+  // An earlier run has its state on its own mesh only.
+  while (tried.refinements > 0 && !inputs.earlier_run() &&
+         inputs.estimate(tried).cells * std::pow(tried.degree, 3) > most_cells)
+    --tried.refinements;
+  const std::unique_ptr<Discretization> space = inputs.discretize(tried);
+  const auto set_up =
+      all.model.structure().is_complex() ? set_up_only<Complex> : set_up_only<double>;
+  for (const std::string &note : set_up(inputs, *space, tried.refinements == largest.refinements))
+    console.note(note);
+
+  Discretization::Size size = space->size();
+  const long growth = 1L << (size.dimension * (largest.refinements - tried.refinements));
+  size = {size.dimension, growth * size.dofs, growth * size.cells};
+  const Estimate estimate = inputs.estimate(largest);
+  const double scale = static_cast<double>(size.dofs) / estimate.dofs;
+  console.say(describe(all, size, inputs.communicator().size()) +
+              (growth > 1
+                   ? " (scaled up from " + std::to_string(tried.refinements) + " refinements)"
+                   : ""));
+  console.say("memory on each rank: about " + brief(0.15 + scale * estimate.bytes / 1e9, 2) +
+              " GB, and " + brief(scale * estimate.vector_bytes / 1e6, 2) +
+              " MB for each basis vector up to the limit of " +
+              brief(inputs.memory_limit() / 1e9, 2) + " GB");
+  console.say("the input is sound");
+}
+
+} // namespace resolvent

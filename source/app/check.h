@@ -1,0 +1,17 @@
+#pragma once
+
+#include "output/console.h"
+#include "problem/inputs.h"
+
+#include <filesystem>
+
+namespace resolvent {
+
+/// Sets the problem up, on a coarser mesh if it is large, and says what it will need. Collective.
+void check(const Inputs &inputs, Console &console);
+
+/// Writes check.vtu and check.json, from which resolvent-plot draws the mesh with its materials,
+/// boundaries and probes. Collective.
+void save_for_drawing(const Inputs &inputs, const std::filesystem::path &folder, Console &console);
+
+} // namespace resolvent

@@ -1,0 +1,59 @@
+#include "studies/earlier_run.h"
+
+#include "input/checksum.h"
+#include "input/text.h"
+#include "studies/job.h"
+
+namespace resolvent {
+namespace {
+
+/// The settings that decide where the nodes are.
+Json of_mesh(const Json &problem) {
+  Json settings = Json::object();
+  for (const auto &[name, value] : problem.items())
+    if ((name.rfind("Mesh/", 0) == 0 && name != "Mesh/Mass matrix") ||
+        name == "Problem/Discretization")
+      settings[name] = value;
+  return settings;
+}
+
+} // namespace
+
+void attach_earlier_run(Inputs &inputs, const std::filesystem::path &output, Console &console) {
+  const Parameters &all = inputs.parameters();
+  const Setting &folder = all.data.initial_state;
+  if (folder.text.empty() || all.starts_steady())
+    return;
+  if (std::error_code absent;
+      inputs.communicator().any(std::filesystem::equivalent(folder.text, output, absent)))
+    folder.fail("this run would write into the folder that it starts from; name another with "
+                "--output, or go on with --resume");
+  const Checkpoint checkpoint = Checkpoint::open(inputs.communicator(), folder);
+  const Json header = Json::parse(checkpoint.header());
+  const Json &then = header.at("problem");
+  const Json now = problem_of(inputs);
+  if (!header.at("progress").contains("time"))
+    folder.fail(folder.text +
+                " holds a study, which keeps no state; name the folder of a single run");
+  if (const std::vector<std::string> changes = changes_between(of_mesh(then), of_mesh(now));
+      !changes.empty())
+    folder.fail(folder.text + " is a run on another mesh: " + join(changes, "; ") +
+                "; change that back");
+
+  // Another equation's second component means something else.
+  const bool takes_all = then.value("Problem/Equation", "") == now.value("Problem/Equation", "");
+  const std::string advice = "start from a run on the same mesh; one of the first release has no "
+                             "values at its Dirichlet nodes, and must be repeated";
+  const auto values = [=, ranks = inputs.communicator()](const std::vector<std::uint64_t> &keys) {
+    Components components = checkpoint.fields(ranks, keys, advice);
+    components.resize(takes_all ? components.size() : 1);
+    return components;
+  };
+  inputs.start_from({values, checksum(checkpoint.header())});
+  console.say("starting from the state of " + folder.text +
+              (then.contains("Study/Type")
+                   ? ""
+                   : " at its t = " + brief(header.at("progress").at("time").get<double>(), 6)));
+}
+
+} // namespace resolvent
