@@ -8,6 +8,26 @@
 namespace resolvent::testing {
 namespace {
 
+/// Of 2000.
+int refused_mutations(Format format, const std::string &bytes) {
+  const std::vector<std::string> insertions{
+      "-", "0", "9999999999999", "1e308", "nan", " ", "\n", ",", "$", "(", "\\", "\xFF"};
+  std::mt19937 random(1);
+  int refused = 0;
+  for (int trial = 0; trial < 2000; ++trial) {
+    std::string mutated = bytes;
+    for (int k = 0; k <= trial % 3; ++k) {
+      const std::size_t at = random() % mutated.size();
+      if (random() % 2 == 0)
+        mutated[at] = static_cast<char>(random());
+      else
+        mutated.replace(at, random() % 3, insertions[random() % insertions.size()]);
+    }
+    refused += accepts(format, mutated) ? 0 : 1;
+  }
+  return refused;
+}
+
 class Damage : public ::testing::TestWithParam<std::pair<Format, const char *>> {
 protected:
   Format format = GetParam().first;
@@ -34,22 +54,32 @@ TEST_P(Damage, EveryTruncationIsReadOrRefused) {
   }
 }
 
-TEST_P(Damage, SeededMutationsAreReadOrRefused) {
-  const std::vector<std::string> insertions{
-      "-", "0", "9999999999999", "1e308", "nan", " ", "\n", ",", "$", "(", "\\", "\xFF"};
-  std::mt19937 random(1);
-  int refused = 0;
-  for (int trial = 0; trial < 2000; ++trial) {
-    std::string mutated = bytes;
-    for (int k = 0; k <= trial % 3; ++k) {
-      const std::size_t at = random() % mutated.size();
-      if (random() % 2 == 0)
-        mutated[at] = static_cast<char>(random());
-      else
-        mutated.replace(at, random() % 3, insertions[random() % insertions.size()]);
-    }
-    refused += accepts(format, mutated) ? 0 : 1;
+/// These formats have no end mark, or no counts, so a part of a file may be a sound file.
+TEST(OtherFormats, EveryTruncationAndSeededMutationsEnd) {
+  for (const auto &[format, name] : {std::pair(Format::abaqus, "files/two_instances.inp"),
+                                     {Format::abaqus, "files/named_sets.inp"},
+                                     {Format::abaqus, "files/c3d20.inp"},
+                                     {Format::ucd, "files/comment.ucd"},
+                                     {Format::mesh, "files/partitioned.msh"},
+                                     {Format::mesh, "files/version40.msh"},
+                                     {Format::mesh, "files/version1.msh"},
+                                     {Format::mesh, "files/hex_pyramid.msh"},
+                                     {Format::matrix, "files/hermitian.mtx"},
+                                     {Format::matrix, "files/pattern.mtx"},
+                                     {Format::csv, "logger.csv"},
+                                     {Format::npy, "grid.npy"}}) {
+    const std::string bytes = read_file(std::string(DATA) + name, "sample", 1 << 20);
+    ASSERT_TRUE(accepts(format, bytes)) << name;
+    std::size_t refused = 0;
+    for (std::size_t length = 0; length < bytes.size(); ++length)
+      refused += accepts(format, bytes.substr(0, length)) ? 0 : 1;
+    EXPECT_GT(refused, bytes.size() / 4) << name;
+    EXPECT_GT(refused_mutations(format, bytes), 200) << name;
   }
+}
+
+TEST_P(Damage, SeededMutationsAreReadOrRefused) {
+  const int refused = refused_mutations(format, bytes);
   EXPECT_GT(refused, 1000);
   EXPECT_LT(refused, 2000);
 }

@@ -16,7 +16,8 @@ const std::vector<resolvent::Physics> &resolvent::all_physics() {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size) {
   using resolvent::testing::Format;
-  for (const Format format : {Format::mesh, Format::matrix, Format::parameters})
+  for (const Format format : {Format::mesh, Format::matrix, Format::parameters, Format::abaqus,
+                              Format::ucd, Format::csv, Format::npy})
     resolvent::testing::accepts(format, {reinterpret_cast<const char *>(data), size});
   return 0;
 }
