@@ -8,23 +8,28 @@ from pathlib import Path
 
 from .curves import plot_against_time
 from .fields import plot_fields
+from .mesh import plot_mesh
 from .results import BadResults
 from .studies import plot_method_study, plot_refinement
 
 
-def is_work_study(folder: Path) -> bool:
-    """parameters.prm tells, and unlike the summary it is there while a study still runs."""
+def setting(folder: Path, key: str) -> str:
+    """parameters.prm tells, and unlike the summary it is there while a job still runs."""
     path = folder / "parameters.prm"
     text = path.read_text(errors="replace") if path.exists() else ""
-    return re.search(r"set Type = work$", text, re.MULTILINE) is not None
+    found = re.search(f"set {key} =(.*)$", text, re.MULTILINE)
+    return found[1].strip() if found else ""
 
 
 def plot(folder: Path) -> list[Path]:
     if not folder.is_dir():
         raise BadResults(f"{folder}: no such folder; name one that resolvent has written")
-    written = (plot_fields(folder) + plot_against_time(folder, "history")
-               + plot_against_time(folder, "probes")
-               + plot_method_study(folder, is_work_study(folder)) + plot_refinement(folder))
+    study = setting(folder, "Type")
+    is_logarithmic = re.search(r"log\s*\([^()]*,", setting(folder, "Output times")) is not None
+    written = plot_fields(folder, study == "steady") + plot_mesh(folder)
+    for name in ("history", "probes", "probe_rates", "quantities"):
+        written += plot_against_time(folder, name, is_logarithmic)
+    written += plot_method_study(folder, study == "work") + plot_refinement(folder)
     if not written and not (folder / "summary.json").exists():
         raise BadResults(f"{folder}: there are no results of resolvent to draw here")
     return written

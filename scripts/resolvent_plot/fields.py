@@ -1,67 +1,107 @@
 """The solution as a picture and an animation."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Optional
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from PIL import Image
 
 from .snapshots import Snapshot, read_index
+from .solids import draw_triangles
 
 MOST_FRAMES = 50
-# Rows: right, up and towards the viewer, for a solid seen from above one of its corners.
-VIEW = np.array([[0.82, 0.57, 0.0], [-0.29, 0.41, 0.87], [0.49, -0.71, 0.5]])
+PIXELS = 420
+# A time whose values span less than this part of all would be blank on a common scale.
+READABLE_PART = 0.15
+# A domain that is thinner than this is stretched across.
+THINNEST = 0.2
 
 
-def colours(snapshot: Snapshot) -> dict[str, Any]:
-    """Each time has its own scale, for a spreading wave would fade on a common one."""
-    low, high = float(snapshot.values.min()), float(snapshot.values.max())
-    size = max(-low, high) or 1.0
-    if low < -0.02 * size or snapshot.grid.GetPointData().HasArray("v"):
-        return {"cmap": "RdBu_r", "vmin": -size, "vmax": size}
-    return {"cmap": "inferno", "vmin": low, "vmax": high if high > low else low + size}
+@dataclass
+class Scale:
+    low: float
+    high: float
+    is_wave: bool
+
+    @staticmethod
+    def of(snapshot: Snapshot) -> "Scale":
+        return Scale(float(snapshot.values.min()), float(snapshot.values.max()),
+                     bool(snapshot.grid.GetPointData().HasArray("v")))
+
+    def colours(self) -> ScalarMappable:
+        size = max(-self.low, self.high) or 1.0
+        oscillates = self.is_wave and self.high - self.low > 0.3 * size
+        if oscillates or min(-self.low, self.high) > 0.02 * size:
+            return ScalarMappable(Normalize(-size, size), "RdBu_r")
+        return ScalarMappable(Normalize(self.low, self.high if self.high > self.low
+                                        else self.low + size), "inferno")
 
 
-def draw_solid(axes: Axes, snapshot: Snapshot) -> None:
-    points, triangles, values = snapshot.surface()
-    seen = points @ VIEW.T
-    far_to_near = np.argsort(seen[triangles, 2].mean(axis=1))
-    axes.tripcolor(seen[:, 0], seen[:, 1], triangles[far_to_near], values, shading="gouraud",
-                   **colours(snapshot))
-    axes.set_aspect("equal")
-    axes.set_axis_off()
+def common_scale(scales: list[Scale]) -> Optional[Scale]:
+    """None unless it is readable at four times of five, without those at which all is uniform."""
+    whole = Scale(min(scale.low for scale in scales), max(scale.high for scale in scales),
+                  scales[0].is_wave)
+    spans = [scale.high - scale.low for scale in scales if scale.high > scale.low]
+    faint = sum(span < READABLE_PART * (whole.high - whole.low) for span in spans)
+    return whole if 5 * faint <= len(spans) else None
 
 
-def draw(figure: Figure, column: list[Axes], snapshot: Snapshot) -> None:
-    column[0].set_title(f"{snapshot.quantity} at t = {snapshot.time:.4g}")
+def side_ratio(snapshot: Snapshot) -> float:
+    width, height = (snapshot.high - snapshot.low)[snapshot.in_cut]
+    return float(height / width)
+
+
+def draw(column: list[Axes], snapshot: Snapshot, colours: ScalarMappable) -> None:
     axes = column[-1]
     if snapshot.dimension == 1:
         axes.plot(*snapshot.line())
-        axes.set_xlabel("x")
+        axes.set_xlabel(snapshot.axis_names[0])
         return
     if snapshot.dimension == 3:
-        draw_solid(column[0], snapshot)
-        axes.set_title(f"cut at z = {sum(snapshot.bounds[4:]) / 2:.3g}", fontsize="medium")
+        points, triangles, values = snapshot.surface()
+        draw_triangles(column[0], points[triangles], values[triangles], colours.to_rgba)
+        axes.set_title(f"cut through the extreme, at {'xyz'[snapshot.normal]} ="
+                       f" {snapshot.extreme()[snapshot.normal]:.3g}", fontsize="medium")
+    ratio = side_ratio(snapshot)
+    is_stretched = not THINNEST <= ratio <= 1 / THINNEST
+    shown = 0.5 if is_stretched else ratio
+    image = snapshot.image((round(PIXELS / max(shown, 1)), round(PIXELS * min(shown, 1))))
     axes.set_facecolor("0.6")
-    axes.locator_params(nbins=6)
-    image = axes.imshow(snapshot.image(420), origin="lower", extent=snapshot.bounds[:4],
-                        **colours(snapshot))
-    figure.colorbar(image, ax=axes, shrink=0.8)
+    axes.imshow(image, origin="lower", aspect="auto" if is_stretched else "equal",
+                extent=np.stack([snapshot.low, snapshot.high], 1)[snapshot.in_cut].ravel(),
+                norm=colours.norm, cmap=colours.cmap)
+    axes.locator_params(nbins=5)
+    axes.ticklabel_format(scilimits=(-3, 5))
+    names = [snapshot.axis_names[axis] for axis in snapshot.in_cut]
+    if is_stretched:
+        names[0 if ratio > 1 else 1] += " (stretched)"
+    axes.set(xlabel=names[0], ylabel=names[1])
 
 
-def compose(snapshots: list[Snapshot]) -> Figure:
+def compose(snapshots: list[Snapshot], common: Optional[Scale], is_steady: bool = False) -> Figure:
     first = snapshots[0]
-    x0, x1, y0, y1 = first.bounds[:4]
-    ratio = 0.7 if first.dimension == 1 else min(max((y1 - y0) / (x1 - x0), 0.45), 1.2)
+    ratio = 0.7 if first.dimension == 1 else min(max(side_ratio(first), 0.55), 1.2)
     rows = 2 if first.dimension == 3 else 1
-    figure = Figure(figsize=(4.8 * len(snapshots), rows * (3.6 * ratio + 0.7)),
+    figure = Figure(figsize=(4.8 * len(snapshots), rows * (3.6 * ratio + 0.9)),
                     layout="constrained")
-    grid = figure.subplots(rows, len(snapshots), squeeze=False, sharey=first.dimension == 1)
+    grid = figure.subplots(rows, len(snapshots), squeeze=False,
+                           sharey=first.dimension == 1 and common is not None)
     for column, snapshot in zip(grid.T, snapshots):
-        draw(figure, list(column), snapshot)
+        colours = (common or Scale.of(snapshot)).colours()
+        draw(list(column), snapshot, colours)
+        column[0].set_title(f"steady {snapshot.quantity}" if is_steady
+                            else f"{snapshot.quantity} at t = {snapshot.time:.4g}")
+        if first.dimension == 1 and common is not None:
+            column[0].update_datalim([(0, common.low), (0, common.high)], updatex=False)
+            column[0].autoscale_view()
+        elif first.dimension > 1 and (common is None or snapshot is snapshots[-1]):
+            figure.colorbar(colours, ax=list(column), shrink=0.8)
     return figure
 
 
@@ -73,14 +113,9 @@ def spread(entries: list[tuple[float, Path]], most: int) -> list[tuple[float, Pa
 def animate(entries: list[tuple[float, Path]], path: Path) -> None:
     frames = []
     places = None
-    lines = [Snapshot(*entry).values for entry in entries] \
-        if Snapshot(*entries[0]).dimension == 1 else []
+    common = common_scale([Scale.of(Snapshot(*entry)) for entry in entries])
     for entry in entries:
-        figure = compose([Snapshot(*entry)])
-        if lines:
-            figure.axes[0].update_datalim([(0, f(map(f, lines))) for f in (min, max)],
-                                          updatex=False)
-            figure.axes[0].autoscale_view()
+        figure = compose([Snapshot(*entry)], common)
         # The first frame's layout is kept, or the picture would jump with the labels.
         if places:
             figure.set_layout_engine("none")
@@ -93,7 +128,7 @@ def animate(entries: list[tuple[float, Path]], path: Path) -> None:
     frames[0].save(path, save_all=True, append_images=frames[1:], duration=120, loop=0)
 
 
-def plot_fields(folder: Path) -> list[Path]:
+def plot_fields(folder: Path, is_steady: bool) -> list[Path]:
     index = folder / "solution.pvd"
     entries = read_index(index) if index.exists() else []
     if not entries:
@@ -101,7 +136,9 @@ def plot_fields(folder: Path) -> list[Path]:
     picture, animation = folder / "solution.png", folder / "solution.gif"
     # The start is often zero everywhere, and says least.
     shown = spread(entries, 4)[1:] if len(entries) > 3 else entries
-    compose([Snapshot(*entry) for entry in shown]).savefig(picture, dpi=100)
+    snapshots = [Snapshot(*entry) for entry in shown]
+    compose(snapshots, common_scale(list(map(Scale.of, snapshots))), is_steady).savefig(
+        picture, dpi=100)
     if len(entries) == 1:
         return [picture]
     animate(spread(entries, MOST_FRAMES), animation)

@@ -42,6 +42,11 @@ def grouped(rows: list[Row], *columns: str) -> dict[tuple[str, ...], list[Row]]:
     return groups
 
 
+def as_text(name: str) -> str:
+    """Matplotlib takes dollars for formulas, and hides a label that begins with an underscore."""
+    return name.replace("$", r"\$").lstrip("_")
+
+
 def save(figure: Figure, stem: Path) -> list[Path]:
     paths = [stem.with_suffix(".png"), stem.with_suffix(".svg")]
     for path in paths:

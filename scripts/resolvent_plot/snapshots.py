@@ -34,39 +34,73 @@ def shown_values(data: Any) -> Array:
     return values
 
 
+def read_grid(path: Path) -> Any:
+    vtkObject.GlobalWarningDisplayOff()
+    parallel = path.suffix == ".pvtu"
+    reader = vtkXMLPUnstructuredGridReader() if parallel else vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    if reader.GetOutput().GetNumberOfCells() == 0:
+        raise BadResults(f"{path}: VTK cannot read this snapshot; it is missing or damaged")
+    return reader.GetOutput()
+
+
+def flat_axes(points: Array, dimension: int) -> tuple[Array, list[str]]:
+    """Rows that span a mesh in any plane or on any line, and their names."""
+    sides = np.ptp(points, axis=0)
+    used = np.flatnonzero(sides > 1e-6 * sides.max())
+    if len(used) == dimension:
+        return np.eye(3)[used], ["xyz"[k] for k in used]
+    sample = points[::1 + len(points) // 1000]
+    rows = np.linalg.svd(sample - sample.mean(axis=0), full_matrices=False)[2][:dimension]
+    return rows, ["along ({:.2f}, {:.2f}, {:.2f})".format(*row) for row in rows]
+
+
 class Snapshot:
     def __init__(self, time: float, path: Path) -> None:
-        vtkObject.GlobalWarningDisplayOff()
-        parallel = path.suffix == ".pvtu"
-        reader = vtkXMLPUnstructuredGridReader() if parallel else vtkXMLUnstructuredGridReader()
-        reader.SetFileName(str(path))
-        reader.Update()
         self.time = time
-        self.grid = reader.GetOutput()
-        if self.grid.GetNumberOfCells() == 0 or not self.grid.GetPointData().HasArray("u"):
+        self.grid = read_grid(path)
+        if not self.grid.GetPointData().HasArray("u"):
             raise BadResults(f"{path}: VTK cannot read this snapshot; it is missing or damaged")
         self.dimension: int = self.grid.GetCell(0).GetCellDimension()
-        self.bounds: list[float] = list(self.grid.GetBounds())
+        self.points: Array = vtk_to_numpy(self.grid.GetPoints().GetData())
+        rows, self.axis_names = flat_axes(self.points, self.dimension)
+        flat = self.points @ rows.T
+        self.points[:] = np.pad(flat, ((0, 0), (0, 3 - self.dimension)))
+        self.grid.GetPoints().Modified()
+        self.low, self.high = self.points.min(axis=0), self.points.max(axis=0)
         self.quantity = "|u|²" if self.grid.GetPointData().HasArray("u_imag") else "u"
         self.values = shown_values(self.grid)
+        sides = self.high - self.low
+        # A solid is cut across its thinnest side, and across z if none is much thinner.
+        self.normal = int(np.argmin(sides * [1.5, 1.4, 1]))
+        self.in_cut = [axis for axis in range(3) if axis != self.normal]
 
     def line(self) -> tuple[Array, Array]:
-        x = vtk_to_numpy(self.grid.GetPoints().GetData())[:, 0]
-        order = np.argsort(x)
-        return x[order], self.values[order]
+        order = np.argsort(self.points[:, 0])
+        return self.points[order, 0], self.values[order]
 
-    def image(self, pixels: int) -> Array:
-        """The field on a raster in x and y, half way up in z, and NaN outside the domain."""
-        x0, x1, y0, y1, z0, z1 = self.bounds
-        longest = max(x1 - x0, y1 - y0)
-        shape = [max(round(pixels * side / longest), 8) for side in (x1 - x0, y1 - y0)]
+    def extreme(self) -> Array:
+        """The point whose value is furthest from the typical one."""
+        distances = np.abs(self.values - np.median(self.values))
+        candidates = self.points[distances >= (1 - 1e-9) * distances.max()]
+        from_middle = np.abs(candidates - candidates.mean(axis=0))[:, self.normal]
+        point: Array = candidates[np.argmin(from_middle)]
+        return point
+
+    def image(self, shape: tuple[int, int]) -> Array:
+        """The field on a raster, for a solid through extreme(), and NaN outside the domain."""
+        counts = np.ones(3, int)
+        counts[self.in_cut] = shape
         # Pixel centres, so that none lies on the boundary.
-        dx, dy = (x1 - x0) / shape[0] / 2, (y1 - y0) / shape[1] / 2
+        margin = (self.high - self.low) / np.where(counts > 1, 2 * counts, 1e4)
+        low, high = self.low + margin, self.high - margin
+        low[self.normal] = high[self.normal] = np.clip(self.extreme(), low, high)[self.normal]
         sampler = vtkResampleToImage()
         sampler.SetInputDataObject(self.grid)
         sampler.UseInputBoundsOff()
-        sampler.SetSamplingBounds(x0 + dx, x1 - dx, y0 + dy, y1 - dy, (z0 + z1) / 2, (z0 + z1) / 2)
-        sampler.SetSamplingDimensions(*shape, 1)
+        sampler.SetSamplingBounds(*np.stack([low, high], 1).ravel())
+        sampler.SetSamplingDimensions(*counts)
         sampler.Update()
         raster = sampler.GetOutput()
         values = shown_values(raster)
