@@ -10,6 +10,7 @@ first three are followed by their numbers as 8-byte words:
     note TEXT, error TEXT or missing TEXT
 """
 
+import io
 import os
 import re
 import shutil
@@ -29,6 +30,12 @@ VTK_CELLS = {1: (0, [0]), 3: (1, range(2)), 21: (1, range(3)), 5: (2, range(3)),
              27: (7, range(13))}
 # Lagrange cells of any order, by the cell of the first order that has their corners.
 VTK_LAGRANGE = {68: 3, 69: 5, 70: 9, 71: 10, 72: 12, 73: 13}
+# The card of the first order, the corners, and all nodes.
+NASTRAN_CELLS = {"CTRIA3": ("CTRIA3", 3, 3), "CTRIAR": ("CTRIA3", 3, 3), "CTRIA6": ("CTRIA3", 3, 6),
+                 "CQUAD4": ("CQUAD4", 4, 4), "CQUADR": ("CQUAD4", 4, 4), "CQUAD8": ("CQUAD4", 4, 8),
+                 "CTETRA": ("CTETRA", 4, 10), "CHEXA": ("CHEXA", 8, 20),
+                 "CPENTA": ("CPENTA", 6, 15), "CPYRAM": ("CPYRAM", 5, 13),
+                 "CPYRA": ("CPYRA", 5, 13)}
 # The arrays that programs keep their tags in, without case and punctuation.
 TAG_ARRAYS = ["gmshphysical", "cellentityids", "materialid", "materialids", "material", "matid",
               "meditref", "nastranref", "celltags", "nametoread", "region", "regionid", "attribute",
@@ -105,8 +112,7 @@ def updated(reader: Any, path: Path, prepare: Callable[[], None] = lambda: None)
     return reader.GetOutputDataObject(0)
 
 
-def add_grid(grid: Any, tags: Any, out: Records, numbers: Any = None) -> None:
-    """`numbers` gives the vertex of each of the grid's points, if that is another."""
+def add_grid(grid: Any, tags: Any, out: Records, triangles_are_edges: bool = False) -> None:
     from vtkmodules.util.numpy_support import vtk_to_numpy
     from vtkmodules.vtkCommonDataModel import vtkCellTypes
     if grid.GetNumberOfCells() == 0:
@@ -114,7 +120,7 @@ def add_grid(grid: Any, tags: Any, out: Records, numbers: Any = None) -> None:
     types = vtk_to_numpy(grid.GetCellTypesArray())
     offsets = vtk_to_numpy(grid.GetCells().GetOffsetsArray())
     nodes = vtk_to_numpy(grid.GetCells().GetConnectivityArray())
-    nodes = nodes if numbers is None else numbers[nodes]
+    types = np.where(types == 5, 21, types) if triangles_are_edges else types
     for kind, length in np.unique(np.stack([types, np.diff(offsets)], 1), axis=0):
         chosen = (types == kind) & (np.diff(offsets) == length)
         as_kind = {(7, 3): 5, (7, 4): 9, (4, 2): 3, (68, 3): 21, (69, 6): 22, (70, 9): 28,
@@ -180,7 +186,7 @@ def read_exodus(path: Path, out: Records) -> None:
     data = updated(reader, path, prepare)
     groups = {data.GetMetaData(k).Get(data.NAME()): data.GetBlock(k)
               for k in range(data.GetNumberOfBlocks())}
-    has_points = False
+    has_points = has_curved_sides = False
     for title, kind in kinds.items():
         for k in range(reader.GetNumberOfObjects(kind)):
             grid, number = groups[title].GetBlock(k), reader.GetObjectId(kind, k)
@@ -192,11 +198,18 @@ def read_exodus(path: Path, out: Records) -> None:
             if kind == reader.NODE_SET:
                 out.node_set(number, vtk_to_numpy(grid.GetCells().GetConnectivityArray()))
             else:
-                add_grid(grid, np.full(grid.GetNumberOfCells(), number), out)
+                # VTK takes any side of three nodes for a triangle.
+                add_grid(grid, np.full(grid.GetNumberOfCells(), number), out,
+                         has_curved_sides and kind == reader.SIDE_SET)
+            first = grid.GetCell(0)
+            dimension = first.GetCellDimension()
+            if kind == reader.ELEM_BLOCK:
+                has_curved_sides = dimension == 2 and not first.IsLinear()
+            elif has_curved_sides and first.GetNumberOfPoints() == 3:
+                dimension = 1
             name = reader.GetObjectName(kind, k)
             if not name.startswith("Unnamed"):
-                out.name([OF_NODE_SET if kind == reader.NODE_SET
-                          else grid.GetCell(0).GetCellDimension()], number, name)
+                out.name([OF_NODE_SET if kind == reader.NODE_SET else dimension], number, name)
 
 
 def read_fluent(path: Path, out: Records) -> None:
@@ -291,26 +304,74 @@ def with_includes(path: Path, root: Path, depth: int = 0) -> str:
                   path.read_text(encoding="latin-1"))
 
 
+def fields_of(card: str) -> list[str]:
+    fields = [re.split(r"[\s,*]", card)[0]]
+    for line in filter(str.strip, card.expandtabs(8).splitlines()):
+        width = 16 if "*" in line.split(",")[0][:8] else 8
+        row = line.split(",")[1:] if "," in line else re.findall(f".{{{width}}}",
+                                                                 line.ljust(72)[8:72])
+        is_long = len(row) > 9
+        fields += [field.strip() for field in (row if is_long else (row + [""] * 8)[:64 // width])]
+    return fields + [""] * 22
+
+
+def for_meshio(card: list[str], default_system: str, notes: set[str]) -> str:
+    """On one line, and without the fields behind the nodes, which meshio would take for more."""
+    keyword, number, reference, *rest = card
+    if keyword == "GRID":
+        place = [field.replace("D", "E") or "0" for field in rest[:3]]
+        return ",".join([keyword, number, reference or default_system, *place])
+    linear, corners, most = NASTRAN_CELLS[keyword]
+    nodes = [field for field in rest[:most] if field not in ("", "0")]
+    if corners < len(nodes) < most:
+        notes.add("elements with only some of their middle nodes were straightened")
+    return ",".join([keyword, number, reference or number, *nodes] if len(nodes) == most
+                    else [linear, number, reference or number, *rest[:corners]])
+
+
+def in_basic_system(points: Any, system: int, cards: dict[int, list[str]]) -> Any:
+    """A card gives the origin, a point on the z axis and one in the x-z plane."""
+    from meshio.nastran._nastran import _nastran_string_to_float
+    if system == 0:
+        return points
+    if system not in cards:
+        raise Refusal(f"the system of coordinates {system} has no CORD2R, CORD2C or CORD2S card;"
+                      " export the mesh in the basic system")
+    keyword, _, parent, *rest = cards[system]
+    given = np.reshape([_nastran_string_to_float(field or "0") for field in rest[:9]], (3, 3))
+    origin, on_z, in_plane = in_basic_system(given, int(parent or 0), cards)
+    y = np.cross(on_z - origin, in_plane - origin)
+    axes = np.array([np.cross(y, on_z - origin), y, on_z - origin])
+    r, (first, second) = points[:, 0], np.radians(points[:, 1:]).T
+    if keyword == "CORD2C":
+        points = np.c_[r * np.cos(first), r * np.sin(first), points[:, 2]]
+    elif keyword == "CORD2S":
+        across = r * np.sin(first)
+        points = np.c_[across * np.cos(second), across * np.sin(second), r * np.cos(first)]
+    return origin + points @ (axes / np.linalg.norm(axes, axis=1, keepdims=True))
+
+
 def read_nastran(path: Path, out: Records) -> None:
     """meshio knows neither includes nor systems of coordinates, and passes over what it lacks."""
     import meshio
     text = with_includes(path, path.parent).upper()
     bulk = re.split(r"(?m)^\s*ENDDATA", re.split(r"(?m)^\s*BEGIN\s+BULK.*$", text)[-1])[0]
-    cards = re.findall(r"(?m)^(?:GRID|CTRIA[36R]|CQUAD[48R]|CTETRA|CHEXA|CPENTA|CPYRAM?)\b.*"
-                       r"(?:\n[ \t+*,].*)*", re.sub(r"(?m)\$.*$", "", bulk).replace("\n\n", "\n"))
-    if not cards:
+    cards = [fields_of(card) for card in re.findall(
+        r"(?m)^[A-Z].*(?:\n+[ \t+*,].*)*", re.sub(r"(?m)\$.*$", "", bulk))]
+    of_mesh = [card for card in cards if card[0] == "GRID" or card[0] in NASTRAN_CELLS]
+    if not of_mesh:
         raise Refusal("it has no GRID, plate or solid cards")
-    with tempfile.TemporaryDirectory() as folder:
-        lines = [line.expandtabs(8) for card in cards for line in card.splitlines() if line.strip()]
-        copy = Path(folder) / "mesh.bdf"
-        copy.write_text("\n".join(["BEGIN BULK", *(line if "," in line else line.ljust(80)[:80]
-                                                   for line in lines), "ENDDATA\n"]))
-        mesh = meshio.nastran.read(str(copy))
-    if len(mesh.points) + sum(len(block.data) for block in mesh.cells) != len(cards):
-        raise ValueError("not all of its cards were understood")
-    if np.any(mesh.point_data.get("nastran:ref", 0)) or re.search(r"(?m)^GRDSET", bulk):
-        raise Refusal("its nodes are given in local systems of coordinates, which are not read;"
-                      " export it in the basic system")
+    default_system = next((card[2] for card in cards if card[0] == "GRDSET"), "") or "0"
+    notes: set[str] = set()
+    lines = [for_meshio(card, default_system, notes) for card in of_mesh]
+    meshio._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
+    mesh = meshio.nastran.read(io.StringIO("\n".join(["BEGIN BULK", *lines, "ENDDATA\n"])))
+    systems = {int(card[1]): card for card in cards if card[0] in ("CORD2R", "CORD2C", "CORD2S")}
+    for system in np.unique(mesh.point_data["nastran:ref"]):
+        chosen = mesh.point_data["nastran:ref"] == system
+        mesh.points[chosen] = in_basic_system(mesh.points[chosen], system, systems)
+    for note in notes:
+        out.line("note", note)
     if re.search(r"(?m)^(CBAR|CBEAM|CROD|CONROD|CTUBE|RBE[23]|CELAS\d|CBUSH|CSHEAR|MPC)\b", bulk):
         out.line("note", "bars, springs and rigid elements were left out")
     add_meshio(mesh, out)

@@ -126,3 +126,20 @@ def test_a_file_name_stays_text_and_no_module_beside_it_is_run(run, tmp_path):
     (tmp_path / "numpy.py").write_text(f"open('{tmp_path}/ran', 'w')")
     assert integral(run, path) == pytest.approx(0.5)
     assert not (tmp_path / "ran").exists()
+
+
+def test_nastran_nodes_in_a_cylindrical_system_that_stands_in_another(run, tmp_path):
+    (tmp_path / "a.bdf").write_text("""CORD2R,1,,5.,0.,0.,6.,0.,0.
+,5.,1.,0.
+CORD2C  2       1       0.      0.      1.      0.      0.      2.      +A
++A      1.      0.      1.
+GRDSET,,2
+GRID,1,,0.,0.,0.
+GRID,2,,2.,0.,0.
+GRID*   3               2               3.D0            9.+1
+*       0.
+GRID,4,0,10.,0.,0.
+CTETRA,1,,1,2,3,4
+""")
+    # The corners are (6, 0, 0), (6, 2, 0), (6, 0, 3) and (10, 0, 0).
+    assert integral(run, tmp_path / "a.bdf", "x + 10*y + 100*z") == pytest.approx(4 * 87)
