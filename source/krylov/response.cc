@@ -15,33 +15,45 @@ const std::array<double, max_order + 1> inverse_factorial = [] {
   return table;
 }();
 
-/// Solves y' = z y + p(t) over one piece after the other, by variation of constants.
+/// The real and imaginary parts apart, so that loops over the points use vector instructions.
+using Parts = Eigen::Array<double, Eigen::Dynamic, 2>;
+
+/// Solves y' = z y + p(t) over one piece after the other, by variation of constants, for many z.
 class PieceSolver {
 public:
-  explicit PieceSolver(Complex z) : z_(z) {}
+  explicit PieceSolver(const Vector<Complex> &points) : points_(points) {}
 
-  Complex advance(Complex y, const PiecewisePolynomial::Piece &piece, double end) {
+  void advance(const Parts &y, const PiecewisePolynomial::Piece &piece, double end, Parts &next) {
     const Index order = count(piece.derivatives);
     // The pieces of a long signal are mostly of one length, and then share their φ-functions.
-    if (order > order_ || !is_same_length(end - piece.begin, length_, end)) {
-      order_ = order;
-      length_ = end - piece.begin;
-      phi_functions(length_ * z_, order + 1, factors_.data());
-      double power = 1;
-      for (Index k = 1; k <= order; ++k)
-        factors_[k] *= power *= length_;
-    }
-    y *= factors_[0];
+    if (order >= factors_.cols() / 2 || !is_same_length(end - piece.begin, length_, end))
+      prepare(order, end - piece.begin);
+    next.col(0) = y.col(0) * factors_.col(0) - y.col(1) * factors_.col(1);
+    next.col(1) = y.col(0) * factors_.col(1) + y.col(1) * factors_.col(0);
     for (Index k = 0; k < order; ++k)
-      y += piece.derivatives[k] * factors_[k + 1];
-    return y;
+      next += piece.derivatives[k] * factors_.middleCols<2>(2 * k + 2);
   }
 
 private:
-  Complex z_;
-  Index order_ = -1;
+  void prepare(Index order, double length) {
+    length_ = length;
+    factors_.resize(points_.size(), 2 * order + 2);
+    std::array<Complex, max_order> phi;
+    for (Index i = 0; i < points_.size(); ++i) {
+      phi_functions(length * points_[i], order + 1, phi.data());
+      double power = 1;
+      for (Index k = 0; k <= order; ++k) {
+        factors_(i, 2 * k) = power * phi[k].real();
+        factors_(i, 2 * k + 1) = power * phi[k].imag();
+        power *= length;
+      }
+    }
+  }
+
+  const Vector<Complex> &points_;
   double length_ = 0;
-  std::array<Complex, max_order> factors_;
+  /// The Parts of length^k φ_k(length z), side by side.
+  Eigen::ArrayXXd factors_;
 };
 
 } // namespace
@@ -77,21 +89,22 @@ Response Response::phi(int j) {
 Matrix<Complex> Response::values(const Vector<Complex> &points, const Times &times) const {
   Matrix<Complex> result = Matrix<Complex>::Zero(points.size(), count(times));
   const auto &pieces = forcing.pieces();
-  for (Index i = 0; i < points.size(); ++i) {
-    const Complex z = points[i];
-    PieceSolver solver(z);
-    Complex at_piece = 0;
-    Index piece = 0;
-    for (Index j = 0; j < count(times); ++j) {
-      if (impulse != 0)
-        result(i, j) = impulse * std::exp(times[j] * z);
-      if (pieces.empty())
-        continue;
-      for (; piece + 1 < count(pieces) && pieces[piece + 1].begin <= times[j]; ++piece)
-        at_piece = solver.advance(at_piece, pieces[piece], pieces[piece + 1].begin);
-      const Complex forced = solver.advance(at_piece, pieces[piece], times[j]);
-      result(i, j) += filtered ? (1.0 - z) * forced : forced;
+  PieceSolver solver(points);
+  Parts at_piece = Parts::Zero(points.size(), 2);
+  Parts next = at_piece;
+  Index piece = 0;
+  for (Index j = 0; j < count(times); ++j) {
+    for (Index i = 0; impulse != 0 && i < points.size(); ++i)
+      result(i, j) = impulse * std::exp(times[j] * points[i]);
+    if (pieces.empty())
+      continue;
+    for (; piece + 1 < count(pieces) && pieces[piece + 1].begin <= times[j]; ++piece) {
+      solver.advance(at_piece, pieces[piece], pieces[piece + 1].begin, next);
+      at_piece.swap(next);
     }
+    solver.advance(at_piece, pieces[piece], times[j], next);
+    for (Index i = 0; i < points.size(); ++i)
+      result(i, j) += (filtered ? 1.0 - points[i] : 1.0) * Complex(next(i, 0), next(i, 1));
   }
   return result;
 }

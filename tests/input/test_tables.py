@@ -58,6 +58,18 @@ def test_noise_a_spike_and_a_jump_all_arrive(run, tmp_path):
         == pytest.approx(np.trapz(values, times), rel=1e-4)
 
 
+def test_a_shaken_end_is_a_sum_of_ramps(run, tmp_path):
+    times = np.linspace(0, 2, 81)
+    values = np.r_[0, np.random.default_rng(2).normal(size=80)]
+    save(tmp_path / "shake.csv", times, values)
+    slopes = np.diff(np.diff(values) / np.diff(times), prepend=0)
+    ramps = " + ".join(f"{slope!r} * max(t - {time!r}, 0)" for slope, time in zip(slopes, times))
+    string = {**STRING, "Mesh/Cells": 20, "Time/End": 1.91, "Solver/Method": "resolvent"}
+    table = run({**string, "Problem/Tables": "f: shake.csv", "Problem/Dirichlet value": "f(t)"})
+    formula = run({**string, "Problem/Dirichlet value": ramps})
+    assert last_probe(table) == pytest.approx(last_probe(formula), abs=2e-3)
+
+
 @pytest.mark.parametrize("problem", [BAR, STRING])
 def test_a_short_table_is_straight_lines(run, tmp_path, problem):
     (tmp_path / "ramp.csv").write_text("0,0\n0.5,10\n1.5,10\n")
