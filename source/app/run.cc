@@ -88,10 +88,16 @@ public:
   }
 
 private:
+  std::string method_reason() const {
+    return all_.output.probe_rates && all_.solver.method == Method::automatic
+               ? "Output/Probe rates needs the solution at any time"
+               : evolution_.method().reason;
+  }
+
   void begin() {
     Console &console = job_.console();
     console.say(describe(all_, space_->size(), job_.communicator().size()));
-    change_method(evolution_.method().method, evolution_.method().reason);
+    change_method(evolution_.method().method, method_reason());
     for (const std::string &note : evolution_.check_resolution())
       console.note(note);
     print_notes();
@@ -196,7 +202,7 @@ private:
         {"cells", space_->size().cells},
         {"time", ledger.time},
         {"method", name_of(evolution_.method().method)},
-        {"method_reason", evolution_.method().reason},
+        {"method_reason", method_reason()},
         {"linear_solver", space_->pencil().solver_name()},
         {"steps", ledger.steps},
         {"largest_dimension", ledger.largest_dimension},
