@@ -43,6 +43,13 @@ bool is_data(const Cells &cells) {
          std::any_of(cells.begin() + 1, cells.end(), is_entry);
 }
 
+/// Also with a value such as (3.5), so that a first or last row is refused and not taken for text.
+bool is_meant_as_data(const Cells &cells) {
+  return is_data(cells) || (cells.size() >= 2 && is_data({cells[0], "0"}) &&
+                            cells[1].find_first_of("0123456789") != std::string::npos &&
+                            cells[1].find_first_not_of("0123456789.,' +-()%") == std::string::npos);
+}
+
 class CsvReader {
 public:
   CsvReader(std::string file, std::string_view bytes)
@@ -55,7 +62,7 @@ public:
     if (lines_.size() > 2 * most_rows)
       fail("a table may have " + std::to_string(most_rows) + " rows; thin it out");
     find_separator();
-    while (line_ < lines_.size() && !is_data(cells_at(line_)))
+    while (line_ < lines_.size() && !is_meant_as_data(cells_at(line_)))
       ++line_;
     if (line_ == lines_.size())
       throw InputError(file_ + ": no line has a time and a value; a table has numbers in two "
@@ -93,7 +100,7 @@ public:
 
   std::shared_ptr<RowTable> read(const std::string &name, std::vector<std::string> &notes) {
     std::size_t end = lines_.size();
-    while (!is_data(cells_at(end - 1)))
+    while (!is_meant_as_data(cells_at(end - 1)))
       --end;
     long gaps = 0;
     for (; line_ < end; ++line_)

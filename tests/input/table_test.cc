@@ -40,9 +40,9 @@ TEST(CsvTable, TakesColumnsByNameOrNumber) {
 }
 
 TEST(CsvTable, RefusesWhatItCouldMisread) {
-  for (const char *text :
-       {"", "t,f\n0,1\n", "0,1\n2,1\n1,1\n", "t,f\n0,5,1,5\n1,5,2,5\n", "0;1.234,5\n1;2\n",
-        "0.5;1,234\n1.5;2\n", "03/04/2026,1\n03/05/2026,2\n", "0,1\n1,2 V\n2,3\n"})
+  for (const char *text : {"", "t,f\n0,1\n", "0,1\n2,1\n1,1\n", "t,f\n0,5,1,5\n1,5,2,5\n",
+                           "0;1.234,5\n1;2\n", "0.5;1,234\n1.5;2\n", "03/04/2026,1\n03/05/2026,2\n",
+                           "0,1\n1,2 V\n2,3\n", "0,1\n1,2\n2,(3.5)\n", "0,3.5-\n1,2\n2,3\n"})
     EXPECT_THROW(table_of(text), InputError) << text;
 }
 
