@@ -40,12 +40,24 @@ void read_cells(Scanner &in, RawMesh &mesh) {
   }
 }
 
+/// XDMF keeps its data in other files.
+std::size_t size_of_data_beside(const std::filesystem::path &path) {
+  std::size_t size = 0;
+  std::error_code unreadable;
+  for (const auto &entry : std::filesystem::directory_iterator(
+           std::filesystem::absolute(path).parent_path(), unreadable))
+    if (const std::string ending = normalized(entry.path().extension().string());
+        (ending == ".h5" || ending == ".hdf5" || ending == ".bin") &&
+        entry.is_regular_file(unreadable))
+      size += entry.file_size(unreadable);
+  return size;
+}
+
 } // namespace
 
 std::string convert_mesh(const std::string &path, const std::string &format, std::size_t size) {
   const char *named = std::getenv("RESOLVENT_PYTHON");
-  // XDMF keeps its data in another file, and so has no size to go by.
-  const std::size_t reckoned = format == "XDMF" ? std::max<std::size_t>(size, 100U << 20U) : size;
+  const std::size_t reckoned = size + (format == "XDMF" ? size_of_data_beside(path) : 0);
   const std::size_t seconds = 10 + reckoned / 100000;
   const std::size_t bytes = (2UL << 30U) + 200 * reckoned;
   std::string problem;

@@ -130,8 +130,8 @@ def add_grid(grid: Any, tags: Any, out: Records, triangles_are_edges: bool = Fal
                           " not supported; mesh with simplices, quadrilaterals, prisms or"
                           " hexahedra")
         shape, places = VTK_CELLS[as_kind]
-        if length <= max(places):
-            raise ValueError("a cell has too few nodes")
+        if length < len(places) or (length > len(places) + 1 and kind not in VTK_LAGRANGE):
+            raise ValueError("a cell has the wrong number of nodes")
         if kind in VTK_LAGRANGE and length > len(places):
             out.line("note", f"Lagrange cells of {length} nodes were straightened")
         out.cells(shape, nodes[offsets[:-1][chosen, None] + np.array(places)], tags[chosen])
@@ -362,7 +362,8 @@ def read_nastran(path: Path, out: Records) -> None:
     if not of_mesh:
         raise Refusal("it has no GRID, plate or solid cards")
     default_system = next((card[2] for card in cards if card[0] == "GRDSET"), "") or "0"
-    notes: set[str] = set()
+    notes = set() if re.search(r"(?m)^\s*ENDDATA", text) else {
+        "the file lacks its 'ENDDATA', so it may have been cut off"}
     lines = [for_meshio(card, default_system, notes) for card in of_mesh]
     meshio._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
     mesh = meshio.nastran.read(io.StringIO("\n".join(["BEGIN BULK", *lines, "ENDDATA\n"])))
