@@ -37,7 +37,7 @@ typename Integrator<Scalar>::Start Integrator<Scalar>::weigh_methods(const Task<
     guessed_range_ = guess_range(op);
   const SeriesCost whole =
       predict_chebyshev(task.in_largest_norm(ledger), ledger.time, guessed_range_);
-  if (!std::isfinite(whole.total))
+  if (!std::isfinite(whole.total) || whole.applications > static_cast<double>(options.max_solves))
     return {{Method::resolvent, "a Chebyshev series is out of reach"}};
   const double of_series = part * whole.total;
   const std::string series = "about " + rounded(whole.applications) + " Chebyshev terms";
