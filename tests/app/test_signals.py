@@ -15,7 +15,9 @@ def integral(results):
 
 
 def notes(results):
-    return [line for line in results.process.stderr.splitlines() if "note" in line]
+    """Without the one on the pace, which depends on the machine's load."""
+    return [line for line in results.process.stderr.splitlines()
+            if "note" in line and "at this pace" not in line]
 
 
 def test_a_root_that_vanishes_at_the_boundary(run):

@@ -23,7 +23,7 @@ def test_public_meshes(run, name, equation, kept):
         history = results.columns("history.csv")[kept]
         assert history[-1] == pytest.approx(history[0], rel=1e-10)
     assert largest_difference(*both) < 1e-5
-    assert ("straightened" in both[1].process.stderr) == (name == "quadratic_tri")
+    assert "straightened" not in both[1].process.stderr
 
 
 def assert_holds_exactly(run, exact, settings, ranks=1):

@@ -151,7 +151,7 @@ TEST(RowSums, OfTheFormSurviveInProductsAndSolves) {
   for (const double spring : {1e3, 1e9, 1e12, 1e15, 1e18}) {
     const Matrix<double> identity = Matrix<double>::Identity(size, size);
     SparsePencil pencil = pencil_of(identity, spring_chain(size, spring) + reaction * identity,
-                                     FormFacts{reaction * ones});
+                                    FormFacts{reaction * ones});
     EXPECT_EQ(pencil.null_space()->count(), 0);
     Vector<double> x(size);
     pencil.apply_stiffness(ones, x);
