@@ -57,7 +57,7 @@ Recorder<Scalar>::Recorder(const Parameters &parameters, const Folder &folder,
   probe_file_.emplace(folder, "probes.csv", probe_columns(names, count(probes_)),
                       earlier.probe_rows);
   for (std::string &name : names)
-    name = "d" + name + "_dt";
+    name.insert(0, "d").append("_dt");
   if (parameters.output.probe_rates)
     rate_file_.emplace(folder, "probe_rates.csv", probe_columns(names, count(probes_)),
                        time_ > 0 ? earlier.probe_rows : 0);

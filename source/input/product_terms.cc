@@ -45,8 +45,8 @@ public:
   }
 
 private:
-  /// Takes a copy, since the builder's nodes move.
-  std::optional<NodeSum> expand(Formula::Node node) {
+  /// Reads the node before it builds anything, since the builder's nodes then move.
+  std::optional<NodeSum> expand(const Formula::Node &node) {
     const auto [a, b, c] = node.operands;
     switch (node.operation) {
     case Operation::negate:

@@ -70,8 +70,10 @@ std::string convert_mesh(const std::string &path, const std::string &format, std
     if (output && problem.empty())
       problem = trim(output->substr(output->find(' ')));
     if (!output && output_of({python, "-c", ""}, seconds, bytes))
-      throw InputError(path + ": the library for " + format +
-                       " files crashed or hung on this one; it is damaged, so export it again");
+      throw InputError(
+          join({path + ": the library for", format,
+                "files crashed or hung on this one; it is damaged, so export it again"},
+               " "));
   }
   throw InputError(path + ": " + format + " files are read through Python, and " +
                    (problem.empty() ? "there is none; install python3" : problem) +

@@ -32,7 +32,7 @@ void Regions::explain(const std::string &name, const std::string &reason) {
 
 std::string Regions::describe_tag(const Tag &tag) const {
   const auto name = names_.find(tag);
-  const std::string id = std::to_string(tag.second);
+  std::string id = std::to_string(tag.second);
   if (name == names_.end())
     return id;
   return in_quotes(name->second) + (tag.second < 0 ? "" : " (" + id + ")");

@@ -189,7 +189,10 @@ CoarseMesh check_in_grid_in_order(RawMesh raw) {
   if (mesh.dimension == 1 || mesh.has_simplices() || mesh.placement)
     return mesh;
   try {
-    (mesh.dimension == 2 ? order_like_grid_in<2> : order_like_grid_in<3>)(raw);
+    if (mesh.dimension == 2)
+      order_like_grid_in<2>(raw);
+    else
+      order_like_grid_in<3>(raw);
   } catch (const dealii::ExceptionBase &) {
     // The triangulation will say so.
     return mesh;

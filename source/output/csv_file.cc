@@ -16,7 +16,7 @@ std::string header_of(const Row &columns) {
     for (const char c : column)
       cell.append(c == '"' ? 2 : 1, c == '\n' || c == '\r' ? ' ' : c);
     if (column.find_first_of(",\"") != std::string::npos)
-      cell = '"' + cell + '"';
+      cell.insert(0, 1, '"').push_back('"');
   }
   return join(cells, ",") + "\n";
 }

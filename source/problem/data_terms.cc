@@ -5,7 +5,6 @@
 namespace resolvent {
 namespace {
 
-using Kind = DataTerm::Kind;
 constexpr Expression::Arguments of_time = Expression::Arguments::space_and_time;
 constexpr std::array<Complex, 2> units{1, {0, 1}};
 
@@ -50,7 +49,7 @@ private:
     if (signal.is_zero() || !space_.communicator().any(!rows.isZero(0)))
       return;
     terms_.push_back(
-        {Kind::source, signal, std::make_shared<Points>(space_.nodes()),
+        {DataTerm::Kind::source, signal, std::make_shared<Points>(space_.nodes()),
          [rows](In<double> values) -> Vector<double> { return rows.cwiseProduct(values); },
          factor});
   }
@@ -92,7 +91,7 @@ private:
     for (const int part : {0, 1})
       if (!parts[part].is_zero()) {
         Quadrature volume = space_.volume();
-        terms_.push_back({Kind::source, parts[part],
+        terms_.push_back({DataTerm::Kind::source, parts[part],
                           std::make_shared<Points>(std::move(volume.points)), volume.integrate,
                           units[part], Sampling::in_cells});
       }
@@ -123,7 +122,7 @@ private:
         nodal += values[k] * weights[k];
       return nodal;
     };
-    terms_.push_back({Kind::source,
+    terms_.push_back({DataTerm::Kind::source,
                       Field(setting.with_text(strengths), constants_, of_time, numbers), points,
                       to_nodal, 1});
   }
@@ -160,12 +159,13 @@ private:
       const auto extend = [&nodes](In<double> values) -> Vector<double> {
         return nodes.extension * values;
       };
-      terms_.push_back({Kind::prescribed, field, std::make_shared<Points>(nodes.points), extend,
-                        factor, Sampling::at_boundary_nodes, regions});
+      terms_.push_back({DataTerm::Kind::prescribed, field, std::make_shared<Points>(nodes.points),
+                        extend, factor, Sampling::at_boundary_nodes, regions});
     } else {
       Quadrature surface = space_.surface(regions);
-      terms_.push_back({Kind::flux, field, std::make_shared<Points>(std::move(surface.points)),
-                        surface.integrate, factor, Sampling::on_faces, regions});
+      terms_.push_back({DataTerm::Kind::flux, field,
+                        std::make_shared<Points>(std::move(surface.points)), surface.integrate,
+                        factor, Sampling::on_faces, regions});
     }
     if (!is_outside)
       terms_.back().sampling.reset();
@@ -192,12 +192,12 @@ DataAtTime::DataAtTime(const std::vector<DataTerm> &terms, Discretization &space
   collectively(space.communicator(), [&] {
     for (const DataTerm &term : terms) {
       const Vector<double> values = term.field.at(*term.points, time);
-      (term.kind == Kind::source ? of_sources
-       : term.kind == Kind::flux ? of_boundaries
-                                 : prescribed) += term.to_nodal(values);
+      (term.kind == DataTerm::Kind::source ? of_sources
+       : term.kind == DataTerm::Kind::flux ? of_boundaries
+                                           : prescribed) += term.to_nodal(values);
       const auto region_of =
           Eigen::ArrayXi::Map(term.points->regions.data(), count(term.points->regions));
-      for (int region = 0; term.kind == Kind::flux && region < by_region.size(); ++region)
+      for (int region = 0; term.kind == DataTerm::Kind::flux && region < by_region.size(); ++region)
         if (term.field.expression(region) != nullptr)
           by_region[region] +=
               term.to_nodal((region_of == region).select(values, 0).matrix()).sum();
