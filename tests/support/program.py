@@ -113,10 +113,12 @@ class Runner:
             base = self.scratch / f"case-{self.count}.prm"
             base.write_text(parameter_text(settings))
             settings = {}
+        # Ranks that wait for each other crawl while another test compiles on the same cores.
+        patience = 120 if ranks == 1 else 400
         process = subprocess.run(
             command(base, "--output", folder, *options(settings), *flags, ranks=ranks,
                     program=program),
-            **{"capture_output": True, "text": True, "timeout": 120, "cwd": self.scratch,
+            **{"capture_output": True, "text": True, "timeout": patience, "cwd": self.scratch,
                "stdin": subprocess.DEVNULL, **process_options})
         assert status is None or process.returncode == status, process.stdout + process.stderr
         return Results(folder, process)
