@@ -25,15 +25,18 @@ double negligible_rate(int order, double duration, double tolerance) {
 }
 
 ForeignPencil::ForeignPencil(const Distribution &distribution, const PencilBlocks &blocks,
-                             const SolverChoice &choice, const MatrixUse &use)
+                             const SolverChoice &choice, const MatrixUse &use, RigidMotions motions)
     : SparsePencil(choice, distribution, blocks), use_(use) {
+  motions_ = std::move(motions);
   judge_symmetry();
   judge_row_sums();
 }
 
 std::shared_ptr<const NullSpace> ForeignPencil::null_space() {
+  if (!null_space_ && symmetric_)
+    adopt_unresisted_motions(widest_row * assembly_rounding);
   if (!null_space_) {
-    SparsePencil::null_space();
+    null_space_ = Pencil::null_space();
     if (use_.needs.null_space && symmetric_)
       search_null_space();
   }

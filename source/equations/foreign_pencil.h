@@ -20,12 +20,12 @@ struct MatrixUse {
 double negligible_rate(int order, double duration, double tolerance);
 
 /// Matrices that come without their form. They are checked, and mended within the rounding of their
-/// entries, and their null space is searched for.
+/// entries. Their null space is searched for, unless it is among the rigid motions.
 class ForeignPencil final : public SparsePencil {
 public:
   /// Collective.
   ForeignPencil(const Distribution &distribution, const PencilBlocks &blocks,
-                const SolverChoice &choice, const MatrixUse &use = {});
+                const SolverChoice &choice, const MatrixUse &use = {}, RigidMotions motions = {});
 
   std::shared_ptr<const NullSpace> null_space() override;
 

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "solvers/pencil.h"
-#include "solvers/sparse_matrix.h"
+#include "solvers/rigid_motions.h"
 
 namespace resolvent {
 
@@ -10,6 +9,7 @@ struct AmgSetting {
   bool symmetric;
   /// Of the mesh; 0 if it is unknown.
   int dimension;
+  const RigidMotions &motions;
 };
 
 // Each gives one V-cycle, which is symmetric and positive definite if the matrix is. Collective.

@@ -3,6 +3,8 @@
 #include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>
 
+#include <algorithm>
+#include <cstdlib>
 #include <numeric>
 
 namespace resolvent {
@@ -50,7 +52,8 @@ public:
     HYPRE_BoomerAMGSetTol(solver_, 0);
     HYPRE_BoomerAMGSetStrongThreshold(solver_, strong_coupling);
     // In 3D, a second level that is much smaller halves the set-up and the cost of a cycle.
-    HYPRE_BoomerAMGSetAggNumLevels(solver_, setting.dimension == 3 ? 1 : 0);
+    HYPRE_BoomerAMGSetAggNumLevels(
+        solver_, setting.dimension == 3 && setting.motions.directions == 1 ? 1 : 0);
     // With one path, heat in a cube takes 30% more iterations.
     HYPRE_BoomerAMGSetNumPaths(solver_, 2);
     // The first call is for a level that cannot be coarsened, where one direction would leave the
@@ -58,6 +61,15 @@ public:
     HYPRE_BoomerAMGSetRelaxType(solver_, symmetric_gauss_seidel);
     HYPRE_BoomerAMGSetCycleRelaxType(solver_, forward_gauss_seidel, on_the_way_down);
     HYPRE_BoomerAMGSetCycleRelaxType(solver_, backward_gauss_seidel, on_the_way_up);
+    if (const int directions = setting.motions.directions; directions > 1) {
+      // hypre frees this.
+      auto *axes = static_cast<int *>(std::malloc(sizeof(int) * std::max(size, 1)));
+      const std::vector<int> global = matrix.distribution().numbers();
+      std::transform(global.begin(), global.end(), axes,
+                     [&](int number) { return number % directions; });
+      HYPRE_BoomerAMGSetNumFunctions(solver_, directions);
+      HYPRE_BoomerAMGSetDofFunc(solver_, axes);
+    }
     HYPRE_BoomerAMGSetup(solver_, stored(), stored(b_), stored(x_));
   }
   BoomerCycle(const BoomerCycle &) = delete;

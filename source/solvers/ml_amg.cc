@@ -6,6 +6,8 @@
 #include <Teuchos_ParameterList.hpp>
 #include <ml_MultiLevelPreconditioner.h>
 
+#include <utility>
+
 namespace resolvent {
 namespace {
 
@@ -16,7 +18,8 @@ Teuchos::ParameterList ml_parameters(const AmgSetting &setting) {
   list.set("max levels", 20);
   list.set("aggregation: type", "Uncoupled");
   // The more neighbours a node has, the weaker each coupling is beside the diagonal.
-  list.set("aggregation: threshold", setting.dimension == 2 ? 0.06 : 0.01);
+  list.set("aggregation: threshold",
+           setting.dimension == 2 && !setting.motions.are_known() ? 0.06 : 0.01);
   // Unlike Gauss-Seidel, a polynomial smooths the same on any number of ranks.
   list.set("smoother: type", setting.symmetric ? "Chebyshev" : "symmetric Gauss-Seidel");
   list.set("smoother: Chebyshev alpha", 12.0);
@@ -27,32 +30,90 @@ Teuchos::ParameterList ml_parameters(const AmgSetting &setting) {
   return list;
 }
 
-std::unique_ptr<Epetra_CrsMatrix> to_epetra(const SparseMatrix &matrix) {
-  const ConsecutiveRows rows = matrix.consecutive_rows();
-  const Epetra_Map map(-1, static_cast<int>(rows.lengths.size()), 0,
-                       matrix.distribution().epetra().Comm());
-  auto copy = std::make_unique<Epetra_CrsMatrix>(Copy, map, rows.lengths.data(), true);
-  for (int i = 0, k = 0; i < count(rows.lengths); k += rows.lengths[i++])
-    copy->InsertGlobalValues(rows.first + i, rows.lengths[i], &matrix.values()[k],
-                             &rows.columns[k]);
+/// ML wants all directions of every node, so a direction that is prescribed gets a row of its own.
+struct PaddedRows {
+  PaddedRows(const Distribution &unknowns, int directions) {
+    int last_node = -1;
+    for (const int number : unknowns.numbers()) {
+      size += std::exchange(last_node, number / directions) != number / directions ? directions : 0;
+      of_unknown.push_back(size - directions + number % directions);
+    }
+  }
+
+  std::vector<int> of_unknown;
+  int size = 0;
+};
+
+std::unique_ptr<Epetra_CrsMatrix> to_epetra(const SparseMatrix &matrix, const PaddedRows &padded) {
+  const Epetra_Map map(-1, padded.size, 0, matrix.distribution().epetra().Comm());
+  const auto first =
+      static_cast<int>(matrix.distribution().communicator().total_before(padded.size));
+  const Eigen::Map<const LocalMatrix> rows = matrix.local_rows();
+  const Eigen::VectorXi numbers =
+      matrix.pattern()
+          .with_ghosts((Eigen::ArrayXi::Map(padded.of_unknown.data(), rows.rows()) + first)
+                           .cast<double>()
+                           .matrix())
+          .cast<int>();
+  std::vector<int> lengths(padded.size, 1);
+  for (int i = 0; i < rows.rows(); ++i)
+    lengths[padded.of_unknown[i]] = rows.outerIndexPtr()[i + 1] - rows.outerIndexPtr()[i];
+  auto copy = std::make_unique<Epetra_CrsMatrix>(Copy, map, lengths.data(), true);
+  const Vector<double> diagonal = matrix.diagonal();
+  for (int row = 0, i = 0; row < padded.size; ++row) {
+    const int number = first + row;
+    if (i == rows.rows() || padded.of_unknown[i] != row) {
+      copy->InsertGlobalValues(number, 1, &diagonal[std::min<Index>(i, rows.rows() - 1)], &number);
+      continue;
+    }
+    const int start = rows.outerIndexPtr()[i++];
+    const Eigen::VectorXi columns =
+        numbers(Eigen::VectorXi::Map(rows.innerIndexPtr() + start, lengths[row]));
+    copy->InsertGlobalValues(number, lengths[row], rows.valuePtr() + start, columns.data());
+  }
   copy->FillComplete();
   return copy;
 }
 
+class MlCycle {
+public:
+  MlCycle(const SparseMatrix &matrix, const AmgSetting &setting)
+      : rows_(matrix.distribution(), setting.motions.directions), matrix_(to_epetra(matrix, rows_)),
+        b_(Vector<double>::Zero(rows_.size)), x_(rows_.size) {
+    Teuchos::ParameterList list = ml_parameters(setting);
+    if (const RigidMotions &motions = setting.motions; motions.are_known()) {
+      // ML takes a null pointer for no vectors, so a rank without rows has one.
+      motions_.setZero(std::max(rows_.size, 1), motions.vectors.cols());
+      motions_(rows_.of_unknown, Eigen::all) = motions.vectors;
+      list.set("PDE equations", motions.directions);
+      list.set("null space: type", "pre-computed");
+      list.set("null space: dimension", static_cast<int>(motions_.cols()));
+      list.set("null space: vectors", motions_.data());
+    }
+    cycle_ = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*matrix_, list, true);
+  }
+
+  void apply(In<double> b, Out<double> x) {
+    b_(rows_.of_unknown) = b;
+    Epetra_Vector result = epetra_view(matrix_->RowMap(), x_.data());
+    cycle_->ApplyInverse(epetra_view(matrix_->RowMap(), b_.data()), result);
+    x = x_(rows_.of_unknown);
+  }
+
+private:
+  PaddedRows rows_;
+  std::unique_ptr<Epetra_CrsMatrix> matrix_;
+  Matrix<double> motions_;
+  std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> cycle_;
+  Vector<double> b_;
+  Vector<double> x_;
+};
+
 } // namespace
 
 LinearMap<double> make_ml_cycle(const SparseMatrix &matrix, const AmgSetting &setting) {
-  struct Hierarchy {
-    std::unique_ptr<Epetra_CrsMatrix> matrix;
-    std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> cycle;
-  };
-  const auto ml = std::make_shared<Hierarchy>();
-  ml->matrix = to_epetra(matrix);
-  ml->cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*ml->matrix,
-                                                                    ml_parameters(setting), true);
-  return [ml](In<double> b, Out<double> x) {
-    Epetra_Vector result = epetra_view(ml->matrix->RowMap(), x.data());
-    ml->cycle->ApplyInverse(epetra_view(ml->matrix->RowMap(), b.data()), result);
+  return [cycle = std::make_shared<MlCycle>(matrix, setting)](In<double> b, Out<double> x) {
+    cycle->apply(b, x);
   };
 }
 

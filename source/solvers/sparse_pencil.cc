@@ -63,6 +63,16 @@ bool keeps_row_sums(const SparseMatrix &matrix) {
 /// cancel in it. Up to this share of the mass term, a few steps of refinement make up for that.
 constexpr double harmless_share = 0.03;
 
+/// A rigid motion of the nodes strains a cell by the rounding of their coordinates over its size.
+constexpr double rounding_of_nodes = 1e-10;
+
+/// A factorisation is worth so many operations for each entry of the matrix, which take about as
+/// long as twenty solves with AMG. On solids, AMG needs ten times the iterations or more.
+constexpr double operations_of_entry = 4e4;
+constexpr double operations_of_entry_in_solid = 4e5;
+/// In 3D, a larger matrix is not even ordered, unless it is a solid's.
+constexpr double largest_ordered_in_3d = 2e6;
+
 /// That of the softest material over the width of the mesh, or of the part that is held least.
 double guess_lowest_eigenvalue(SparsePencil &pencil, int dimension) {
   const Communicator &ranks = pencil.communicator();
@@ -112,7 +122,9 @@ SparsePencil::SparsePencil(const SolverChoice &choice, const Distribution &distr
 SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
                            const SolverChoice &choice, FormFacts facts)
     : SparsePencil(choice, distribution, blocks) {
-  stiffness_ = stiffness_.with_row_sums(std::move(facts.row_sums));
+  motions_ = std::move(facts.motions);
+  if (!motions_.are_known())
+    stiffness_ = stiffness_.with_row_sums(std::move(facts.row_sums));
   well_depth_ = facts.well_depth;
   symmetric_ = facts.is_symmetric;
 }
@@ -176,20 +188,24 @@ bool SparsePencil::may_factorize() const {
     return choice_.solver == LinearSolver::direct;
   if (!mpi_is_running() || total_size_ < 2000)
     return true;
+  if (motions_.are_known())
+    return stiffness_.nonzeros() < largest_factorized / (communicator().size() == 1 ? 1 : 2);
   return communicator().size() == 1 &&
-         stiffness_.nonzeros() < (choice_.dimension == 3 ? 2e6 : largest_factorized);
+         stiffness_.nonzeros() <
+             (choice_.dimension == 3 ? largest_ordered_in_3d : largest_factorized);
 }
 
 /// `size_factor` is the size of the factors relative to Cholesky's.
 bool SparsePencil::should_factorize(double size_factor) {
   if (!may_factorize())
     return false;
-  if (choice_.solver == LinearSolver::direct || !mpi_is_running() || total_size_ < 2000)
+  if (choice_.solver == LinearSolver::direct || !mpi_is_running() || total_size_ < 2000 ||
+      communicator().size() > 1)
     return true;
   if (!cholesky_)
     cholesky_ = std::make_shared<Cholesky>(stiffness_.local_rows());
-  // So many operations take about as long as twenty solves with AMG.
-  return cholesky_->operations() < 4e4 * stiffness_.nonzeros() &&
+  const double of_entry = motions_.are_known() ? operations_of_entry_in_solid : operations_of_entry;
+  return cholesky_->operations() < of_entry * stiffness_.nonzeros() &&
          12 * size_factor * cholesky_->factor_entries() < choice_.memory_limit;
 }
 
@@ -301,9 +317,11 @@ LinearMap<double> SparsePencil::multigrid_cycle(const SparseMatrix &matrix) {
   solver_name_ = wanted == LinearSolver::ml          ? "ml"
                  : wanted == LinearSolver::boomeramg ? "boomeramg"
                                                      : "amg";
-  const AmgSetting setting{symmetric_, choice_.dimension};
-  return wanted == LinearSolver::ml ? make_ml_cycle(matrix, setting)
-                                    : make_boomer_cycle(matrix, setting);
+  const AmgSetting setting{symmetric_, choice_.dimension, motions_};
+  // Aggregation keeps the rotations on every level, which classical AMG does not.
+  const bool aggregates =
+      wanted == LinearSolver::ml || (motions_.are_known() && wanted != LinearSolver::boomeramg);
+  return aggregates ? make_ml_cycle(matrix, setting) : make_boomer_cycle(matrix, setting);
 }
 
 LinearMap<double> SparsePencil::direct_solver(const SparseMatrix &matrix) {
@@ -357,7 +375,15 @@ Parts SparsePencil::floating_parts() {
   return *floating_parts_;
 }
 
+void SparsePencil::adopt_unresisted_motions(double rounding) {
+  if (motions_.are_known())
+    null_space_ = unresisted_motions(*this, stiffness_, motions_, rounding);
+  projected_ = null_space_ != nullptr;
+}
+
 std::shared_ptr<const NullSpace> SparsePencil::null_space() {
+  if (!null_space_)
+    adopt_unresisted_motions(rounding_of_nodes);
   if (!null_space_)
     null_space_ = Pencil::null_space();
   return null_space_;

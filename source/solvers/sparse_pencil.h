@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solvers/factorization.h"
-#include "solvers/pencil.h"
+#include "solvers/rigid_motions.h"
 
 #include <optional>
 
@@ -27,10 +27,12 @@ struct SolverChoice {
 
 /// What a form knows, and its rounded matrices would not tell.
 struct FormFacts {
-  /// K·1 on this rank's unknowns. A part floats if this is exactly zero all over it.
+  /// K·1 on this rank's unknowns. A part floats if this is exactly zero all over it. Unused if
+  /// there are rigid motions.
   Vector<double> row_sums;
   double well_depth = 0;
   bool is_symmetric = true;
+  RigidMotions motions = {};
 };
 
 /// Stored matrices, and the choice among Jacobi, a factorisation and AMG for each shifted matrix.
@@ -86,6 +88,8 @@ protected:
   bool mass_dominates(const Vector<double> &diagonal, const Weights &weights) const;
   bool may_factorize() const;
   bool should_factorize(double size_factor);
+  /// Makes those of motions_ that K does not resist the null space, if there are any.
+  void adopt_unresisted_motions(double rounding);
 
   SparseMatrix mass_;
   /// Holds the patterns of M and D too, so that a shifted matrix starts as a copy of it.
@@ -97,6 +101,7 @@ protected:
   SolverChoice choice_;
   std::optional<double> well_depth_;
   StiffnessChange change_;
+  RigidMotions motions_;
   std::optional<Parts> floating_parts_;
   std::shared_ptr<const NullSpace> null_space_;
   /// If the null space has more than constants, the pencil's K is P* K P for the stored K and the
