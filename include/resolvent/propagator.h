@@ -25,6 +25,22 @@ struct Callbacks {
       solve_shifted;
 };
 
+/// M u'' + D u' + K u = 0. The matrices are real, and deal.II's or Trilinos's. ProfileType is the
+/// type of one block of the state.
+template <typename MatrixType, typename ProfileType>
+struct Dynamics {
+  Dynamics(const MatrixType &mass, const MatrixType &stiffness)
+      : mass(mass), stiffness(stiffness) {}
+
+  const MatrixType &mass;
+  const MatrixType &stiffness;
+  /// Symmetric and positive semidefinite, or null.
+  const MatrixType *damping = nullptr;
+  /// The rigid motions of the body, in any basis, whether it is held or not. Those that K
+  /// annihilates on a connected part are its null space, and AMG gets them all.
+  std::vector<ProfileType> null_space;
+};
+
 /// exp(τA) v and φ_j(τA) v to a tolerance, by the resolvent Krylov method.
 ///
 /// VectorType is one of deal.II's serial, distributed, Trilinos or block vectors, real or complex.
@@ -46,6 +62,22 @@ public:
     engine_ = std::make_unique<Engine>(detail::communicator_of(layout), detail::owned_size(layout),
                                        equation, rows, detail::rows_of(mass, rows),
                                        detail::rows_of(stiffness, rows), solver);
+  }
+
+  /// As for Equation::wave, with damping and a null space. All is copied.
+  template <typename MatrixType, typename ProfileType>
+  Propagator(const Dynamics<MatrixType, ProfileType> &dynamics, const VectorType &layout,
+             LinearSolver solver = LinearSolver::automatic)
+      : scratch_(make_scratch(layout)) {
+    const std::vector<int> rows = detail::owned_numbers(layout, 1);
+    detail::MatrixExtras extras;
+    if (dynamics.damping != nullptr)
+      extras.damping = detail::rows_of(*dynamics.damping, rows);
+    for (const ProfileType &motion : dynamics.null_space)
+      detail::copy_out(motion, extras.null_space.emplace_back(detail::owned_size(motion)).data());
+    engine_ = std::make_unique<Engine>(detail::communicator_of(layout), detail::owned_size(layout),
+                                       Equation::wave, rows, detail::rows_of(dynamics.mass, rows),
+                                       detail::rows_of(dynamics.stiffness, rows), solver, extras);
   }
 
   Propagator(const Callbacks<VectorType> &callbacks, const VectorType &layout)

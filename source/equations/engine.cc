@@ -45,11 +45,13 @@ void catch_into(Result &result, const Body &body) {
 }
 
 PencilBlocks to_blocks(const std::vector<int> &rows, const MatrixRows &mass,
-                       const MatrixRows &stiffness) {
+                       const MatrixRows &stiffness, const std::optional<MatrixRows> &damping) {
   PencilBlocks blocks;
   blocks.rows = rows;
   blocks.columns = mass.columns;
   blocks.columns.insert(blocks.columns.end(), stiffness.columns.begin(), stiffness.columns.end());
+  if (damping)
+    blocks.columns.insert(blocks.columns.end(), damping->columns.begin(), damping->columns.end());
   std::vector<int> &columns = blocks.columns;
   std::sort(columns.begin(), columns.end());
   columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
@@ -67,7 +69,25 @@ PencilBlocks to_blocks(const std::vector<int> &rows, const MatrixRows &mass,
   };
   blocks.mass = convert(mass);
   blocks.stiffness = convert(stiffness);
+  if (damping)
+    blocks.damping = convert(*damping);
   return blocks;
+}
+
+RigidMotions to_motions(const Communicator &ranks, Index rows,
+                        const std::vector<std::vector<double>> &vectors) {
+  require(ranks.max(static_cast<double>(vectors.size())) ==
+              ranks.min(static_cast<double>(vectors.size())),
+          "all ranks must give the same number of null vectors");
+  RigidMotions motions{Matrix<double>(rows, count(vectors))};
+  for (Index j = 0; j < count(vectors); ++j) {
+    require(!ranks.any(count(vectors[j]) != rows),
+            "a null vector must have the layout of the displacement, without ghost entries");
+    motions.vectors.col(j) = Vector<double>::Map(vectors[j].data(), rows);
+  }
+  if (ranks.any(!motions.vectors.allFinite()))
+    throw Failure(Status::not_finite, "a null vector holds NaN or infinity");
+  return motions;
 }
 
 Work work_since(const SolverCounts &before, const SolverCounts &now, const Ledger &ledger) {
@@ -224,22 +244,31 @@ Engine<Scalar>::Engine(MPI_Comm communicator, std::size_t size, ArrayCallbacks<S
 template <typename Scalar>
 Engine<Scalar>::Engine(MPI_Comm communicator, std::size_t size, Equation equation,
                        const std::vector<int> &rows, const MatrixRows &mass,
-                       const MatrixRows &stiffness, LinearSolver solver)
+                       const MatrixRows &stiffness, LinearSolver solver, const MatrixExtras &extras)
     : implementation_(std::make_unique<Implementation>()) {
   catch_into(implementation_->construction, [&] {
     const Communicator ranks(communicator);
     const auto total = static_cast<std::size_t>(ranks.total(count(rows)));
     require(!ranks.any(size != rows.size() * structure_of(equation).order),
             "the vector must be without ghost entries, and for a wave have two equal blocks");
-    for (const MatrixRows *matrix : {&mass, &stiffness})
+    require(structure_of(equation).has_velocity() || (!extras.damping && extras.null_space.empty()),
+            "only Equation::wave takes damping and a null space");
+    for (const MatrixRows *matrix : {&mass, &stiffness, extras.damping ? &*extras.damping : &mass})
       require(total > 0 && matrix->total_rows == total && matrix->total_columns == total,
               "the matrices must be square, not empty, and of the size of the vector");
-    implementation_->pencil =
-        std::make_unique<ForeignPencil>(Distribution(ranks, rows), to_blocks(rows, mass, stiffness),
-                                        SolverChoice{solver}, MatrixUse{needs_of(equation)});
+    implementation_->pencil = std::make_unique<ForeignPencil>(
+        Distribution(ranks, rows), to_blocks(rows, mass, stiffness, extras.damping),
+        SolverChoice{solver}, MatrixUse{needs_of(equation)},
+        to_motions(ranks, count(rows), extras.null_space));
     implementation_->op = make_operator<Scalar>(equation, *implementation_->pencil);
   });
 }
+
+template <typename Scalar>
+Engine<Scalar>::Engine(MPI_Comm communicator, std::size_t size, Equation equation,
+                       const std::vector<int> &rows, const MatrixRows &mass,
+                       const MatrixRows &stiffness, LinearSolver solver)
+    : Engine(communicator, size, equation, rows, mass, stiffness, solver, {}) {}
 
 template <typename Scalar>
 Engine<Scalar>::~Engine() = default;

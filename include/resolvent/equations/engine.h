@@ -11,6 +11,7 @@
 
 #include <complex>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace resolvent::detail {
@@ -22,6 +23,13 @@ struct MatrixRows {
   std::vector<int> offsets{0};
   std::vector<int> columns;
   std::vector<double> values;
+};
+
+/// What matrices may come with besides M and K.
+struct MatrixExtras {
+  std::optional<MatrixRows> damping;
+  /// Each is a displacement.
+  std::vector<std::vector<double>> null_space;
 };
 
 template <typename Scalar>
@@ -41,6 +49,9 @@ public:
   Engine(MPI_Comm communicator, std::size_t size, ArrayCallbacks<Scalar> callbacks);
   Engine(MPI_Comm communicator, std::size_t size, Equation equation, const std::vector<int> &rows,
          const MatrixRows &mass, const MatrixRows &stiffness, LinearSolver solver);
+  Engine(MPI_Comm communicator, std::size_t size, Equation equation, const std::vector<int> &rows,
+         const MatrixRows &mass, const MatrixRows &stiffness, LinearSolver solver,
+         const MatrixExtras &extras);
   ~Engine();
 
   Result evolve(Array &y, const std::vector<double> &times, const Output &output,
