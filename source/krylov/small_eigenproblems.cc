@@ -94,6 +94,23 @@ Vector<Complex> first_column_of_inverse(Matrix<Complex> matrix) {
   return column.head(n);
 }
 
+SmallLu::SmallLu(Matrix<Complex> matrix) : factors_(std::move(matrix)), pivots_(factors_.rows()) {
+  const auto n = static_cast<int>(factors_.rows());
+  // See SpareColumn.
+  factors_.conservativeResize(Eigen::NoChange, n + 1);
+  if (n > 0)
+    LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, factors_.data(), n, pivots_.data());
+}
+
+Vector<Complex> SmallLu::solve(Vector<Complex> b) const {
+  const auto n = static_cast<int>(b.size());
+  b.conservativeResize(n + 1);
+  if (n > 0)
+    LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, factors_.data(), n, pivots_.data(), b.data(),
+                        n);
+  return b.head(n);
+}
+
 double growth_rate(const Matrix<double> &matrix) {
   const auto n = static_cast<int>(matrix.rows());
   Matrix<double> symmetric_part = 0.5 * (matrix + matrix.transpose());

@@ -17,6 +17,17 @@ Matrix<Complex> triangularize(Matrix<Complex> &matrix);
 /// Not finite if the matrix is singular.
 Vector<Complex> first_column_of_inverse(Matrix<Complex> matrix);
 
+/// The LU factors of a small matrix. A singular one gives solutions that are not finite.
+class SmallLu {
+public:
+  explicit SmallLu(Matrix<Complex> matrix);
+  Vector<Complex> solve(Vector<Complex> b) const;
+
+private:
+  Matrix<Complex> factors_;
+  std::vector<int> pivots_;
+};
+
 /// The largest Re x* L x over unit vectors, less what rounding explains.
 double growth_rate(const Matrix<double> &matrix);
 double growth_rate(const Matrix<Complex> &matrix);

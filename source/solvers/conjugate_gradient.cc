@@ -53,6 +53,16 @@ Vector<double> random_load(Pencil &pencil) {
   return load;
 }
 
+Vector<double> white_load(Pencil &pencil, unsigned int draw) {
+  std::seed_seq seeds{draw, static_cast<unsigned int>(pencil.communicator().rank())};
+  std::mt19937_64 generator(seeds);
+  std::normal_distribution<double> normal;
+  Vector<double> load = pencil.mass_diagonal().cwiseSqrt();
+  for (double &entry : load)
+    entry *= normal(generator);
+  return load;
+}
+
 void fail_to_converge(long iterations) {
   throw Failure(Status::solver_failed, "a linear solve did not converge in " +
                                            std::to_string(iterations) +

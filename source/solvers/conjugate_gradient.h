@@ -53,6 +53,9 @@ private:
 
 /// A right-hand side in which every mode has a part, the same in every run.
 Vector<double> random_load(Pencil &pencil);
+/// One whose product with any mode of norm 1 is normally distributed, with a variance of about 1.
+/// Each draw is independent of the others, and the same in every run.
+Vector<double> white_load(Pencil &pencil, unsigned int draw);
 constexpr long iteration_limit = 5000;
 /// Below this accuracy the recursively updated residual may drift from the true one, so no less is
 /// reported unless the true one was computed.

@@ -130,6 +130,12 @@ std::unique_ptr<ShiftedSolver<double>> make_solver(Pencil &pencil, const Weights
   return std::make_unique<ConjugateResidual>(pencil, std::move(system));
 }
 
+double dual_norm(const Communicator &communicator, ShiftedSolver<double> &solver, In<double> c) {
+  Vector<double> image(c.size());
+  const double error = solver.solve(c, 0.01, image).error;
+  return std::sqrt(std::abs(communicator.sum(c.dot(image)))) + 2 * error;
+}
+
 std::unique_ptr<ShiftedSolver<Complex>> make_complex_solver(Pencil &pencil, double h) {
   if (std::unique_ptr<ShiftedSystem<Complex>> system = pencil.factorize_complex(h, 0))
     return std::make_unique<ExactSolver<Complex>>(pencil, std::move(system), false);

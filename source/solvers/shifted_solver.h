@@ -24,6 +24,8 @@ public:
 
 /// For a real shifted matrix. If K is not symmetric, the weight of M must be 1. Collective.
 std::unique_ptr<ShiftedSolver<double>> make_solver(Pencil &pencil, const Weights &weights);
+/// A little above sqrt(c* S⁻¹ c), for the solver's symmetric matrix S. Collective.
+double dual_norm(const Communicator &communicator, ShiftedSolver<double> &solver, In<double> c);
 /// For M + ihK. Collective.
 std::unique_ptr<ShiftedSolver<Complex>> make_complex_solver(Pencil &pencil, double h);
 
