@@ -34,8 +34,7 @@ Entry entry_of(const std::string &text) {
 }
 
 std::vector<std::string> items_of(const std::string &list) {
-  return list.size() < 2 || list.front() != '[' ? std::vector<std::string>()
-                                                : split(list.substr(1, list.size() - 2), ',');
+  return bracketed_items(list).value_or(std::vector<std::string>());
 }
 
 void place_as_given(const Setting &options, GriddedTable &grid) {

@@ -188,6 +188,12 @@ std::vector<std::string> split(std::string_view text, char separator) {
   return parts;
 }
 
+std::optional<std::vector<std::string>> bracketed_items(std::string_view text) {
+  if (text.size() < 2 || text.front() != '[' || text.back() != ']')
+    return std::nullopt;
+  return split(text.substr(1, text.size() - 2), ',');
+}
+
 std::string join(const std::vector<std::string> &parts, const std::string &separator) {
   std::string text;
   for (const std::string &part : parts)

@@ -24,6 +24,8 @@ std::string normalized(std::string_view text);
 /// The trimmed parts between separators that are outside parentheses, square brackets and double
 /// quotes.
 std::vector<std::string> split(std::string_view text, char separator);
+/// The items of "[a, b]"; nothing if the text is not in square brackets.
+std::optional<std::vector<std::string>> bracketed_items(std::string_view text);
 std::string join(const std::vector<std::string> &parts, const std::string &separator);
 /// The text in quotes for a message: shortened, and without control characters.
 std::string in_quotes(std::string_view text);
