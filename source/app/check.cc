@@ -15,7 +15,7 @@ template <typename Scalar>
 std::vector<std::string> set_up_only(const Inputs &inputs, Discretization &space, bool is_final) {
   const Parameters &all = inputs.parameters();
   const Constants constants = study_constants(all).front();
-  const ExactSolution exact(all.data.exact, constants, all.time.end);
+  const ExactSolution exact = inputs.exact_solution(constants);
   const Watched watched(inputs, space);
   if (all.study.type == StudyType::steady)
     return steady_notes(inputs, space);

@@ -13,14 +13,24 @@ constexpr Index probe_times_at_once = 8192;
 /// The part of the run within which the probes are taken to change, as by their default interval.
 constexpr double finest_signal = 1.0 / 500;
 
+Row history_columns(const std::vector<NamedMotion> &motions) {
+  Row columns{"t", "norm", "energy"};
+  if (motions.empty())
+    columns.emplace_back("integral");
+  for (const NamedMotion &motion : motions)
+    columns.push_back("momentum_" + motion.name);
+  return columns;
+}
+
 } // namespace
 
 StateFiles::StateFiles(const Parameters &parameters, const Folder &folder, Discretization &space,
                        Quantities &quantities, const Recorded &earlier)
     : norm_(parameters.solver.norm), quantities_(quantities),
+      motions_(space.directions() > 1 ? space.rigid_motions() : std::vector<NamedMotion>()),
       series_(folder, space, {parameters.output.materials, parameters.output.gradients},
               earlier.snapshots),
-      history_(folder, "history.csv", {"t", "norm", "energy", "integral"}, earlier.history_rows) {
+      history_(folder, "history.csv", history_columns(motions_), earlier.history_rows) {
   Row columns = quantities.names();
   columns.insert(columns.begin(), "t");
   if (columns.size() > 1)
@@ -36,7 +46,12 @@ std::vector<double> StateFiles::add_row(double time, const Solution &solution,
     values = quantities_.at(solution, time, prescribed_rate);
     quantity_file_->append({row_at(time, values)});
   }
-  history_.append({row_at(time, {solution.norm(norm_), solution.energy(), solution.integral()})});
+  std::vector<double> sizes{solution.norm(norm_), solution.energy()};
+  if (motions_.empty())
+    sizes.push_back(solution.integral());
+  for (const NamedMotion &motion : motions_)
+    sizes.push_back(solution.moment(motion.nodal, 1));
+  history_.append({row_at(time, sizes)});
   return values;
 }
 
@@ -53,13 +68,13 @@ Recorder<Scalar>::Recorder(const Parameters &parameters, const Folder &folder,
       carried_error_(evolution.ledger().carried_error) {
   if (probes_.empty())
     return;
-  std::vector<std::string> names = space_.result_names();
-  probe_file_.emplace(folder, "probes.csv", probe_columns(names, count(probes_)),
+  probe_file_.emplace(folder, "probes.csv", probes_.columns("t", probes_.names()),
                       earlier.probe_rows);
+  std::vector<std::string> names = probes_.names(false);
   for (std::string &name : names)
     name.insert(0, "d").append("_dt");
   if (parameters.output.probe_rates)
-    rate_file_.emplace(folder, "probe_rates.csv", probe_columns(names, count(probes_)),
+    rate_file_.emplace(folder, "probe_rates.csv", probes_.columns("t", names),
                        time_ > 0 ? earlier.probe_rows : 0);
 }
 
@@ -108,7 +123,7 @@ void Recorder<Scalar>::record_states(const Trajectory<Scalar> &step) {
     step.state(time, y);
     const Solution solution = evolution_.solution(time, y);
     if (is_snapshot)
-      files_.series().add(time, solution.fields());
+      files_.series().add(time, solution.results());
     if (is_history) {
       const Vector<double> rate =
           writes_fluxes_ ? evolution_.prescribed_rate(time) : Vector<double>();
@@ -120,7 +135,7 @@ void Recorder<Scalar>::record_states(const Trajectory<Scalar> &step) {
 template <typename Scalar>
 void Recorder<Scalar>::record_probes(const Trajectory<Scalar> &step, Times times) {
   if (!times.empty())
-    probe_file_->append(probe_rows(times, at_probes(step, times)));
+    probe_file_->append(probe_rows(times, at_probes(step, times), true));
   if (!rate_file_ || step.end() == 0)
     return;
   // The start has a rate only once there is a step.
@@ -129,17 +144,15 @@ void Recorder<Scalar>::record_probes(const Trajectory<Scalar> &step, Times times
   const auto values_at = [&](const Times &nodes) { return at_probes(step, nodes); };
   if (!times.empty())
     rate_file_->append(probe_rows(
-        times, rates_at<Scalar>(values_at, times, time_, step.end(), finest_signal * run_length_)));
+        times, rates_at<Scalar>(values_at, times, time_, step.end(), finest_signal * run_length_),
+        false));
 }
 
 template <typename Scalar>
 Matrix<Scalar> Recorder<Scalar>::at_probes(const Trajectory<Scalar> &step,
                                            const Times &times) const {
-  const auto seen = [&](const Vector<double> &nodal) {
-    Vector<double> values(count(probes_));
-    for (Index probe = 0; probe < values.size(); ++probe)
-      values[probe] = probes_[probe].dot(nodal);
-    return values;
+  const auto seen = [&](const Vector<double> &nodal) -> Vector<double> {
+    return probes_.weights() * nodal;
   };
   const Functionals<Scalar> functionals = [&](In<Scalar> y) {
     Components components = to_components<Scalar>(equation_, y);
@@ -154,16 +167,12 @@ Matrix<Scalar> Recorder<Scalar>::at_probes(const Trajectory<Scalar> &step,
 }
 
 template <typename Scalar>
-std::vector<Row> Recorder<Scalar>::probe_rows(const Times &times,
-                                              const Matrix<Scalar> &values) const {
+std::vector<Row> Recorder<Scalar>::probe_rows(const Times &times, const Matrix<Scalar> &values,
+                                              bool with_stress) const {
   std::vector<Row> rows;
-  for (Index j = 0; j < count(times); ++j) {
-    Row &row = rows.emplace_back(Row{to_text(times[j])});
-    const Components at_time = to_components<Scalar>(equation_, values.col(j));
-    for (Index probe = 0; probe < count(probes_); ++probe)
-      for (const Vector<double> &component : at_time)
-        row.push_back(to_text(component[probe]));
-  }
+  for (Index j = 0; j < count(times); ++j)
+    rows.push_back(row_at(
+        times[j], probes_.values(to_components<Scalar>(equation_, values.col(j)), with_stress)));
   return rows;
 }
 

@@ -21,7 +21,7 @@ struct Recorded {
 /// What is watched besides the snapshots. Making it checks the section Output. Collective.
 struct Watched {
   Watched(const Inputs &inputs, Discretization &space)
-      : probes(locate_probes(inputs.parameters(), space)), quantities(inputs, space) {}
+      : probes(inputs.parameters(), space), quantities(inputs, space) {}
 
   Probes probes;
   Quantities quantities;
@@ -43,6 +43,8 @@ public:
 private:
   Norm norm_;
   Quantities &quantities_;
+  /// Those of a solid, whose momenta the history has.
+  std::vector<NamedMotion> motions_;
   Series series_;
   CsvFile history_;
   std::optional<CsvFile> quantity_file_;
@@ -69,7 +71,8 @@ private:
   void record_probes(const Trajectory<Scalar> &step, Times times);
   /// A column for each time.
   Matrix<Scalar> at_probes(const Trajectory<Scalar> &step, const Times &times) const;
-  std::vector<Row> probe_rows(const Times &times, const Matrix<Scalar> &values) const;
+  std::vector<Row> probe_rows(const Times &times, const Matrix<Scalar> &values,
+                              bool with_stress) const;
 
   const Evolution<Scalar> &evolution_;
   Discretization &space_;

@@ -27,7 +27,7 @@ class Run : public Observer<Scalar> {
 public:
   explicit Run(const Job &job)
       : job_(job), all_(job.parameters()), earlier_(resumed_state(job)),
-        exact_(all_.data.exact, all_.model.constants, all_.time.end),
+        exact_(job.inputs().exact_solution(all_.model.constants)),
         space_(job.inputs().discretize(job.inputs().level())), watched_(job.inputs(), *space_),
         evolution_(
             job.inputs(), *space_, all_.model.constants, scheduled_strategy(job.inputs()),
@@ -174,12 +174,12 @@ private:
     if (watched_.probes.empty())
       return {};
     const Equation equation = all_.model.equation;
-    const std::vector<std::string> names = space_->result_names();
-    const auto gains = probe_gains(*space_, equation, watched_.probes, evolution_.aim());
+    const Probes &probes = watched_.probes;
+    const Row columns = probes.columns("t", probes.names(false));
+    const std::vector<double> gains = probe_gains(*space_, equation, probes, evolution_.aim());
     Json bounds = Json::object();
-    for (Index probe = 0; probe < count(gains); ++probe)
-      for (Index k = 0; k < count(names); ++k)
-        bounds[names[k] + "_" + std::to_string(probe + 1)] = error * gains[probe][k];
+    for (Index k = 0; k < count(gains); ++k)
+      bounds[columns[k + 1]] = error * gains[k];
     return bounds;
   }
 

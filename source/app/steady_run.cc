@@ -10,7 +10,7 @@ void run_steady(const Job &job) {
   Console &console = job.console();
   const std::unique_ptr<Discretization> space = inputs.discretize(inputs.level());
   Watched watched(inputs, *space);
-  const ExactSolution checked(all.data.exact, all.model.constants, all.time.end);
+  const ExactSolution checked = inputs.exact_solution(all.model.constants);
   console.say(describe(all, space->size(), job.communicator().size()));
   for (const std::string &note : steady_notes(inputs, *space))
     console.note(note);
@@ -22,37 +22,24 @@ void run_steady(const Job &job) {
   job.begin_writing(0);
   StateFiles files(all, job.folder(), *space, watched.quantities, {});
   if (all.output.snapshots)
-    files.series().add(0, solution.fields());
+    files.series().add(0, solution.results());
   const std::vector<double> quantities = files.add_row(0, solution, nullptr);
   if (!watched.probes.empty())
-    CsvFile(job.folder(), "probes.csv", probe_columns(space->result_names(), count(watched.probes)),
-            0)
-        .append({row_at(0, probe_values(solution, watched.probes))});
+    CsvFile(job.folder(), "probes.csv", watched.probes.columns("t", watched.probes.names()), 0)
+        .append({row_at(0, watched.probes.values(solution))});
   write_final_state(job, solution, 0);
   job.save({{"time", 0}}, solution);
 
   const double norm = solution.norm(all.solver.norm);
-  Json summary{{"dofs", space->size().dofs},
-               {"cells", space->size().cells},
-               {"time", 0},
-               {"method", "steady"},
-               {"linear_solver", space->pencil().solver_name()},
-               {"solves", counts.solves},
-               {"iterations", counts.iterations},
-               {"most_iterations", counts.most_iterations},
-               {"setups", counts.setups},
-               {"tolerance", all.solver.tolerance},
-               {"norm", all.setting("Solver/Norm").text},
-               {"error_bound", error},
-               {"error_kind", "estimate"},
-               {"norm_initial", norm},
-               {"norm_final", norm},
-               {"norm_largest", norm},
-               {"timings",
-                {{"start, mesh and assembly", setup_seconds},
-                 {"solver set-up", counts.setup_seconds},
-                 {"solves", counts.solve_seconds},
-                 {"output", watch.seconds()}}}};
+  Json summary = summary_of_solves(all, *space, "steady", counts, setup_seconds);
+  summary.update({{"time", 0},
+                  {"norm", all.setting("Solver/Norm").text},
+                  {"error_bound", error},
+                  {"error_kind", "estimate"},
+                  {"norm_initial", norm},
+                  {"norm_final", norm},
+                  {"norm_largest", norm}});
+  summary["timings"]["output"] = watch.seconds();
   summarize_state(job, solution, 0, watched.quantities.names(), quantities, summary);
   job.write_summary("success", summary);
   console.say("steady state of norm " + brief(norm, 9) + "; the solves err by about " +

@@ -191,6 +191,9 @@ public:
     if (has_damping_)
       copy_to_eigen(damping_, result.damping);
     result.damping.prune(0.0, 0.0);
+    // Mass does not couple the directions.
+    if (components_ > 1)
+      result.mass.prune(0.0, 0.0);
   }
 
 private:
@@ -294,14 +297,15 @@ private:
   }
 
   /// For the cell that was distributed last.
-  void add_column_sums(int row, const FullMatrix &matrix,
+  void add_column_sums(int region, const FullMatrix &matrix,
                        std::vector<Eigen::Triplet<double>> &sums) const {
     for (unsigned int j = 0; j < matrix.n(); ++j) {
-      double sum = 0;
+      std::array<double, 3> of_direction{};
       for (unsigned int i = 0; i < matrix.m(); ++i)
-        sum += matrix(i, j);
-      if (sum != 0)
-        sums.emplace_back(row, dofs_[j], sum);
+        of_direction[dofs_[i] % components_] += matrix(i, j);
+      for (unsigned int c = 0; c < components_; ++c)
+        if (of_direction[c] != 0)
+          sums.emplace_back(components_ * region + c, dofs_[j], of_direction[c]);
     }
   }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mesh/box.h"
-#include "physics/model.h"
+#include "physics/form.h"
 
 #include <cstdint>
 
@@ -21,15 +21,41 @@ struct Grid {
   void add_cell(Shape shape, bool quadratic, const int *nodes);
 };
 
-/// One or two real fields on this rank's nodes.
+/// Real fields on this rank's nodes.
 struct NodalFields {
   std::vector<std::string> names;
   std::vector<Vector<double>> values;
+  /// How many values each has at a node, side by side: 1, those of a vector, or those of a stress.
+  std::vector<int> widths;
+
+  void add(const std::string &name, int width, Vector<double> nodal);
+  /// A name for each value at a node.
+  std::vector<std::string> columns() const;
 };
 
-/// This rank's part of the inflow through each boundary region (row), as linear functions of values
-/// at the nodes. On a Dirichlet boundary it is what the equations of its nodes lack, so that all
-/// inflows together balance the sources and the storage.
+/// "u"; or "u_x", "u_y"; or "stress_xx", "stress_yy", "stress_zz", "stress_xy" and so on.
+std::vector<std::string> columns_of(const std::string &name, int width);
+
+/// One of the values that stand side by side at each node.
+template <typename Nodal>
+auto in_direction(Nodal &&nodal, int direction, int directions) {
+  return nodal(Eigen::seqN(direction, nodal.size() / directions, directions));
+}
+
+inline Vector<double> sums_by_direction(const Vector<double> &nodal, Index directions) {
+  return nodal.reshaped(directions, nodal.size() / directions).rowwise().sum();
+}
+
+/// A field that the body's stiffness does not resist, unless it is held.
+struct NamedMotion {
+  /// Empty for the constant of a scalar; else "x" for a shift, and "rx" for a turn about that axis.
+  std::string name;
+  Vector<double> nodal;
+};
+
+/// This rank's part of the inflow through each boundary region (a row for each direction), as
+/// linear functions of values at the nodes. On a Dirichlet boundary it is what the equations of its
+/// nodes lack, so that all inflows together balance the sources and the storage.
 struct FluxRows {
   LocalMatrix of_value;
   LocalMatrix of_velocity;
@@ -39,7 +65,7 @@ struct FluxRows {
   LocalMatrix of_load;
 };
 
-/// Integration over the domain or its boundary.
+/// Integration of a scalar over the domain or its boundary.
 struct Quadrature {
   Points points;
   /// From values at the points to their integrals against the basis function of each node.
@@ -47,11 +73,17 @@ struct Quadrature {
   /// From values at the nodes to those at the points.
   std::function<Vector<double>(In<double>)> evaluate;
   Geometry geometry = Geometry::plane;
+  /// Outward, and only on request.
+  std::vector<Point> normals = {};
 };
 
-/// The nodes whose values are prescribed.
+/// The values that are prescribed: a node's, or for a solid its displacement along a direction.
 struct DirichletNodes {
+  /// Those on the axis of a solid of revolution have no region.
   Points points;
+  std::vector<Point> directions;
+  /// Which entry of the Dirichlet value each takes, or -1 if it is always zero.
+  std::vector<int> entries;
   /// From values at the points to values at all nodes, which are zero at the unknowns.
   LocalMatrix extension;
   /// This rank's part of M, K and D on all nodes, as far as such an extension meets it.
@@ -87,7 +119,7 @@ struct ExportedField {
   int degree = 0;
   Box box;
   /// For elements, each node of each cell has its cell's key, its location on the straight cell
-  /// and its value.
+  /// and its values.
   std::vector<std::uint64_t> keys;
   std::vector<Point> locations;
   std::vector<double> values;
@@ -96,7 +128,8 @@ struct ExportedField {
 /// A problem in space as matrices and vectors.
 ///
 /// The matrices act on *unknowns*, each of which one rank owns. Data and results live on *nodes*:
-/// all that this rank's cells touch, prescribed and hanging ones included. Unless it says
+/// all that this rank's cells touch, prescribed and hanging ones included. A nodal vector has the
+/// directions of each node side by side. Unless it says
 /// otherwise, what goes from one to the other is collective.
 class Discretization {
 public:
@@ -106,6 +139,8 @@ public:
     long dofs;
     long cells;
   };
+  /// Of a point and a direction.
+  using ExactField = std::function<double(const Point &, int)>;
 
   explicit Discretization(const Model &model)
       : result_names_(model.result_names()), placement_(model.constants.placement) {}
@@ -116,6 +151,7 @@ public:
   const Motion *placement() const { return placement_.get(); }
   /// How often the unknowns hold each value; see pair_up() in problem/solution.h.
   virtual int copies() const { return 1; }
+  virtual int directions() const { return 1; }
 
   virtual Size size() const = 0;
   virtual Pencil &pencil() = 0;
@@ -132,7 +168,8 @@ public:
   virtual std::vector<int> own_nodes() const = 0;
   /// A name for each unknown that does not depend on the number of ranks.
   virtual std::vector<std::uint64_t> unknown_keys();
-  /// The same for own_nodes(), where those are more than the unknowns; or else nothing.
+  /// The same for the directions of own_nodes(), where those are more than the unknowns; or else
+  /// nothing.
   virtual std::optional<std::vector<std::uint64_t>> node_keys() const { return std::nullopt; }
   virtual Grid grid() const = 0;
   /// At the centre of each cell of the grid. Only finite elements have them.
@@ -145,15 +182,28 @@ public:
   virtual Vector<double> to_load(In<double> nodal) const = 0;
 
   virtual Quadrature volume() const = 0;
-  virtual Quadrature surface(const std::vector<bool> & /*regions*/) const { return {}; }
+  /// Only outer faces have normals.
+  virtual Quadrature surface(const std::vector<bool> & /*regions*/, bool /*with_normals*/) const {
+    return {};
+  }
+  /// The regions on which a direction of the solution is prescribed by the Dirichlet value.
+  virtual std::vector<bool> prescribed_regions(int /*direction*/) const { return {}; }
+  virtual std::vector<FormLoad> form_loads() const { return {}; }
   virtual const DirichletNodes *dirichlet_nodes() const { return nullptr; }
   virtual FluxRows flux_rows() const { return {}; }
   /// This rank's weights of the nodes in the value at a point; nothing if it is outside the domain.
   virtual std::optional<Eigen::SparseVector<double>> point_weights(const Point &point) const = 0;
   virtual std::optional<Modes> modes() const { return std::nullopt; }
+  virtual std::vector<NamedMotion> rigid_motions() const;
 
-  virtual SquaredErrors errors(In<double> nodal,
-                               const std::function<double(const Point &)> &exact) const = 0;
+  /// How many entries a stress has: xx, yy, zz, xy, and in 3D yz and xz. 0 unless this is a solid.
+  virtual int stress_width() const { return 0; }
+  /// At each node, the mean over the cells around it.
+  virtual Vector<double> stresses(In<double> /*nodal*/) const { return {}; }
+  /// This rank's weights of a nodal vector in each entry of the stress at a point of the domain.
+  virtual LocalMatrix stress_weights(const Point & /*point*/) const { return {}; }
+
+  virtual SquaredErrors errors(In<double> nodal, const ExactField &exact) const = 0;
   virtual ExportedField export_field(In<double> nodal) const = 0;
   virtual SquaredErrors difference(In<double> nodal, const ExportedField &coarser) const = 0;
 

@@ -38,7 +38,7 @@ template <int dim>
 class DealElementSpace final : public ElementSpace {
 public:
   DealElementSpace(const Communicator &communicator, const CoarseMesh &mesh,
-                   const Refinement &refinement, int degree)
+                   const Refinement &refinement, int degree, bool isoparametric)
       : triangulation_(make_triangulation<dim>(communicator, mesh, refinement)),
         file_cells_(mesh, refinement.uniform), dofs_(*triangulation_), degree_(degree) {
     dealii::hp::FECollection<dim> collection;
@@ -48,9 +48,10 @@ public:
     }
     shapes_ = count(elements_);
     for (Index k = 0; k < shapes_ && file_cells_.is_curved(); ++k) {
-      const ReferenceElement<dim> quadratic(elements_[k].fe().reference_cell(), 2);
+      const ReferenceElement<dim> geometry(elements_[k].fe().reference_cell(),
+                                           isoparametric && degree == 1 ? 1 : 2);
       elements_.push_back(
-          elements_[k].curved_by(std::make_shared<CurvedMapping<dim>>(quadratic, file_cells_)));
+          elements_[k].curved_by(std::make_shared<CurvedMapping<dim>>(geometry, file_cells_)));
     }
     for (const auto &cell : dofs_.active_cell_iterators())
       if (cell->is_locally_owned()) {
@@ -87,6 +88,26 @@ public:
                 gradients, visit);
   }
 
+  void for_each_cell_at_nodes(const Visitor &visit) const override {
+    visit_cells(
+        [](const ReferenceElement<dim> &kind) {
+          return unweighted(kind.fe().get_unit_support_points());
+        },
+        true, visit);
+  }
+
+  void for_each_cell_at(const Point &point, const Visitor &visit) const override {
+    CellValues view;
+    for (const auto &[k, unit] : locator().find(point, true)) {
+      dealii::FEValues<dim> evaluator(element_of(k).mapping(), element_of(k).fe(),
+                                      unweighted({unit}),
+                                      FacetValues<dim>::basic_flags | dealii::update_gradients);
+      evaluator.reinit(typename dealii::Triangulation<dim>::cell_iterator(cells_[k]));
+      fill(k, evaluator, true, view);
+      visit(view);
+    }
+  }
+
   void for_each_face(const std::vector<bool> &regions, bool gradients,
                      const Visitor &visit) const override {
     std::vector<std::unique_ptr<FacetValues<dim>>> evaluators;
@@ -121,7 +142,7 @@ public:
     return marks;
   }
 
-  std::vector<std::uint64_t> node_keys() const override {
+  std::vector<std::uint64_t> node_keys(int directions) const override {
     std::vector<std::uint64_t> keys(layout_.points.size(), 0);
     const Cell *last_cell = nullptr;
     std::uint64_t cell_key = 0;
@@ -130,7 +151,13 @@ public:
         cell_key = key_of(cell->id());
       keys[node] = std::max(keys[node], mixed(cell_key, i));
     });
-    return keys;
+    if (directions == 1)
+      return keys;
+    std::vector<std::uint64_t> of_directions;
+    for (const std::uint64_t key : keys)
+      for (int d = 0; d < directions; ++d)
+        of_directions.push_back(mixed(key, d));
+    return of_directions;
   }
 
   Grid grid() const override {
@@ -156,28 +183,26 @@ public:
 
   Eigen::SparseVector<double> point_weights(const Point &point) const override {
     Eigen::SparseVector<double> weights(layout_.points.size());
-    if (!locator_)
-      locator_.emplace(local_cells(), elements_, layout_, file_cells_);
-    if (const auto found = locator_->find(point))
-      for (unsigned int i = 0; i < element_of(found->cell).fe().n_dofs_per_cell(); ++i)
-        weights.coeffRef(nodes_of(found->cell)[i]) =
-            element_of(found->cell).fe().shape_value(i, found->unit);
+    for (const auto &[k, unit] : locator().find(point, false))
+      for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i)
+        weights.coeffRef(nodes_of(k)[i]) = element_of(k).fe().shape_value(i, unit);
     return weights;
   }
 
-  ExportedField export_field(In<double> nodal) const override {
+  ExportedField export_field(In<double> nodal, int directions) const override {
     ExportedField field;
     field.degree = degree_;
     for (Index k = 0; k < count(cells_); ++k)
       for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i) {
         field.keys.push_back(key_of(cells_[k]->id()));
         field.locations.push_back(to_point(element_of(k).node(*cells_[k], i)));
-        field.values.push_back(nodal[nodes_of(k)[i]]);
+        for (int d = 0; d < directions; ++d)
+          field.values.push_back(nodal[directions * nodes_of(k)[i] + d]);
       }
     return field;
   }
 
-  Vector<double> import_field(const ExportedField &coarser) const override {
+  Vector<double> import_field(const ExportedField &coarser, int directions) const override {
     std::unordered_map<std::uint64_t, std::size_t> first_value;
     for (std::size_t k = 0; k < coarser.keys.size(); ++k)
       first_value.emplace(coarser.keys[k], k);
@@ -185,8 +210,8 @@ public:
     for (const ReferenceElement<dim> &element : elements_)
       coarse_elements.emplace_back(element.fe().reference_cell(), coarser.degree);
 
-    Vector<double> nodal = Vector<double>::Zero(layout_.points.size());
-    std::vector<bool> done(nodal.size(), false);
+    Matrix<double> nodal = Matrix<double>::Zero(directions, layout_.points.size());
+    std::vector<bool> done(nodal.cols(), false);
     for (Index k = 0; k < count(cells_); ++k) {
       const std::size_t first = first_value.at(ancestor_key(cells_[k], first_value));
       const ReferenceElement<dim> &coarse = coarse_elements[cells_[k]->active_fe_index()];
@@ -198,10 +223,12 @@ public:
         const dealii::Point<dim> unit =
             coarse.to_unit(&coarser.locations[first], to_point(element_of(k).node(*cells_[k], i)));
         for (unsigned int j = 0; j < coarse.fe().n_dofs_per_cell(); ++j)
-          nodal[node] += coarser.values[first + j] * coarse.fe().shape_value(j, unit);
+          nodal.col(node) +=
+              Vector<double>::Map(&coarser.values[directions * (first + j)], directions) *
+              coarse.fe().shape_value(j, unit);
       }
     }
-    return nodal;
+    return nodal.reshaped();
   }
 
 private:
@@ -210,6 +237,12 @@ private:
 
   std::vector<typename dealii::Triangulation<dim>::cell_iterator> local_cells() const {
     return {cells_.begin(), cells_.end()};
+  }
+  static dealii::Quadrature<dim> unweighted(const std::vector<dealii::Point<dim>> &points) {
+    return {points, std::vector<double>(points.size(), 1)};
+  }
+  const PointLocator<dim> &locator() const {
+    return locator_ ? *locator_ : locator_.emplace(local_cells(), elements_, layout_, file_cells_);
   }
   const ReferenceElement<dim> &element_of(Index k) const {
     return elements_[layout_.cell_kinds[k]];
@@ -352,12 +385,16 @@ private:
 
 std::unique_ptr<ElementSpace> make_element_space(const Communicator &communicator,
                                                  const CoarseMesh &mesh,
-                                                 const Refinement &refinement, int degree) {
+                                                 const Refinement &refinement, int degree,
+                                                 bool isoparametric) {
   if (mesh.dimension == 1)
-    return std::make_unique<DealElementSpace<1>>(communicator, mesh, refinement, degree);
+    return std::make_unique<DealElementSpace<1>>(communicator, mesh, refinement, degree,
+                                                 isoparametric);
   if (mesh.dimension == 2)
-    return std::make_unique<DealElementSpace<2>>(communicator, mesh, refinement, degree);
-  return std::make_unique<DealElementSpace<3>>(communicator, mesh, refinement, degree);
+    return std::make_unique<DealElementSpace<2>>(communicator, mesh, refinement, degree,
+                                                 isoparametric);
+  return std::make_unique<DealElementSpace<3>>(communicator, mesh, refinement, degree,
+                                               isoparametric);
 }
 
 } // namespace resolvent

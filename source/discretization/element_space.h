@@ -40,6 +40,14 @@ struct NodeLayout {
       flags[constraint.row()] = true;
     return flags;
   }
+  /// Between these nodes and their owners. Collective.
+  Exchange exchange(const Communicator &communicator) const {
+    std::vector<int> mine;
+    for (int node = 0; node < points.size(); ++node)
+      if (owned[node])
+        mine.push_back(global_numbers[node]);
+    return {{communicator, mine}, global_numbers};
+  }
 };
 
 /// A form's integrals over this rank's cells, with the components of each node in a row. What
@@ -51,7 +59,8 @@ struct NodalMatrices {
   LocalMatrix damping;
   /// K·1, from LocalTerms::springs alone.
   Vector<double> row_sums;
-  /// The sums over the test functions of the faces' terms, with a row for each boundary region.
+  /// The sums over the test functions of the faces' terms, with a row for each direction of each
+  /// boundary region.
   std::vector<Eigen::Triplet<double>> face_springs;
   std::vector<Eigen::Triplet<double>> face_damping;
   bool is_symmetric = true;
@@ -74,6 +83,28 @@ struct CellValues {
   Matrix<double> gradients;
   /// With the gradients, on an outer face.
   std::vector<Point> normals;
+
+  /// A nodal field at one of the points. This needs the gradients.
+  PointValue at(Index q, In<double> nodal, int directions) const {
+    const Index dimension = gradients.cols() / values.cols();
+    PointValue u;
+    for (Index i = 0; i < values.rows(); ++i)
+      for (Index d = 0; d < directions; ++d) {
+        const double value = nodal[directions * static_cast<Index>(nodes[i]) + d];
+        u.value[d] += values(i, q) * value;
+        for (Index axis = 0; axis < dimension; ++axis)
+          u.gradient(d, axis) += gradients(i, dimension * q + axis) * value;
+      }
+    return u;
+  }
+  /// The same for the basis function of one of the cell's nodes, in one direction.
+  PointValue basis_at(Index q, Index i, int direction) const {
+    const Index dimension = gradients.cols() / values.cols();
+    PointValue u;
+    u.value[direction] = values(i, q);
+    u.gradient.row(direction).head(dimension) = gradients.row(i).segment(dimension * q, dimension);
+    return u;
+  }
 };
 
 /// Lagrange elements on a distributed mesh. This hides deal.II and its `dim`.
@@ -89,13 +120,17 @@ public:
   virtual void assemble(const FormFactory &make_form, NodalMatrices &matrices) const = 0;
   /// The rule integrates the mass matrix of an affine cell exactly, and `extra_order` orders more.
   virtual void for_each_cell(int extra_order, bool gradients, const Visitor &visit) const = 0;
+  /// With gradients, and the cell's nodes for points.
+  virtual void for_each_cell_at_nodes(const Visitor &visit) const = 0;
+  /// Those of this rank's cells that hold the point, with gradients at that point.
+  virtual void for_each_cell_at(const Point &point, const Visitor &visit) const = 0;
   /// `gradients` needs regions of outer faces.
   virtual void for_each_face(const std::vector<bool> &regions, bool gradients,
                              const Visitor &visit) const = 0;
   /// For each node, one more than the highest of the regions that this rank's faces put it on.
   virtual Vector<double> boundary_marks(const std::vector<bool> &regions) const = 0;
-  /// Valid for the owned nodes.
-  virtual std::vector<std::uint64_t> node_keys() const = 0;
+  /// For each direction, and valid for the owned nodes.
+  virtual std::vector<std::uint64_t> node_keys(int directions) const = 0;
   virtual Grid grid() const = 0;
   /// At the centre of each cell of the grid.
   virtual std::vector<Point> gradients(In<double> nodal) const = 0;
@@ -103,14 +138,16 @@ public:
   virtual Eigen::SparseVector<double> point_weights(const Point &point) const = 0;
 
   /// This rank's part.
-  virtual ExportedField export_field(In<double> nodal) const = 0;
+  virtual ExportedField export_field(In<double> nodal, int directions) const = 0;
   /// The values at the nodes of a whole field on a mesh of which this is a refinement.
-  virtual Vector<double> import_field(const ExportedField &coarser) const = 0;
+  virtual Vector<double> import_field(const ExportedField &coarser, int directions) const = 0;
 };
 
-/// Collective.
+/// Where cells are `isoparametric`, those of degree 1 stay straight, so that their elements hold
+/// all rotations. Collective.
 std::unique_ptr<ElementSpace> make_element_space(const Communicator &communicator,
                                                  const CoarseMesh &mesh,
-                                                 const Refinement &refinement, int degree);
+                                                 const Refinement &refinement, int degree,
+                                                 bool isoparametric = false);
 
 } // namespace resolvent

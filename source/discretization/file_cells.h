@@ -108,15 +108,16 @@ private:
   bool is_curved_ = false;
 };
 
-/// Of second order, which every descendant of a cell of the file is too.
+/// Through the nodes of an element. One of second order gives every descendant of a cell of the
+/// file exactly.
 template <int dim>
 class CurvedMapping : public dealii::MappingFE<dim> {
 public:
-  CurvedMapping(const ReferenceElement<dim> &quadratic, const FileCells<dim> &cells)
-      : dealii::MappingFE<dim>(quadratic.fe()), quadratic_(quadratic), cells_(cells) {}
+  CurvedMapping(const ReferenceElement<dim> &geometry, const FileCells<dim> &cells)
+      : dealii::MappingFE<dim>(geometry.fe()), geometry_(geometry), cells_(cells) {}
 
   std::unique_ptr<dealii::Mapping<dim>> clone() const override {
-    return std::make_unique<CurvedMapping>(quadratic_, cells_);
+    return std::make_unique<CurvedMapping>(geometry_, cells_);
   }
 
 protected:
@@ -124,13 +125,13 @@ protected:
       const typename dealii::Triangulation<dim>::cell_iterator &cell) const override {
     const CellMap &map = *cells_.curvature_of(*cell);
     SupportPoints<dim> points;
-    for (unsigned int i = 0; i < quadratic_.fe().n_dofs_per_cell(); ++i)
-      points.push_back(to_deal_ii<dim>(map.bend(to_point(quadratic_.node(*cell, i)))));
+    for (unsigned int i = 0; i < geometry_.fe().n_dofs_per_cell(); ++i)
+      points.push_back(to_deal_ii<dim>(map.bend(to_point(geometry_.node(*cell, i)))));
     return points;
   }
 
 private:
-  ReferenceElement<dim> quadratic_;
+  ReferenceElement<dim> geometry_;
   const FileCells<dim> &cells_;
 };
 

@@ -3,6 +3,8 @@
 #include "discretization/flux_rows.h"
 #include "discretization/node_map.h"
 #include "discretization/recorded_quadrature.h"
+#include "discretization/solid_motions.h"
+#include "discretization/stresses.h"
 #include "solvers/definiteness.h"
 
 namespace resolvent {
@@ -17,6 +19,11 @@ constexpr double noted_stabilization = 1.05;
 
 Refinement with_periodic_pairs(Refinement refinement, const CoarseMesh &mesh, const Model &model) {
   refinement.periodic = find_periodic_pairs(mesh, model.periodic_boundaries);
+  for (const PeriodicPair &pair : refinement.periodic)
+    if (model.physics->is_solid && !pair.motion.rotation.isIdentity(1e-6))
+      model.periodic_boundaries.fail(
+          "the faces of a solid can be periodic only by a shift, and these are "
+          "turned; mesh the whole ring, or use Problem/Symmetry boundaries");
   return refinement;
 }
 
@@ -32,13 +39,14 @@ public:
                  const Refinement &refinement, int degree)
       : Discretization(model), communicator_(communicator), model_(model),
         materials_(mesh.materials), boundaries_(mesh.boundaries),
-        conditions_(model, boundaries_, refinement.periodic),
-        make_form_([this, dimension = mesh.dimension] {
-          return model_.physics->make_form({model_, dimension, materials_, conditions_});
-        }),
-        form_(make_form_()), space_(make_element_space(communicator, mesh, refinement, degree)),
-        map_(communicator, space_->layout(),
-             space_->boundary_marks(form_->prescribed_boundaries())),
+        conditions_(model, boundaries_, refinement.periodic), setting_{model_, mesh.dimension,
+                                                                       materials_, conditions_,
+                                                                       boundaries_},
+        directions_(model.directions(mesh.dimension)),
+        make_form_([this] { return model_.physics->make_form(setting_); }), form_(make_form_()),
+        space_(make_element_space(communicator, mesh, refinement, degree, directions_ > 1)),
+        restraints_(find_restraints(communicator, *space_, *form_, setting_)),
+        map_(communicator, space_->layout(), directions_, restraints_),
         dirichlet_(map_.dirichlet_nodes(space_->layout())) {
     if (communicator.total(map_.unknowns().size()) == 0)
       model.dirichlet_boundaries.fail("every node is prescribed; refine the mesh");
@@ -56,9 +64,15 @@ public:
     face_springs_ = std::move(nodal.face_springs);
     face_damping_ = std::move(nodal.face_damping);
     make_pencil(nodal);
+    if (directions_ > 1)
+      stresses_.emplace(communicator, *space_, *form_, model.geometry);
   }
 
-  Size size() const override { return space_->size(); }
+  int directions() const override { return directions_; }
+  Size size() const override {
+    const Size of_nodes = space_->size();
+    return {of_nodes.dimension, directions_ * of_nodes.dofs, of_nodes.cells};
+  }
   Pencil &pencil() override { return *pencil_; }
   const Regions &materials() const override { return materials_; }
   const Regions &boundaries() const override { return boundaries_; }
@@ -82,16 +96,20 @@ public:
         nodes.push_back(node);
     return nodes;
   }
-  std::vector<std::uint64_t> unknown_keys() override { return keys_of(map_.unknown_nodes()); }
+  std::vector<std::uint64_t> unknown_keys() override { return keys_of(map_.unknown_entries()); }
   std::optional<std::vector<std::uint64_t>> node_keys() const override {
-    return keys_of(own_nodes());
+    std::vector<int> entries;
+    for (const int node : own_nodes())
+      for (int d = 0; d < directions_; ++d)
+        entries.push_back(directions_ * node + d);
+    return keys_of(entries);
   }
   Grid grid() const override { return space_->grid(); }
   std::vector<Point> gradients(In<double> nodal) const override { return space_->gradients(nodal); }
 
   Vector<double> to_nodes(In<double> unknowns) const override { return map_.to_nodes(unknowns); }
   Vector<double> to_unknowns(In<double> nodal) const override {
-    return nodal(map_.unknown_nodes());
+    return nodal(map_.unknown_entries());
   }
   Vector<double> to_load(In<double> nodal) const override { return map_.to_load(nodal); }
 
@@ -99,14 +117,19 @@ public:
     return record_quadrature(node_count(), model_.geometry,
                              [&](auto &visit) { space_->for_each_cell(1, false, visit); });
   }
-  Quadrature surface(const std::vector<bool> &regions) const override {
-    return record_quadrature(node_count(), model_.geometry,
-                             [&](auto &visit) { space_->for_each_face(regions, false, visit); });
+  Quadrature surface(const std::vector<bool> &regions, bool with_normals) const override {
+    return record_quadrature(node_count(), model_.geometry, [&](auto &visit) {
+      space_->for_each_face(regions, with_normals, visit);
+    });
   }
+  std::vector<bool> prescribed_regions(int direction) const override {
+    return restraints_[direction].regions;
+  }
+  std::vector<FormLoad> form_loads() const override { return form_->loads(); }
   const DirichletNodes *dirichlet_nodes() const override { return &dirichlet_; }
   FluxRows flux_rows() const override {
-    return make_flux_rows(
-        {*space_, *form_, boundaries_, model_.geometry, dirichlet_, face_springs_, face_damping_});
+    return make_flux_rows({*space_, *form_, boundaries_, model_.geometry, directions_, restraints_,
+                           dirichlet_, face_springs_, face_damping_});
   }
 
   std::optional<Eigen::SparseVector<double>> point_weights(const Point &point) const override {
@@ -119,8 +142,22 @@ public:
     return weights;
   }
 
-  SquaredErrors errors(In<double> nodal,
-                       const std::function<double(const Point &)> &exact) const override {
+  std::vector<NamedMotion> rigid_motions() const override {
+    if (directions_ == 1)
+      return Discretization::rigid_motions();
+    std::vector<NamedMotion> motions = solid_motions(space_->layout().points, directions_, {});
+    return model_.geometry == Geometry::axisymmetric ? std::vector{motions[1]} : motions;
+  }
+
+  int stress_width() const override { return stresses_ ? stresses_->width() : 0; }
+  Vector<double> stresses(In<double> nodal) const override {
+    return stresses_ ? stresses_->at_nodes(nodal) : Vector<double>();
+  }
+  LocalMatrix stress_weights(const Point &point) const override {
+    return stresses_ ? stresses_->weights_at(point) : LocalMatrix();
+  }
+
+  SquaredErrors errors(In<double> nodal, const ExactField &exact) const override {
     std::array<double, 4> sums{};
     collectively(communicator_, [&] {
       space_->for_each_cell(exact ? 4 : 0, true,
@@ -131,7 +168,7 @@ public:
   }
 
   ExportedField export_field(In<double> nodal) const override {
-    ExportedField field = space_->export_field(nodal);
+    ExportedField field = space_->export_field(nodal, directions_);
     field.keys = communicator_.all_gather(field.keys);
     field.locations = communicator_.all_gather(field.locations);
     field.values = communicator_.all_gather(field.values);
@@ -139,19 +176,31 @@ public:
   }
 
   SquaredErrors difference(In<double> nodal, const ExportedField &coarser) const override {
-    return errors(nodal - space_->import_field(coarser), {});
+    return errors(nodal - space_->import_field(coarser, directions_), {});
   }
 
 private:
   Index node_count() const { return space_->layout().points.size(); }
 
-  std::vector<std::uint64_t> keys_of(const std::vector<int> &nodes) const {
-    const std::vector<std::uint64_t> of_nodes = space_->node_keys();
+  std::vector<std::uint64_t> keys_of(const std::vector<int> &entries) const {
+    const std::vector<std::uint64_t> all = space_->node_keys(directions_);
     std::vector<std::uint64_t> keys;
-    keys.reserve(nodes.size());
-    for (const int node : nodes)
-      keys.push_back(of_nodes[node]);
+    keys.reserve(entries.size());
+    for (const int entry : entries)
+      keys.push_back(all[entry]);
     return keys;
+  }
+
+  /// A solid of revolution resists two of them, but little, so AMG needs those too.
+  RigidMotions motions_of_unknowns() const {
+    const Points &points = space_->layout().points;
+    const std::vector<NamedMotion> motions =
+        solid_motions(points, directions_, centre_of(communicator_, points));
+    RigidMotions result{Matrix<double>(map_.unknowns().size(), count(motions)), directions_,
+                        dirichlet_.stiffness_of_constant.array() != 0};
+    for (Index j = 0; j < count(motions); ++j)
+      result.vectors.col(j) = to_unknowns(motions[j].nodal);
+    return result;
   }
 
   void make_pencil(NodalMatrices &nodal) {
@@ -160,6 +209,8 @@ private:
         dirichlet_.extension * Vector<double>::Ones(dirichlet_.extension.cols());
     FormFacts facts{map_.to_load(nodal.row_sums - dirichlet_.stiffness * prescribed),
                     communicator_.max(nodal.well_depth), !communicator_.any(!nodal.is_symmetric)};
+    if (directions_ > 1)
+      facts.motions = motions_of_unknowns();
     PencilBlocks blocks;
     blocks.rows = blocks.columns = map_.used_numbers();
     map_.keep_unknowns(nodal.mass, blocks.mass);
@@ -168,6 +219,9 @@ private:
     SolverChoice choice = model_.solver;
     choice.dimension = size().dimension;
     pencil_ = std::make_unique<SparsePencil>(map_.unknowns(), blocks, choice, facts);
+    // From here on, K annihilates the free motions exactly.
+    if (directions_ > 1)
+      pencil_->null_space();
     if (!facts.is_symmetric && model_.duration > 0)
       refuse_growth(blocks, choice, facts.well_depth);
   }
@@ -187,32 +241,29 @@ private:
                 "the reaction positive");
   }
 
-  void add_errors(const CellValues &cell, In<double> nodal,
-                  const std::function<double(const Point &)> &exact,
+  void add_errors(const CellValues &cell, In<double> nodal, const ExactField &exact,
                   std::array<double, 4> &sums) const {
     const int dimension = size().dimension;
-    const Vector<double> local =
-        nodal(Eigen::Map<const Eigen::VectorXi>(cell.nodes, cell.values.rows()));
-    const Vector<double> values = cell.values.transpose() * local;
-    const Vector<double> gradients = cell.gradients.transpose() * local;
     // Short enough to stay inside the cell, where the exact solution is smooth.
     const double step = 1e-4 * std::pow(cell.weights.sum(), 1.0 / dimension);
-    for (Index q = 0; q < values.size(); ++q) {
+    for (Index q = 0; q < cell.weights.size(); ++q) {
       const Point &x = cell.points[q];
-      const double error = values[q] - (exact ? exact(x) : 0);
-      Point slope_error{};
-      for (int d = 0; d < dimension; ++d) {
-        Point ahead = x;
-        Point behind = x;
-        ahead[d] += step;
-        behind[d] -= step;
-        const double slope = exact ? (exact(ahead) - exact(behind)) / (ahead[d] - behind[d]) : 0;
-        slope_error[d] = gradients[dimension * q + d] - slope;
+      PointValue error = cell.at(q, nodal, directions_);
+      for (int d = 0; exact && d < directions_; ++d) {
+        error.value[d] -= exact(x, d);
+        for (int axis = 0; axis < dimension; ++axis) {
+          Point ahead = x;
+          Point behind = x;
+          ahead[axis] += step;
+          behind[axis] -= step;
+          error.gradient(d, axis) -=
+              (exact(ahead, d) - exact(behind, d)) / (ahead[axis] - behind[axis]);
+        }
       }
       const double weight = cell.weights[q] * measure_factor(model_.geometry, x);
-      const Form::Squares squares = form_->squares(x, cell.material, error, slope_error);
-      sums[0] += weight * (error * error);
-      sums[1] += weight * Eigen::Vector3d(slope_error.data()).squaredNorm();
+      const Form::Squares squares = form_->squares(x, cell.material, error);
+      sums[0] += weight * error.value.squaredNorm();
+      sums[1] += weight * error.gradient.squaredNorm();
       sums[2] += weight * squares.mass;
       sums[3] += weight * squares.stiffness;
     }
@@ -223,14 +274,18 @@ private:
   Regions materials_;
   Regions boundaries_;
   BoundaryConditions conditions_;
+  FormSetting setting_;
+  int directions_;
   FormFactory make_form_;
   std::unique_ptr<Form> form_;
   std::unique_ptr<ElementSpace> space_;
+  std::vector<Restraint> restraints_;
   NodeMap map_;
   DirichletNodes dirichlet_;
   std::vector<Eigen::Triplet<double>> face_springs_;
   std::vector<Eigen::Triplet<double>> face_damping_;
   std::unique_ptr<SparsePencil> pencil_;
+  std::optional<Stresses> stresses_;
   double stabilization_ = 0;
 };
 

@@ -1,38 +1,66 @@
 #include "discretization/flux_rows.h"
 
+#include "mesh/raw_mesh.h"
+
 namespace resolvent {
 namespace {
 
 using Triplets = std::vector<Eigen::Triplet<double>>;
 
-/// A node where two Dirichlet regions meet belongs to one of them. The flux that the gradient
-/// shows through its part of the other's faces is handed over to that other.
+/// Whether a face by itself would hold its nodes along a direction.
+bool holds(const FluxSetting &setting, const CellValues &face, const Point &direction) {
+  constexpr double parallel = 0.9999;
+  return std::any_of(
+      setting.restraints.begin(), setting.restraints.end(), [&](const Restraint &restraint) {
+        const Point &held = restraint.entry < 0 ? face.normals.front() : restraint.direction;
+        return restraint.regions[face.boundary] &&
+               std::abs(as_vector(held).dot(as_vector(direction))) > parallel;
+      });
+}
+
+/// Moves the flux along a direction, through the part of a face that its node i stands for, from
+/// the owner to the face's region.
+void hand_over(const FluxSetting &setting, const CellValues &face, Index i, int owner,
+               const Point &direction, double share, Triplets &entries) {
+  const int directions = setting.directions;
+  for (Index q = 0; q < face.values.cols(); ++q) {
+    const double weight = share * face.values(i, q) * face.weights[q] *
+                          measure_factor(setting.geometry, face.points[q]);
+    for (int column = 0; column < directions * face.values.rows(); ++column) {
+      const Eigen::Matrix3d flux =
+          setting.form.flux(face.points[q], face.material,
+                            face.basis_at(q, column / directions, column % directions));
+      const double along = weight * as_vector(direction).dot(flux * as_vector(face.normals[q]));
+      const int entry = directions * face.nodes[column / directions] + column % directions;
+      for (int d = 0; d < directions; ++d) {
+        entries.emplace_back(directions * face.boundary + d, entry, along * direction[d]);
+        entries.emplace_back(directions * owner + d, entry, -along * direction[d]);
+      }
+    }
+  }
+}
+
+/// A value where two regions meet that both prescribe it belongs to one of them. The flux that the
+/// gradient shows through its part of the other's faces is handed over to that other.
 Triplets handed_over(const FluxSetting &setting) {
   const DirichletNodes &nodes = setting.dirichlet;
-  const int dimension = setting.space.size().dimension;
-  std::vector<bool> regions = setting.form.prescribed_boundaries();
-  for (int region = 0; region < count(regions); ++region)
-    regions[region] = regions[region] && setting.boundaries.place(region) == Regions::Place::outer;
+  std::vector<bool> regions(setting.boundaries.size(), false);
+  for (const Restraint &restraint : setting.restraints)
+    for (int region = 0; region < count(regions); ++region)
+      if (restraint.regions[region] && setting.boundaries.place(region) == Regions::Place::outer)
+        regions[region] = true;
   Triplets entries;
-  const auto hand_over = [&](const CellValues &face, Index i, int owner, double share) {
-    for (Index q = 0; q < face.values.cols(); ++q)
-      for (Index j = 0; j < face.values.rows(); ++j) {
-        Point gradient{};
-        for (int d = 0; d < dimension; ++d)
-          gradient[d] = face.gradients(j, dimension * q + d);
-        const double flux = as_vector(setting.form.flux(face.points[q], face.material, gradient))
-                                .dot(as_vector(face.normals[q]));
-        const double entry = share * face.values(i, q) * flux * face.weights[q] *
-                             measure_factor(setting.geometry, face.points[q]);
-        entries.emplace_back(face.boundary, face.nodes[j], entry);
-        entries.emplace_back(owner, face.nodes[j], -entry);
-      }
-  };
   setting.space.for_each_face(regions, true, [&](const CellValues &face) {
     for (Index i = 0; i < face.values.rows(); ++i)
-      for (LocalMatrix::InnerIterator source(nodes.extension, face.nodes[i]); source; ++source)
-        if (const int owner = nodes.points.regions[source.col()]; owner != face.boundary)
-          hand_over(face, i, owner, source.value());
+      for (int d = 0; d < setting.directions; ++d)
+        for (LocalMatrix::InnerIterator source(nodes.extension,
+                                               setting.directions * face.nodes[i] + d);
+             source; ++source) {
+          const int owner = nodes.points.regions[source.col()];
+          const Point &direction = nodes.directions[source.col()];
+          if (owner != face.boundary && owner >= 0 && holds(setting, face, direction))
+            hand_over(setting, face, i, owner, direction, source.value() * direction[d], entries);
+        }
   });
   return entries;
 }
@@ -42,13 +70,16 @@ Triplets handed_over(const FluxSetting &setting) {
 FluxRows make_flux_rows(const FluxSetting &setting) {
   const DirichletNodes &nodes = setting.dirichlet;
   const auto matrix_of = [&](const Triplets &entries, Index columns) {
-    LocalMatrix matrix(setting.boundaries.size(), columns);
+    LocalMatrix matrix(static_cast<Index>(setting.directions) * setting.boundaries.size(), columns);
     matrix.setFromTriplets(entries.begin(), entries.end());
     return matrix;
   };
   Triplets owners;
   for (int k = 0; k < nodes.points.size(); ++k)
-    owners.emplace_back(nodes.points.regions[k], k, 1);
+    for (int d = 0; d < setting.directions; ++d)
+      if (nodes.points.regions[k] >= 0 && nodes.directions[k][d] != 0)
+        owners.emplace_back(setting.directions * nodes.points.regions[k] + d, k,
+                            nodes.directions[k][d]);
   const Index size = nodes.extension.rows();
   FluxRows rows;
   rows.of_load = matrix_of(owners, nodes.points.size()) * LocalMatrix(nodes.extension.transpose());

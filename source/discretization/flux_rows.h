@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/element_space.h"
+#include "discretization/restraints.h"
 
 namespace resolvent {
 
@@ -9,6 +9,8 @@ struct FluxSetting {
   const Form &form;
   const Regions &boundaries;
   Geometry geometry;
+  int directions;
+  const std::vector<Restraint> &restraints;
   const DirichletNodes &dirichlet;
   /// As in NodalMatrices.
   const std::vector<Eigen::Triplet<double>> &face_springs;

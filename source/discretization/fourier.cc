@@ -44,6 +44,8 @@ public:
 
   std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) override {
     const Vector<double> shifted = weights.mass * density_ + weights.stiffness * diagonal_.array();
+    if (uniform_ && communicator().any((shifted.array() <= 0).any()))
+      fail_as_indefinite();
     return std::make_unique<ComposedSystem<double>>(
         [this, weights](In<double> x, Out<double> y) {
           apply_stiffness(x, y);

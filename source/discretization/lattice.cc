@@ -138,13 +138,12 @@ SquaredErrors Lattice::norms(const Box &box, In<double> values) const {
           volume * (diffusion_ * sums[1] + sums[2])};
 }
 
-SquaredErrors Lattice::errors(In<double> nodal,
-                              const std::function<double(const Point &)> &exact) const {
+SquaredErrors Lattice::errors(In<double> nodal, const ExactField &exact) const {
   Vector<double> error = nodal;
   collectively(communicator_, [&] {
     const Points points = nodes();
     for (Index node = 0; node < error.size(); ++node)
-      error[node] -= exact(points.locations[node]);
+      error[node] -= exact(points.locations[node], 0);
   });
   return norms(box_, error);
 }

@@ -15,8 +15,7 @@ public:
   Grid grid() const override;
   Quadrature volume() const override;
   std::optional<Eigen::SparseVector<double>> point_weights(const Point &point) const override;
-  SquaredErrors errors(In<double> nodal,
-                       const std::function<double(const Point &)> &exact) const override;
+  SquaredErrors errors(In<double> nodal, const ExactField &exact) const override;
   ExportedField export_field(In<double> nodal) const override;
   SquaredErrors difference(In<double> nodal, const ExportedField &coarser) const override;
 

@@ -138,13 +138,12 @@ public:
     return weights;
   }
 
-  SquaredErrors errors(In<double> nodal,
-                       const std::function<double(const Point &)> &exact) const override {
+  SquaredErrors errors(In<double> nodal, const ExactField &exact) const override {
     const Communicator &ranks = pencil_->communicator();
     Vector<double> error = nodal;
     collectively(ranks, [&] {
       for (Index i = 0; i < error.size(); ++i)
-        error[i] -= exact({static_cast<double>(range_.first + i + 1), 0, 0});
+        error[i] -= exact({static_cast<double>(range_.first + i + 1), 0, 0}, 0);
     });
     error = to_unknowns(error);
     Vector<double> mass(error.size());

@@ -1,19 +1,23 @@
 #pragma once
 
-#include "discretization/element_space.h"
+#include "discretization/restraints.h"
 
 namespace resolvent {
 
-/// The nodes as linear functions of the unknowns and of the prescribed values. Constrained and
-/// prescribed nodes are eliminated, so the matrices have no artificial rows.
+/// The nodal vectors as linear functions of the unknowns and of the prescribed values. Constrained
+/// and prescribed values are eliminated, so the matrices have no artificial rows.
+///
+/// Each unknown is an entry of the nodal vector. A restraint along a direction n that is no axis
+/// takes the place of one of its node's entries, which then follows from n·u and the others.
 class NodeMap {
 public:
-  /// `marks` is ElementSpace::boundary_marks of the Dirichlet regions. Collective.
-  NodeMap(const Communicator &communicator, const NodeLayout &layout, const Vector<double> &marks);
+  /// Collective.
+  NodeMap(const Communicator &communicator, const NodeLayout &layout, int directions,
+          const std::vector<Restraint> &restraints);
 
   const Distribution &unknowns() const { return unknowns_; }
-  /// The node of each unknown that this rank owns.
-  const std::vector<int> &unknown_nodes() const { return roles_.owned; }
+  /// The entry of each unknown that this rank owns.
+  const std::vector<int> &unknown_entries() const { return roles_.owned; }
   /// The global numbers of the unknowns that this rank's nodes depend on.
   const std::vector<int> &used_numbers() const { return used_; }
   /// Without matrices.
@@ -25,20 +29,30 @@ public:
   Vector<double> to_load(In<double> nodal) const;
   /// Cuts one of NodalMatrices down to the used unknowns, and may take its storage.
   void keep_unknowns(LocalMatrix &nodal, LocalMatrix &kept) const;
-  /// One of NodalMatrices, or its transpose, with zeros outside the columns of prescribed nodes.
+  /// One of NodalMatrices, or its transpose, with zeros in the columns that no prescribed value
+  /// reaches.
   LocalMatrix prescribed_columns(const LocalMatrix &nodal, bool transposed = false) const;
 
 private:
-  /// Lists of nodes.
+  /// Lists of entries.
   struct Roles {
     std::vector<int> used;
     std::vector<int> owned;
     std::vector<int> prescribed;
-    std::vector<int> prescribed_regions;
+    /// Of each prescribed entry, as in DirichletNodes.
+    std::vector<int> regions;
+    std::vector<Point> directions;
+    std::vector<int> value_entries;
+    /// What inclined restraints add to the identity, to give the entries of the nodal vector.
+    std::vector<Eigen::Triplet<double>> inclination;
   };
-  static Roles find_roles(const Communicator &communicator, const NodeLayout &layout,
-                          const Vector<double> &marks);
+  Roles find_roles(const Communicator &communicator, const NodeLayout &layout,
+                   const std::vector<Restraint> &restraints) const;
+  std::vector<int> numbers_of(const NodeLayout &layout, const std::vector<int> &entries) const;
+  LocalMatrix inclination(Index size) const;
+  LocalMatrix expansion_from(const NodeLayout &layout, const std::vector<int> &sources) const;
 
+  int directions_;
   Roles roles_;
   Distribution unknowns_;
   std::vector<int> used_;

@@ -28,24 +28,29 @@ public:
     }
   }
 
-  std::optional<Place> find(const Point &point) const {
+  /// The first cell that holds it, if any does, or `all` of them.
+  std::vector<Place> find(const Point &point, bool all) const {
     // Parts of a cell. A parabola misses the circle that it stands for, on which users put probes.
     constexpr double of_rounding = 1e-7;
     constexpr double of_parabola = 1e-3;
-    const std::optional<Place> inside = search(point, of_rounding);
-    return inside || !file_cells_.is_curved() ? inside : search(point, of_parabola);
+    const std::vector<Place> inside = search(point, of_rounding, all);
+    return !inside.empty() || !file_cells_.is_curved() ? inside : search(point, of_parabola, all);
   }
 
 private:
   static constexpr Index run = 256;
 
-  std::optional<Place> search(const Point &point, double slack) const {
+  std::vector<Place> search(const Point &point, double slack, bool all) const {
+    std::vector<Place> places;
     for (Index first = 0; first < count(cells_); first += run)
       if (boxes_[first / run].point_inside(to_deal_ii<dim>(point), 10 * slack))
         for (Index k = first; k < std::min(first + run, count(cells_)); ++k)
-          if (const std::optional<dealii::Point<dim>> unit = in_cell(k, point, slack))
-            return Place{k, *unit};
-    return std::nullopt;
+          if (const std::optional<dealii::Point<dim>> unit = in_cell(k, point, slack)) {
+            places.push_back({k, *unit});
+            if (!all)
+              return places;
+          }
+    return places;
   }
 
   std::optional<dealii::Point<dim>> in_cell(Index k, const Point &point, double slack) const {

@@ -29,6 +29,7 @@ Quadrature record_quadrature(Index nodes, Geometry geometry,
     record->patches.push_back({cell.nodes, known - tables.begin(), quadrature.points.size()});
     if (known == tables.end())
       tables.push_back(cell.values);
+    quadrature.normals.insert(quadrature.normals.end(), cell.normals.begin(), cell.normals.end());
     for (Index q = 0; q < cell.weights.size(); ++q) {
       quadrature.points.locations.push_back(cell.points[q]);
       quadrature.points.regions.push_back(cell.boundary < 0 ? cell.material : cell.boundary);

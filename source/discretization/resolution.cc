@@ -288,8 +288,9 @@ std::vector<std::string> check_resolution(Discretization &space, const Field &fi
     if (terms.empty())
       continue;
     if (!geometry)
-      geometry.emplace(space.grid(),
-                       sampling == Sampling::in_cells ? space.volume() : space.surface(regions));
+      geometry.emplace(space.grid(), sampling == Sampling::in_cells
+                                         ? space.volume()
+                                         : space.surface(regions, false));
     const auto &[grid, rule] = *geometry;
     if (!rule.integrate)
       break;

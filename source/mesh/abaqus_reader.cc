@@ -250,6 +250,7 @@ private:
       return;
     }
     mesh_.is_axisymmetric = mesh_.is_axisymmetric || type->is_axisymmetric;
+    mesh_.is_plane_stress = mesh_.is_plane_stress || word.rfind("cps", 0) == 0;
     if (card.has("input"))
       deck_.include(card);
     auto *set = card.has("elset") ? &entries_of(Kind::elements, card.value("elset")) : nullptr;

@@ -185,6 +185,7 @@ CoarseMesh check_mesh(const RawMesh &given) {
   CoarseMesh mesh;
   mesh.notes = raw.notes;
   mesh.is_axisymmetric = raw.is_axisymmetric;
+  mesh.is_plane_stress = raw.is_plane_stress;
   mesh.source = raw.source;
   mesh.periodic_motions = raw.periodic_motions;
   for (const Element &element : raw.elements)

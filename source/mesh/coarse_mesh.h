@@ -35,6 +35,7 @@ struct CoarseMesh {
   /// From the mesh's coordinates to the file's, if it was turned onto the first axes.
   std::optional<Motion> placement;
   bool is_axisymmetric = false;
+  bool is_plane_stress = false;
   /// What was changed on the way, for the user to know.
   std::vector<std::string> notes;
 

@@ -56,6 +56,7 @@ struct RawMesh {
   /// Each takes a part of the mesh onto its periodic copy.
   std::vector<Motion> periodic_motions;
   bool is_axisymmetric = false;
+  bool is_plane_stress = false;
   std::vector<std::string> notes;
 
   /// The index in id_sets, to which the ids are added if they are new.

@@ -43,12 +43,14 @@ void write_nodal_csv(const Folder &folder, const std::string &name, const Discre
         placement != nullptr ? (*placement)(nodes.locations[node]) : nodes.locations[node];
     for (int d = 0; d < dimension; ++d)
       append_number(point[d], ',', rows);
-    for (const Vector<double> &values : fields.values)
-      append_number(values[node], ',', rows);
+    for (std::size_t k = 0; k < fields.values.size(); ++k)
+      for (const double value :
+           fields.values[k].segment(static_cast<Index>(node) * fields.widths[k], fields.widths[k]))
+        append_number(value, ',', rows);
     rows.back() = '\n';
   }
   const std::string coordinates = std::string("x,y,z,").substr(0, 2UL * dimension);
-  write_joined(folder, name, coordinates + join(fields.names, ",") + "\n", {rows});
+  write_joined(folder, name, coordinates + join(fields.columns(), ",") + "\n", {rows});
 }
 
 void write_nodal_matrix(const Folder &folder, const std::string &name, const NodalFields &fields,

@@ -39,8 +39,11 @@ std::vector<Row> for_display(Row columns, std::vector<Row> rows) {
 } // namespace
 
 std::string screen_table(const Row &columns, const std::vector<Row> &rows) {
-  std::vector<Row> cells = for_display(columns, rows);
-  for (std::size_t k = 0; k < columns.size(); ++k) {
+  return aligned(for_display(columns, rows));
+}
+
+std::string aligned(std::vector<Row> cells) {
+  for (std::size_t k = 0; k < cells.front().size(); ++k) {
     std::size_t width = 0;
     for (const Row &row : cells)
       width = std::max(width, row[k].size());

@@ -69,13 +69,44 @@ std::string time_value(double time) {
          to_text(time) + "</DataArray></FieldData>\n";
 }
 
-std::string field_attributes(const std::string &name) {
+std::string named(const std::string &name) {
   return R"(type="Float64" Name=")" + name + "\"";
 }
 
+std::string array_attributes(const std::string &name, int components) {
+  return named(name) + " NumberOfComponents=\"" + std::to_string(components) + "\"";
+}
+
 std::string cell_attributes(const CellArray &array) {
-  return field_attributes(array.name) + " NumberOfComponents=\"" +
-         std::to_string(array.components) + "\"";
+  return array_attributes(array.name, array.components);
+}
+
+/// VTK's vectors have 3 entries, and its symmetric tensors 6.
+int width_in_vtk(int width) {
+  return width == 1 ? 1 : width <= 3 ? 3 : 6;
+}
+
+std::string field_attributes(const NodalFields &fields, std::size_t k) {
+  return fields.widths[k] == 1 ? named(fields.names[k])
+                               : array_attributes(fields.names[k], width_in_vtk(fields.widths[k]));
+}
+
+std::string field_array(const NodalFields &fields, std::size_t k) {
+  const int width = fields.widths[k];
+  const Vector<double> &values = fields.values[k];
+  if (width == width_in_vtk(width))
+    return data_array(field_attributes(fields, k), bytes_of(values), false);
+  Matrix<double> padded = Matrix<double>::Zero(width_in_vtk(width), values.size() / width);
+  padded.topRows(width) = values.reshaped(width, padded.cols());
+  return data_array(field_attributes(fields, k), bytes_of(padded), false);
+}
+
+/// What ParaView colours and warps by at first.
+std::string active_fields(const NodalFields &fields) {
+  if (fields.widths.empty() || fields.widths.front() == 1)
+    return R"(Scalars="u")";
+  return fields.widths.back() == 1 ? R"(Vectors="u" Scalars=")" + fields.names.back() + "\""
+                                   : R"(Vectors="u")";
 }
 
 constexpr const char *point_attributes = R"(type="Float64" NumberOfComponents="3")";
@@ -98,9 +129,10 @@ VtuEncoder::VtuEncoder(Grid grid, const Motion *placement)
 std::string VtuEncoder::piece(const NodalFields &fields, const std::vector<CellArray> &of_cells,
                               double time) const {
   std::string text = opening("UnstructuredGrid") + "<UnstructuredGrid>\n" + time_value(time) +
-                     "<Piece " + piece_attributes_ + ">\n<PointData Scalars=\"u\">\n";
+                     "<Piece " + piece_attributes_ + ">\n<PointData " + active_fields(fields) +
+                     ">\n";
   for (std::size_t k = 0; k < fields.names.size(); ++k)
-    text += data_array(field_attributes(fields.names[k]), bytes_of(fields.values[k]), false);
+    text += field_array(fields, k);
   text += "</PointData>\n<CellData>\n";
   for (const CellArray &array : of_cells)
     text += data_array(cell_attributes(array), bytes_of(array.values), array.components == 1);
@@ -113,9 +145,9 @@ std::string VtuEncoder::piece(const NodalFields &fields, const std::vector<CellA
 std::string VtuEncoder::index(const NodalFields &fields, const std::vector<CellArray> &of_cells,
                               double time, const std::vector<std::string> &pieces) {
   std::string text = opening("PUnstructuredGrid") + "<PUnstructuredGrid GhostLevel=\"0\">\n" +
-                     time_value(time) + "<PPointData Scalars=\"u\">\n";
-  for (const std::string &name : fields.names)
-    text += "<PDataArray " + field_attributes(name) + "/>\n";
+                     time_value(time) + "<PPointData " + active_fields(fields) + ">\n";
+  for (std::size_t k = 0; k < fields.names.size(); ++k)
+    text += "<PDataArray " + field_attributes(fields, k) + "/>\n";
   text += "</PPointData>\n<PCellData>\n";
   for (const CellArray &array : of_cells)
     text += "<PDataArray " + cell_attributes(array) + "/>\n";

@@ -43,15 +43,22 @@ Field::Field(const Setting &setting, const Constants &constants, Expression::Arg
   std::replace(of_region_.begin(), of_region_.end(), -1, fallback_);
 }
 
-void Field::restrict_to(const std::vector<bool> &allowed, const std::string &hint) {
+void Field::restrict_to(const std::vector<bool> &allowed, const std::string &hint,
+                        bool zeros_pass) {
   const auto overlaps = [&](const std::vector<bool> &selected) {
     for (std::size_t region = 0; region < allowed.size(); ++region)
       if (allowed[region] && selected[region])
         return true;
     return false;
   };
+  const auto is_zero_on = [&](const std::vector<bool> &selected) {
+    for (int region = 0; region < count(selected); ++region)
+      if (selected[region] && expression(region) != nullptr && !expression(region)->is_zero())
+        return false;
+    return true;
+  };
   for (const auto &[label, selected] : labels_)
-    if (!overlaps(selected))
+    if (!overlaps(selected) && !(zeros_pass && is_zero_on(selected)))
       setting_.fail("the value for " + in_quotes(label) + " would have no effect: " + hint);
   if (!is_zero() && !overlaps(allowed))
     setting_.fail("the value would have no effect: " + hint);

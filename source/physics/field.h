@@ -30,7 +30,9 @@ public:
         const Regions &regions);
 
   /// Makes the field zero outside the `allowed` regions, and refuses an entry that names only such.
-  void restrict_to(const std::vector<bool> &allowed, const std::string &hint);
+  /// The entries of a vector must have zeros there, so for them `zeros_pass`.
+  void restrict_to(const std::vector<bool> &allowed, const std::string &hint,
+                   bool zeros_pass = false);
   /// For a flux: an entry without a label is for the outer faces alone, and a label must not mix
   /// dimensions.
   void keep_default_outside(const Regions &regions);
@@ -42,6 +44,9 @@ public:
   bool depends_on_time() const;
   bool is_uniform() const;
   bool is_constant_in(int region) const;
+  bool has_label_for(int region) const {
+    return of_region_[region] >= 0 && of_region_[region] != fallback_;
+  }
 
   const std::vector<Expression> &expressions() const { return expressions_; }
   /// The same regions with other expressions, one for each of this field's.

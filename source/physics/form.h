@@ -4,13 +4,28 @@
 
 namespace resolvent {
 
+/// The solution at a point. Each direction has an entry and a row; a scalar has the first.
+struct PointValue {
+  Eigen::Vector3d value = Eigen::Vector3d::Zero();
+  Eigen::Matrix3d gradient = Eigen::Matrix3d::Zero();
+};
+
+/// A load that only one form has: a field in x, y, z and t, times a vector.
+struct FormLoad {
+  Setting field;
+  /// Otherwise it acts in the materials.
+  bool is_on_faces;
+  /// Of a point, its region, and on a face the outward normal.
+  std::function<Eigen::Vector3d(const Point &, int, const Point &)> direction;
+};
+
 /// The part of a weak form that does not depend on the dimension. See weak_form.h for its terms.
 class Form {
 public:
   virtual ~Form() = default;
 
-  /// Its constraints: the boundary regions on which the solution is prescribed.
-  virtual std::vector<bool> prescribed_boundaries() const = 0;
+  /// Its constraints: the boundary regions on which a direction of the solution is prescribed.
+  virtual std::vector<bool> prescribed_boundaries(int direction) const = 0;
   /// Those for which it has face terms.
   virtual std::vector<bool> boundaries_with_terms() const = 0;
   virtual bool has_damping() const = 0;
@@ -24,10 +39,11 @@ public:
     double mass;
     double stiffness;
   };
-  virtual Squares squares(const Point &x, int material, double value,
-                          const Point &gradient) const = 0;
-  /// The vector whose outward part is the inflow through a face.
-  virtual Point flux(const Point &x, int material, const Point &gradient) const = 0;
+  virtual Squares squares(const Point &x, int material, const PointValue &u) const = 0;
+  /// Times the outward normal, the inflow through a face: for a solid, the stress.
+  virtual Eigen::Matrix3d flux(const Point &x, int material, const PointValue &u) const = 0;
+  /// They may refer to this form.
+  virtual std::vector<FormLoad> loads() const { return {}; }
 };
 
 /// Expressions cannot be shared between threads, so each thread makes a form of its own.
@@ -39,6 +55,7 @@ struct FormSetting {
   int dimension;
   const Regions &materials;
   const BoundaryConditions &conditions;
+  const Regions &boundaries;
 
   Field field(const std::string &key) const {
     return {model.keys.at(key), model.constants, Expression::Arguments::space, materials};

@@ -23,8 +23,9 @@ BoundaryConditions::BoundaryConditions(const Model &model, const Regions &bounda
     for (int region = 0; region < boundaries.size(); ++region)
       if (pair.from[region] || pair.to[region])
         kinds_[region] = BoundaryKind::periodic;
-  const std::array<std::pair<const Setting *, BoundaryKind>, 3> lists{
+  const std::array<std::pair<const Setting *, BoundaryKind>, 4> lists{
       {{&model.dirichlet_boundaries, BoundaryKind::dirichlet},
+       {&model.symmetry_boundaries, BoundaryKind::symmetry},
        {&model.robin_boundaries, BoundaryKind::robin},
        {&model.absorbing_boundaries, BoundaryKind::absorbing}}};
   // `all` takes what the other lists leave.
@@ -41,6 +42,11 @@ BoundaryConditions::BoundaryConditions(const Model &model, const Regions &bounda
             boundaries.place(region) != Regions::Place::outer)
           list->fail(boundaries.describe(region) + " is not on the outer faces of the domain, "
                                                    "where waves can leave; use Problem/Damping");
+        if (selected[region] && kind == BoundaryKind::symmetry &&
+            boundaries.place(region) != Regions::Place::outer)
+          list->fail(boundaries.describe(region) +
+                     " is not made of outer faces, and so has no normal; "
+                     "hold one direction with a Problem/Dirichlet value such as [0, free, free]");
         if (selected[region] && kinds_[region] == BoundaryKind::neumann)
           kinds_[region] = kind;
         else if (selected[region] && !rest)

@@ -17,6 +17,9 @@ struct Model {
   /// The keys of all forms, by their names.
   std::map<std::string, Setting> keys;
   Setting dirichlet_boundaries;
+  /// For a solid it tells which directions are free.
+  Setting dirichlet_value;
+  Setting symmetry_boundaries;
   Setting robin_boundaries;
   Setting robin_coefficient;
   Setting absorbing_boundaries;
@@ -31,9 +34,11 @@ struct Model {
   const TimeStructure &structure() const { return structure_of(equation); }
   /// Of the Components.
   std::vector<std::string> result_names() const;
+  /// How many values the solution has at a point.
+  int directions(int dimension) const { return physics->is_solid ? dimension : 1; }
 };
 
-enum class BoundaryKind { neumann, dirichlet, robin, absorbing, periodic };
+enum class BoundaryKind { neumann, dirichlet, robin, absorbing, periodic, symmetry };
 
 /// The condition on each boundary region.
 class BoundaryConditions {

@@ -26,7 +26,7 @@ public:
     diffusion_.entries().front().require_everywhere(setting.materials);
   }
 
-  std::vector<bool> prescribed_boundaries() const override {
+  std::vector<bool> prescribed_boundaries(int /*direction*/) const override {
     return conditions_.regions_of({BoundaryKind::dirichlet});
   }
   std::vector<bool> boundaries_with_terms() const override {
@@ -94,15 +94,18 @@ public:
     }
   }
 
-  Form::Squares squares(const Point &x, int material, double u,
-                        const Point &gradient) const override {
-    const Vector1 slope = to_deal_ii<dim>(gradient);
-    return {density_.positive(x, material) * u * u,
-            slope * diffusion(x, material) * slope + std::abs(reaction_(x, material)) * u * u};
+  Form::Squares squares(const Point &x, int material, const PointValue &u) const override {
+    const double square = u.value[0] * u.value[0];
+    return {density_.positive(x, material) * square,
+            flux(x, material, u).row(0).dot(u.gradient.row(0)) +
+                std::abs(reaction_(x, material)) * square};
   }
 
-  Point flux(const Point &x, int material, const Point &gradient) const override {
-    return to_point(dealii::Point<dim>(diffusion(x, material) * to_deal_ii<dim>(gradient)));
+  Eigen::Matrix3d flux(const Point &x, int material, const PointValue &u) const override {
+    Eigen::Matrix3d flux = Eigen::Matrix3d::Zero();
+    flux.topLeftCorner<1, dim>() = u.gradient.topLeftCorner<1, dim>().lazyProduct(
+        diffusion_.positive_definite(x, material).template topLeftCorner<dim, dim>());
+    return flux;
   }
 
 private:
@@ -171,7 +174,7 @@ Physics scalar_physics() {
         needs_heat, true},
        {"Reaction", "0", "c, in the same form: for Schrödinger the potential, of either sign."},
        {"Damping", "0", "d >= 0 for waves, in the same form.", needs_wave, true}},
-      {"u", "v", "u_imag"},
+      {"u", "v", "u_imag", "flux", "flux"},
       make_in_dimension<ScalarForm>};
 }
 

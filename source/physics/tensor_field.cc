@@ -16,10 +16,10 @@ bool is_bracketed(const std::string &text) {
 }
 
 Texts items_of(const Setting &list, int dimension) {
-  if (!is_bracketed(list.text) || list.text.back() != ']')
-    list.fail("expected one entry for each axis in square brackets, as in '[1, 0]', found " +
-              in_quotes(list.text));
-  Texts items = split(std::string_view(list.text).substr(1, list.text.size() - 2), ',');
+  if (!bracketed_items(list.text))
+    list.fail(std::string("expected one entry for each axis in square brackets, as in ") +
+              (dimension == 3 ? "'[0, 0, 1]'" : "'[1, 0]'") + ", found " + in_quotes(list.text));
+  Texts items = bracketed_items(list.text).value_or(Texts());
   if (count(items) != dimension)
     list.fail(in_quotes(list.text) + " has " + std::to_string(items.size()) +
               " entries, and the mesh is in " + std::to_string(dimension) +
@@ -41,36 +41,91 @@ Texts entries_of_tensor(const Setting &value, int dimension) {
   return entries;
 }
 
-/// A Field for each of the texts into which `take_apart` turns a value, with the value's labels.
+Texts entries_or_zeros(const Setting &value, int dimension) {
+  const bool is_one_number =
+      !is_bracketed(value.text) && (dimension == 1 || to_number(value.text) == 0.0);
+  return is_one_number ? Texts(dimension, value.text) : items_of(value, dimension);
+}
+
+/// A list for each of the texts into which `take_apart` turns a value, with the value's labels.
+std::vector<Setting> lists_of_entries(const Setting &setting,
+                                      const std::function<Texts(const Setting &)> &take_apart) {
+  std::vector<Setting> lists;
+  for (const auto &[label, value] : parse_labelled(setting)) {
+    const Texts entries = take_apart(value);
+    lists.resize(entries.size(), setting.with_text(""));
+    for (Index k = 0; k < count(entries); ++k)
+      lists[k].text += (label.text.empty() ? "default" : label.text) + ":" + entries[k] + ";";
+  }
+  return lists;
+}
+
 std::vector<Field> fields_of_entries(const Setting &setting, const Constants &constants,
                                      const Regions &regions,
                                      const std::function<Texts(const Setting &)> &take_apart) {
-  Texts lists;
-  for (const auto &[label, value] : parse_labelled(setting)) {
-    const Texts entries = take_apart(value);
-    lists.resize(entries.size());
-    for (Index k = 0; k < count(entries); ++k)
-      lists[k] += (label.text.empty() ? "default" : label.text) + ":" + entries[k] + ";";
-  }
   std::vector<Field> fields;
-  fields.reserve(lists.size());
-  for (const std::string &list : lists)
-    fields.emplace_back(setting.with_text(list), constants, Expression::Arguments::space, regions);
+  for (const Setting &list : lists_of_entries(setting, take_apart))
+    fields.emplace_back(list, constants, Expression::Arguments::space, regions);
   return fields;
 }
 
+bool is_free(const Labelled &entry) {
+  return normalized(entry.value.text) == "free";
+}
+
+bool is_default(const Labelled &entry) {
+  return entry.label.text.empty() || normalized(entry.label.text) == "default";
+}
+
 } // namespace
+
+std::vector<std::string> entries_of_one_vector(const Setting &value, int directions) {
+  return directions == 1 ? Texts{value.text} : entries_or_zeros(value, directions);
+}
+
+std::vector<Setting> entries_of_vector(const Setting &setting, int directions) {
+  if (directions == 1)
+    return {setting};
+  std::vector<Setting> lists = lists_of_entries(
+      setting, [&](const Setting &value) { return entries_or_zeros(value, directions); });
+  lists.resize(directions, setting.with_text(""));
+  return lists;
+}
+
+PartialVector::PartialVector(const Setting &setting, int directions) {
+  for (const Setting &list : entries_of_vector(setting, directions)) {
+    Setting &kept = values.emplace_back(setting.with_text(""));
+    for (const Labelled &entry : entries_.emplace_back(parse_labelled(list)))
+      if (!is_free(entry))
+        kept.text += entry.label.text + ":" + entry.value.text + ";";
+  }
+  if (directions == 1)
+    values = {setting};
+}
+
+std::vector<bool> PartialVector::regions_with_value(int direction, const Regions &regions) const {
+  const std::vector<Labelled> &entries = entries_[direction];
+  std::vector<bool> result(regions.size(),
+                           std::none_of(entries.begin(), entries.end(), [](const Labelled &entry) {
+                             return is_default(entry) && is_free(entry);
+                           }));
+  for (const bool has_value : {false, true})
+    for (const Labelled &entry : entries) {
+      if (is_default(entry) || is_free(entry) == has_value)
+        continue;
+      const std::vector<bool> selected = regions.select(entry.label);
+      for (int region = 0; region < regions.size(); ++region)
+        result[region] = selected[region] ? has_value : static_cast<bool>(result[region]);
+    }
+  return result;
+}
 
 VectorField::VectorField(const Setting &setting, const Constants &constants, const Regions &regions,
                          int dimension)
     : placement_(constants.placement), dimension_(dimension),
       entries_(fields_of_entries(setting, constants, regions,
                                  [dimension = placement_ ? 3 : dimension](const Setting &value) {
-                                   const bool is_one_number =
-                                       !is_bracketed(value.text) &&
-                                       (dimension == 1 || to_number(value.text) == 0.0);
-                                   return is_one_number ? Texts(dimension, value.text)
-                                                        : items_of(value, dimension);
+                                   return entries_or_zeros(value, dimension);
                                  })) {
   if (std::all_of(entries_.begin(), entries_.end(), std::mem_fn(&Field::is_zero)))
     entries_.clear();

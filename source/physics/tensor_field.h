@@ -11,6 +11,26 @@ inline bool are_constant_in(const std::vector<Field> &fields, int region) {
                      [region](const Field &field) { return field.is_constant_in(region); });
 }
 
+/// The entries of "[0, -9]", or of 0. With one direction, the text itself.
+std::vector<std::string> entries_of_one_vector(const Setting &value, int directions);
+
+/// From "top: [0, -9]; default: 0" the text of a Field for each of the directions. With one
+/// direction that is the setting itself.
+std::vector<Setting> entries_of_vector(const Setting &setting, int directions);
+
+/// The same for a vector whose entries may be `free`.
+struct PartialVector {
+  PartialVector(const Setting &setting, int directions);
+  /// A region with two labels is held in the directions of both.
+  std::vector<bool> regions_with_value(int direction, const Regions &regions) const;
+
+  std::vector<Setting> values;
+
+private:
+  /// For each direction the entries as they were written.
+  std::vector<std::vector<Labelled>> entries_;
+};
+
 /// A Field of vectors, as in "water: [1 - y^2, 0]; default: 0". Entries beyond the dimension are 0.
 class VectorField {
 public:

@@ -52,6 +52,37 @@ void check_form_keys(const Parameters &all, const Checker &checker) {
   }
 }
 
+void check_solid(const Parameters &all, const Checker &checker) {
+  if (!all.model.physics->is_solid) {
+    checker.forbid({"Problem/Symmetry boundaries"},
+                   "only elasticity has them; here a plane of symmetry is a boundary in no list");
+    if (all.model.geometry == Geometry::plane_stress)
+      all.setting("Problem/Geometry").fail("only elasticity has plane stress; remove it");
+    return;
+  }
+  checker.forbid(
+      {"Problem/Discretization"},
+      "elasticity needs finite elements; a structure's matrices go with the wave equation");
+  checker.forbid({"Problem/Nonlinearity", "Output/Integrals"},
+                 "its expressions take a scalar u, which a solid does not have; remove it");
+  checker.forbid({"Output/Gradients"},
+                 "the snapshots of a solid have its stress instead; remove it");
+}
+
+void check_spectral(const Parameters &all, const Checker &checker) {
+  checker.forbid({"Problem/Nonlinearity", "Problem/Nonlinearity imaginary part"},
+                 "modes and frequencies are those of a linear problem; remove it");
+  if (all.study.type != StudyType::frequency)
+    return;
+  if (all.model.structure().is_complex())
+    all.setting("Study/Type")
+        .fail("the Schrödinger equation has no frequency response here; use modes");
+  if (all.study.frequencies.empty())
+    all.setting("Study/Frequencies").fail("name the frequencies, as in 'linear(10, 1000, 500)'");
+  checker.forbid({"Problem/Velocity"},
+                 "a frequency response needs a symmetric stiffness; run this problem in time");
+}
+
 void check_discretization(const Parameters &all, const Checker &checker) {
   if (all.discretization != DiscretizationKind::matrices)
     checker.forbid_section("Matrices", "has no effect unless Problem/Discretization is 'matrices'");
@@ -99,7 +130,7 @@ void check_results(const Parameters &all, const Checker &checker) {
     all.setting(is_steady ? "Study/Type" : "Problem/Initial state")
         .fail("the Schrödinger equation has no steady state but zero; start from a formula");
   if (all.model.structure().is_complex())
-    checker.forbid({"Output/Fluxes"}, "only the heat and wave equations have them; remove it");
+    checker.forbid({"Output/Fluxes"}, "the Schrödinger equation has none; remove it");
   if (is_steady || all.starts_steady())
     checker.forbid({"Problem/Nonlinearity"},
                    "a steady state is computed for linear problems only; run this one in time "
@@ -154,8 +185,11 @@ void check_consistency(const Parameters &all) {
     checker.forbid({"Problem/Initial velocity", "Problem/Absorbing boundaries",
                     "Problem/Absorbing value", "Matrices/Initial velocity", "Matrices/Damping"},
                    "only the wave equation has this; remove it");
+  check_solid(all, checker);
   check_form_keys(all, checker);
   check_discretization(all, checker);
+  if (all.is_spectral())
+    return check_spectral(all, checker);
 
   const Parameters::Time &time = all.time;
   if (time.output_start > time.end)

@@ -1,6 +1,7 @@
 #include "problem/data_terms.h"
 
 #include "input/text.h"
+#include "physics/tensor_field.h"
 
 namespace resolvent {
 namespace {
@@ -11,7 +12,8 @@ constexpr std::array<Complex, 2> units{1, {0, 1}};
 class Collector {
 public:
   Collector(const Inputs &inputs, Discretization &space, const Constants &constants, double level)
-      : all_(inputs.parameters()), space_(space), constants_(constants), level_(level) {
+      : all_(inputs.parameters()), space_(space), constants_(constants), level_(level),
+        directions_(space.directions()) {
     const Parameters::Data &data = all_.data;
     if (level != 0 && all_.discretization == DiscretizationKind::matrices)
       add_rows(in_materials(data.source[0].with_text("1")),
@@ -23,19 +25,15 @@ public:
     add_point_sources(data.point_sources);
     // A flux comes out of K u, and so has its factor.
     const Complex of_flux = all_.model.structure().factor;
-    const Setting one = data.dirichlet[0].with_text("1");
     for (const int part : {0, 1}) {
-      add_boundary_data(data.dirichlet[part], BoundaryKind::dirichlet, units[part],
-                        "list the boundary in Problem/Dirichlet boundaries",
-                        part == 0 ? &one : nullptr);
-      add_boundary_data(data.neumann[part], BoundaryKind::neumann, units[part] * of_flux,
-                        "the boundary has another condition");
-      add_boundary_data(data.robin[part], BoundaryKind::robin, units[part] * of_flux,
-                        "list the boundary in Problem/Robin boundaries",
-                        part == 0 ? &all_.model.robin_coefficient : nullptr);
+      add_prescribed(data.dirichlet[part], part);
+      add_fluxes(data.neumann[part], BoundaryKind::neumann, units[part] * of_flux);
+      add_fluxes(data.robin[part], BoundaryKind::robin, units[part] * of_flux,
+                 part == 0 ? &all_.model.robin_coefficient : nullptr);
     }
-    add_boundary_data(data.absorbing, BoundaryKind::absorbing, 1,
-                      "list the boundary in Problem/Absorbing boundaries");
+    add_fluxes(data.absorbing, BoundaryKind::absorbing, 1);
+    for (const FormLoad &load : space.form_loads())
+      add_form_load(load);
   }
 
   std::vector<DataTerm> terms() && { return std::move(terms_); }
@@ -57,9 +55,8 @@ private:
   void add_loads(const Matrix<Complex> &loads) {
     const auto signals_of = [&](const Setting &setting) {
       const std::string &text = setting.text;
-      const bool is_list = text.size() > 1 && text.front() == '[' && text.back() == ']';
-      const std::vector<std::string> items = is_list ? split(text.substr(1, text.size() - 2), ',')
-                                                     : std::vector<std::string>(loads.cols(), text);
+      const std::vector<std::string> items =
+          bracketed_items(text).value_or(std::vector<std::string>(loads.cols(), text));
       if (count(items) != loads.cols())
         setting.fail("Matrices/Load has " + std::to_string(loads.cols()) +
                      " columns, and this has " + std::to_string(items.size()) +
@@ -82,19 +79,81 @@ private:
       }
   }
 
+  /// From a map to scalars at the nodes, one to a direction of the nodal vector.
+  DataTerm::ToNodal along(int direction, const DataTerm::ToNodal &to_scalars) const {
+    if (directions_ == 1)
+      return to_scalars;
+    return [direction, directions = directions_, to_scalars](In<double> values) {
+      const Vector<double> scalars = to_scalars(values);
+      Vector<double> nodal = Vector<double>::Zero(directions * scalars.size());
+      in_direction(nodal, direction, directions) = scalars;
+      return nodal;
+    };
+  }
+
+  const Quadrature &volume() {
+    if (!volume_points_) {
+      volume_ = space_.volume();
+      volume_points_ = std::make_shared<Points>(std::move(volume_.points));
+    }
+    return volume_;
+  }
+
   void add_volume_sources() {
-    std::array<Field, 2> parts{in_materials(all_.data.source[0]),
-                               in_materials(all_.data.source[1])};
-    if (const Field reaction = in_materials(all_.model.keys.at("Reaction"));
-        level_ != 0 && !reaction.is_zero())
-      parts[0] = parts[0].less(level_, reaction);
-    for (const int part : {0, 1})
-      if (!parts[part].is_zero()) {
-        Quadrature volume = space_.volume();
-        terms_.push_back({DataTerm::Kind::source, parts[part],
-                          std::make_shared<Points>(std::move(volume.points)), volume.integrate,
-                          units[part], Sampling::in_cells});
+    const Field reaction = in_materials(all_.model.keys.at("Reaction"));
+    for (const int part : {0, 1}) {
+      const std::vector<Setting> entries = entries_of_vector(all_.data.source[part], directions_);
+      for (int d = 0; d < directions_; ++d) {
+        Field field = in_materials(entries[d]);
+        if (part == 0 && level_ != 0 && !reaction.is_zero())
+          field = field.less(level_, reaction);
+        if (field.is_zero())
+          continue;
+        const DataTerm::ToNodal to_nodal = along(d, volume().integrate);
+        terms_.push_back({DataTerm::Kind::source, field, volume_points_, to_nodal, units[part],
+                          Sampling::in_cells});
       }
+    }
+  }
+
+  void add_form_load(const FormLoad &load) {
+    Field field(load.field, constants_, of_time,
+                load.is_on_faces ? space_.boundaries() : space_.materials());
+    if (field.is_zero())
+      return;
+    DataTerm term{
+        load.is_on_faces ? DataTerm::Kind::flux : DataTerm::Kind::source, field, {}, {}, 1,
+        load.is_on_faces ? Sampling::on_faces : Sampling::in_cells};
+    Quadrature rule;
+    if (load.is_on_faces) {
+      term.regions = loaded_regions(term.field, std::nullopt);
+      for (int region = 0; region < count(term.regions); ++region)
+        term.regions[region] = term.regions[region] && is_outer(region);
+      term.field.restrict_to(term.regions, "it needs outer faces that are free to move");
+      rule = space_.surface(term.regions, true);
+      term.points = std::make_shared<Points>(std::move(rule.points));
+    } else {
+      rule = volume();
+      term.points = volume_points_;
+    }
+    const Points &points = *term.points;
+    const auto vectors = std::make_shared<Matrix<double>>(points.size(), directions_);
+    collectively(space_.communicator(), [&] {
+      for (Index q = 0; q < points.size(); ++q)
+        vectors->row(q) = load.direction(points.locations[q], points.regions[q],
+                                         load.is_on_faces ? rule.normals[q] : Point{})
+                              .head(directions_);
+    });
+    term.to_nodal = [vectors, integrate = rule.integrate](In<double> values) {
+      Vector<double> nodal;
+      for (int d = 0, directions = static_cast<int>(vectors->cols()); d < directions; ++d) {
+        const Vector<double> scalars = integrate(values.cwiseProduct(vectors->col(d)));
+        nodal.conservativeResize(directions * scalars.size());
+        in_direction(nodal, d, directions) = scalars;
+      }
+      return nodal;
+    };
+    terms_.push_back(std::move(term));
   }
 
   /// The points form one term, so that those with the same signal share a basis.
@@ -122,59 +181,116 @@ private:
         nodal += values[k] * weights[k];
       return nodal;
     };
-    terms_.push_back({DataTerm::Kind::source,
-                      Field(setting.with_text(strengths), constants_, of_time, numbers), points,
-                      to_nodal, 1});
+    const std::vector<Setting> entries =
+        entries_of_vector(setting.with_text(strengths), directions_);
+    for (int d = 0; d < directions_; ++d)
+      if (const Field field(entries[d], constants_, of_time, numbers); !field.is_zero())
+        terms_.push_back({DataTerm::Kind::source, field, points, along(d, to_nodal), 1});
   }
 
-  /// `of_constant` is the datum that would hold the constant 1 still.
-  void add_boundary_data(const Setting &setting, BoundaryKind kind, Complex factor,
-                         const std::string &hint, const Setting *of_constant = nullptr) {
-    const Regions &boundaries = space_.boundaries();
-    Field field(setting, constants_, of_time, boundaries);
-    std::vector<bool> regions = space_.boundary_regions(kind);
-    if (kind == BoundaryKind::neumann) {
-      field.keep_default_outside(boundaries);
+  bool is_outer(int region) const {
+    return space_.boundaries().place(region) == Regions::Place::outer;
+  }
+
+  /// Where a Neumann value or a pressure acts. Without a label it is for the outer faces that have
+  /// no condition. With one, a solid may be loaded too where it is held in other directions.
+  std::vector<bool> loaded_regions(Field &field, std::optional<int> direction) const {
+    field.keep_default_outside(space_.boundaries());
+    std::vector<bool> regions = space_.boundary_regions(BoundaryKind::neumann);
+    const std::vector<bool> dirichlet = space_.boundary_regions(BoundaryKind::dirichlet);
+    for (int region = 0; region < count(regions); ++region)
+      regions[region] =
+          regions[region] && (is_outer(region) || field.expression(region) != nullptr);
+    for (int d = 0; d < directions_ && directions_ > 1; ++d) {
+      const std::vector<bool> held = space_.prescribed_regions(d);
       for (int region = 0; region < count(regions); ++region)
-        regions[region] = regions[region] && (boundaries.place(region) == Regions::Place::outer ||
-                                              field.expression(region) != nullptr);
+        if (dirichlet[region] && !held[region] && direction.value_or(d) == d &&
+            field.has_label_for(region))
+          regions[region] = true;
     }
+    return regions;
+  }
+
+  /// Keeps a boundary value to its regions, and takes the level out of it. `of_constant` is the
+  /// datum that would hold the constant 1 still.
+  void confine(Field &field, const std::vector<bool> &regions, BoundaryKind kind,
+               const Setting *of_constant) const {
+    const std::string hint =
+        kind == BoundaryKind::dirichlet   ? "list the boundary in Problem/Dirichlet boundaries"
+        : kind == BoundaryKind::robin     ? "list the boundary in Problem/Robin boundaries"
+        : kind == BoundaryKind::absorbing ? "list the boundary in Problem/Absorbing boundaries"
+                                          : "the boundary has another condition";
     if (!field.is_zero())
-      field.restrict_to(regions, hint);
+      field.restrict_to(regions, hint, directions_ > 1);
     if (level_ != 0 && of_constant != nullptr &&
         std::count(regions.begin(), regions.end(), true) > 0) {
-      Field holding(*of_constant, constants_, of_time, boundaries);
+      Field holding(*of_constant, constants_, of_time, space_.boundaries());
       holding.restrict_to(regions, hint);
       field = field.less(level_, holding);
     }
-    if (field.is_zero())
-      return;
-    // The check of the resolution knows only the outer faces.
-    bool is_outside = true;
-    for (int region = 0; region < count(regions); ++region)
-      is_outside =
-          is_outside && (!regions[region] || boundaries.place(region) == Regions::Place::outer);
-    if (kind == BoundaryKind::dirichlet) {
+  }
+
+  /// The check of the resolution knows only the outer faces.
+  void add_on_boundary(DataTerm term) {
+    for (int region = 0; region < count(term.regions); ++region)
+      if (term.regions[region] && !is_outer(region))
+        term.sampling.reset();
+    terms_.push_back(std::move(term));
+  }
+
+  void add_prescribed(const Setting &setting, int part) {
+    const Setting one = setting.with_text("1");
+    const std::vector<bool> regions = space_.boundary_regions(BoundaryKind::dirichlet);
+    const PartialVector vector(setting, directions_);
+    for (int d = 0; d < directions_; ++d) {
+      Field field(vector.values[d], constants_, of_time, space_.boundaries());
+      confine(field, regions, BoundaryKind::dirichlet, part == 0 ? &one : nullptr);
+      if (field.is_zero())
+        continue;
       const DirichletNodes &nodes = *space_.dirichlet_nodes();
-      const auto extend = [&nodes](In<double> values) -> Vector<double> {
-        return nodes.extension * values;
+      const auto points = std::make_shared<Points>();
+      std::vector<int> places;
+      for (int k = 0; k < nodes.points.size(); ++k)
+        if (nodes.entries[k] == d) {
+          places.push_back(k);
+          points->locations.push_back(nodes.points.locations[k]);
+          points->regions.push_back(nodes.points.regions[k]);
+        }
+      const auto extend = [&nodes, places](In<double> values) -> Vector<double> {
+        Vector<double> all = Vector<double>::Zero(nodes.points.size());
+        all(places) = values;
+        return nodes.extension * all;
       };
-      terms_.push_back({DataTerm::Kind::prescribed, field, std::make_shared<Points>(nodes.points),
-                        extend, factor, Sampling::at_boundary_nodes, regions});
-    } else {
-      Quadrature surface = space_.surface(regions);
-      terms_.push_back({DataTerm::Kind::flux, field,
-                        std::make_shared<Points>(std::move(surface.points)), surface.integrate,
-                        factor, Sampling::on_faces, regions});
+      add_on_boundary({DataTerm::Kind::prescribed, field, points, extend, units[part],
+                       Sampling::at_boundary_nodes, regions});
     }
-    if (!is_outside)
-      terms_.back().sampling.reset();
+  }
+
+  void add_fluxes(const Setting &setting, BoundaryKind kind, Complex factor,
+                  const Setting *of_constant = nullptr) {
+    const std::vector<Setting> entries = entries_of_vector(setting, directions_);
+    for (int d = 0; d < directions_; ++d) {
+      Field field(entries[d], constants_, of_time, space_.boundaries());
+      const std::vector<bool> regions =
+          kind == BoundaryKind::neumann ? loaded_regions(field, d) : space_.boundary_regions(kind);
+      confine(field, regions, kind, of_constant);
+      if (field.is_zero())
+        continue;
+      Quadrature surface = space_.surface(regions, false);
+      add_on_boundary({DataTerm::Kind::flux, field,
+                       std::make_shared<Points>(std::move(surface.points)),
+                       along(d, surface.integrate), factor, Sampling::on_faces, regions});
+    }
   }
 
   const Parameters &all_;
   Discretization &space_;
   const Constants &constants_;
   double level_;
+  int directions_;
+  /// Without its points, which the terms share.
+  Quadrature volume_;
+  std::shared_ptr<const Points> volume_points_;
   std::vector<DataTerm> terms_;
 };
 
@@ -185,8 +301,26 @@ std::vector<DataTerm> data_terms(const Inputs &inputs, Discretization &space,
   return Collector(inputs, space, constants, level).terms();
 }
 
+std::vector<bool> regions_with_inflow(const Discretization &space,
+                                      const std::vector<DataTerm> &terms) {
+  const std::vector<bool> periodic = space.boundary_regions(BoundaryKind::periodic);
+  std::vector<bool> regions = space.boundary_regions(BoundaryKind::neumann);
+  for (int region = 0; region < count(regions); ++region) {
+    const bool has_data = std::any_of(terms.begin(), terms.end(), [&](const DataTerm &term) {
+      return term.kind == DataTerm::Kind::flux && term.field.expression(region) != nullptr;
+    });
+    // A solid's free faces would only fill the table with zeros.
+    const bool is_wall =
+        space.directions() == 1 && space.boundaries().place(region) == Regions::Place::outer;
+    regions[region] = !periodic[region] && (!regions[region] || has_data || is_wall);
+  }
+  return regions;
+}
+
 DataAtTime::DataAtTime(const std::vector<DataTerm> &terms, Discretization &space, double time)
-    : by_region(Vector<double>::Zero(space.boundaries().size())) {
+    : by_region(Vector<double>::Zero(static_cast<Index>(space.directions()) *
+                                     space.boundaries().size())) {
+  const Index directions = space.directions();
   of_sources = of_boundaries = prescribed =
       space.to_nodes(Vector<double>::Zero(space.pencil().size()));
   collectively(space.communicator(), [&] {
@@ -197,10 +331,11 @@ DataAtTime::DataAtTime(const std::vector<DataTerm> &terms, Discretization &space
                                            : prescribed) += term.to_nodal(values);
       const auto region_of =
           Eigen::ArrayXi::Map(term.points->regions.data(), count(term.points->regions));
-      for (int region = 0; term.kind == DataTerm::Kind::flux && region < by_region.size(); ++region)
+      for (int region = 0; term.kind == DataTerm::Kind::flux && region < space.boundaries().size();
+           ++region)
         if (term.field.expression(region) != nullptr)
-          by_region[region] +=
-              term.to_nodal((region_of == region).select(values, 0).matrix()).sum();
+          by_region.segment(directions * region, directions) += sums_by_direction(
+              term.to_nodal((region_of == region).select(values, 0).matrix()), directions);
     }
   });
 }

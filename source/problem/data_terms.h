@@ -26,6 +26,10 @@ struct DataTerm {
 std::vector<DataTerm> data_terms(const Inputs &inputs, Discretization &space,
                                  const Constants &constants, double level = 0);
 
+/// The boundary regions that have a condition, or data on them. What passes any other is no inflow.
+std::vector<bool> regions_with_inflow(const Discretization &space,
+                                      const std::vector<DataTerm> &terms);
+
 /// The data of a real equation at one time, on this rank's nodes.
 struct DataAtTime {
   /// Collective.
@@ -34,7 +38,7 @@ struct DataAtTime {
   Vector<double> of_sources;
   Vector<double> of_boundaries;
   Vector<double> prescribed;
-  /// This rank's part of the integral of the data over each boundary region.
+  /// This rank's part of the integral of the data over each boundary region, by direction.
   Vector<double> by_region;
 };
 

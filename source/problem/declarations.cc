@@ -27,11 +27,11 @@ void declare_equation(ParameterTable &table, Parameters &all) {
           {"finite elements", "finite differences", "fourier", "matrices"}),
       "Finite differences need a square with zero Dirichlet values, and fourier a box, which is "
       "then periodic. For matrices see that section.");
-  table.add(
-      "Geometry", model.geometry, "plane",
-      ParameterTable::choice<Geometry>({"plane", "axisymmetric"}),
-      "If axisymmetric, x is the radius and y the axis. Integrals and norms are then over the "
-      "whole body, and a point source has the strength of its whole ring.");
+  table.add("Geometry", model.geometry, "plane",
+            ParameterTable::choice<Geometry>({"plane", "axisymmetric", "plane stress"}),
+            "For elasticity in 2D, plane is plane strain. If axisymmetric, x is the radius and y "
+            "the axis. Integrals and norms are then over the "
+            "whole body, and a point source has the strength of its whole ring.");
   table.text("Constants", data.constants, "",
              "Names for use in every expression and number, as in 'q=3, w=2*pi*q'.");
   table.path("Tables", data.tables,
@@ -76,12 +76,16 @@ void declare_boundaries(ParameterTable &table, Parameters &all) {
       "Neumann boundary.");
   table.text("Dirichlet value", data.dirichlet[0], "0",
              "u there: an expression in x, y, z, t, or one for each boundary, as in 'left: 1; "
-             "right: sin(t)'.");
+             "right: sin(t)'. For elasticity an entry may be free, as in 'roller: [free, 0]'.");
   table.text("Dirichlet imaginary part", data.dirichlet[1], "0", "For Schrödinger.");
-  table.text("Neumann value", data.neumann[0], "0",
-             "The inflow a ∂u/∂n on Neumann boundaries, in the same form.");
+  table.text(
+      "Neumann value", data.neumann[0], "0",
+      "The inflow a ∂u/∂n on Neumann boundaries, in the same form. For elasticity, the traction.");
   table.text("Neumann imaginary part", data.neumann[1], "0", "For Schrödinger.");
-  table.text("Robin boundaries", model.robin_boundaries, "", "Where a ∂u/∂n + α u is prescribed.");
+  table.text("Symmetry boundaries", model.symmetry_boundaries, "",
+             "For elasticity: flat faces, at any angle, that slide in their plane.");
+  table.text("Robin boundaries", model.robin_boundaries, "",
+             "Where a ∂u/∂n + α u is prescribed: for elasticity, a bed of springs.");
   table.text("Robin coefficient", model.robin_coefficient, "0",
              "α >= 0, for all Robin boundaries or for each.");
   table.text("Robin value", data.robin[0], "0", "a ∂u/∂n + α u there: α times the ambient value.");
@@ -201,10 +205,15 @@ void declare_time_and_solver(ParameterTable &table, Parameters &all) {
 void declare_study(ParameterTable &table, Parameters::Study &study) {
   table.section("Study");
   table.add("Type", study.type, "none",
-            ParameterTable::choice<StudyType>({"none", "krylov", "refinement", "work", "steady"}),
+            ParameterTable::choice<StudyType>(
+                {"none", "krylov", "refinement", "work", "steady", "modes", "frequency"}),
             "krylov: error against dimension for one step of length End. refinement: error against "
             "mesh. work: error against time and solves. steady: the solution without its "
-            "derivatives in time.");
+            "derivatives in time. modes: the lowest eigenvalues and their shapes. frequency: the "
+            "response to harmonic data.");
+  table.add("Modes", study.modes, "10", table.integer(1, 2000), "How many (modes).");
+  table.add("Frequencies", study.frequencies, "", table.sequence(0, 1e30, 100000),
+            "In cycles per unit of time, as in '50, 60' or 'linear(10, 1000, 500)' (frequency).");
   table.add("Refinements", study.refinements, "", ParameterTable::list_of(table.integer(0, 24)),
             "If empty, Mesh/Refinements; a refinement study then adds the next three.");
   table.add("Degrees", study.degrees, "", ParameterTable::list_of(table.integer(1, 4)),

@@ -31,24 +31,27 @@ Vector<double> Fluxes::rate_of(const Solution &solution, const Vector<double> &l
   return space_.to_nodes(image) + prescribed_rate;
 }
 
-Fluxes::Balance Fluxes::at(const Solution &solution, double time,
+Fluxes::Balance Fluxes::at(const Solution &solution, const NodalFields &fields, double time,
                            const Vector<double> *prescribed_rate) {
-  const NodalFields fields = solution.fields();
+  const int directions = space_.directions();
   DataAtTime data(terms_, space_, time);
   if (!nonlinearity_.is_zero())
     data.of_sources += volume_.integrate(sample(nonlinearity_, volume_, fields, time));
   const Vector<double> load = data.of_sources + data.of_boundaries;
   Balance balance{data.by_region + rows_.of_value * fields.values.front() +
                       rows_.of_velocity * fields.values.back() - rows_.of_load * load,
-                  space_.communicator().sum(data.of_sources.sum()), 0};
+                  sums_by_direction(data.of_sources, directions), Vector<double>::Zero(directions)};
   if (prescribed_rate != nullptr) {
     const Vector<double> rate = rate_of(solution, load, *prescribed_rate);
     balance.inflows += rows_.of_rate * rate;
-    balance.storage =
-        Solution{space_, solution.equation, {space_.to_unknowns(rate)}, {*prescribed_rate}}
-            .integral();
+    const Solution change{
+        space_, solution.equation, {space_.to_unknowns(rate)}, {*prescribed_rate}};
+    for (int d = 0; d < directions; ++d)
+      balance.storage[d] = change.moment(
+          Vector<double>::Unit(directions, d).replicate(rate.size() / directions, 1), 0);
   }
-  space_.communicator().sum(balance.inflows.data(), balance.inflows.size());
+  for (Vector<double> *sums : {&balance.inflows, &balance.source})
+    space_.communicator().sum(sums->data(), sums->size());
   return balance;
 }
 

@@ -10,18 +10,21 @@ namespace resolvent {
 /// equation. All is collective.
 class Fluxes {
 public:
+  /// Each value is there for each direction.
   struct Balance {
     Vector<double> inflows;
     /// The integral of the sources, the point sources and the nonlinearity.
-    double source;
+    Vector<double> source;
     /// ∫ ρ u' for heat, and ∫ ρ u'' for waves.
-    double storage;
+    Vector<double> storage;
   };
 
   Fluxes(const Inputs &inputs, Discretization &space);
 
+  const std::vector<DataTerm> &terms() const { return terms_; }
   /// `prescribed_rate` is Evolution::prescribed_rate, or null for a steady state.
-  Balance at(const Solution &solution, double time, const Vector<double> *prescribed_rate);
+  Balance at(const Solution &solution, const NodalFields &fields, double time,
+             const Vector<double> *prescribed_rate);
 
 private:
   /// The highest derivative in time at all nodes, from the equation.

@@ -1,5 +1,6 @@
 #include "problem/initial_data.h"
 
+#include "physics/tensor_field.h"
 #include "problem/steady_state.h"
 
 namespace resolvent {
@@ -32,10 +33,13 @@ Components initial_data(const Inputs &inputs, Discretization &space, const Const
   const Points nodes = space.nodes();
   Solution initial{space, all.model.equation, {}, {}};
   for (std::size_t k = 0; k < space.result_names().size(); ++k) {
-    const Field field(formulas[k], constants, Expression::Arguments::space_and_time,
-                      space.materials());
-    Vector<double> nodal;
-    collectively(space.communicator(), [&] { nodal = field.at(nodes); });
+    Vector<double> nodal(space.directions() * nodes.size());
+    int direction = 0;
+    for (const Setting &entry : entries_of_vector(formulas[k], space.directions())) {
+      const Field field(entry, constants, Expression::Arguments::space_and_time, space.materials());
+      collectively(space.communicator(),
+                   [&] { in_direction(nodal, direction++, space.directions()) = field.at(nodes); });
+    }
     if (const Matrix<Complex> *from_file = inputs.matrix_vectors(files[k]))
       nodal += from_file->real();
     if (const Matrix<Complex> *value = inputs.matrix_vectors(files[0]); value != nullptr && k == 1)

@@ -71,8 +71,7 @@ void check_axisymmetric(const CoarseMesh &mesh, const Setting &geometry) {
     geometry.fail(
         "an axisymmetric body needs the mesh of its section in x and y, and this one is 3D");
   const auto [inner, outer] = std::minmax_element(mesh.vertices.begin(), mesh.vertices.end());
-  // Gmsh puts points of the axis on either side of it, by its geometric tolerance.
-  if ((*inner)[0] < -1e-7 * (*outer)[0])
+  if ((*inner)[0] < -width_of_axis * (*outer)[0])
     geometry.fail("x is the radius, and the mesh reaches x = " + brief((*inner)[0]) +
                   "; mesh only the half with x >= 0");
 }
@@ -103,6 +102,8 @@ Inputs::Inputs(const Communicator &communicator, Parameters parameters)
   }
   if (parameters_.model.geometry == Geometry::axisymmetric)
     check_axisymmetric(mesh_, parameters_.setting("Problem/Geometry"));
+  if (parameters_.model.physics->is_solid)
+    check_solid();
   place_tables();
   // Only now, for reading a mesh may fork.
   const int wanted = parameters_.solver.threads;
@@ -130,8 +131,13 @@ void Inputs::read_mesh_file() {
   if (!mesh_.periodic_motions.empty() && model.periodic_boundaries.text.empty())
     mesh_.notes.emplace_back("the mesh declares periodic parts, and the problem is not periodic; "
                              "Problem/Periodic boundaries = mesh would make it so");
-  if (mesh_.is_axisymmetric && mesh_.dimension == 2 &&
-      parameters_.given.count("Problem/Geometry") == 0) {
+  const bool geometry_is_open =
+      mesh_.dimension == 2 && parameters_.given.count("Problem/Geometry") == 0;
+  if (mesh_.is_plane_stress && model.physics->is_solid && geometry_is_open) {
+    model.geometry = Geometry::plane_stress;
+    parameters_.settings["Problem/Geometry"].text = "plane stress";
+    mesh_.notes.emplace_back("its elements are for plane stress, so Problem/Geometry is too");
+  } else if (mesh_.is_axisymmetric && geometry_is_open) {
     model.geometry = Geometry::axisymmetric;
     parameters_.settings["Problem/Geometry"].text = "axisymmetric";
     mesh_.notes.emplace_back("its elements are axisymmetric, so Problem/Geometry is too");
@@ -140,6 +146,28 @@ void Inputs::read_mesh_file() {
   }
   for (const std::string &note : mesh_.notes)
     notes_.push_back(file.text + ": " + note);
+}
+
+void Inputs::check_solid() {
+  const Parameters &all = parameters_;
+  if (mesh_.dimension == 1)
+    all.setting("Problem/Equation")
+        .fail("a solid needs a mesh in 2D or 3D; a rod is the wave equation with Youngs modulus "
+              "for Problem/Diffusion");
+  if (mesh_.placement)
+    all.mesh.file.fail(
+        "a solid in 2D needs a mesh in x and y, and this one is in another plane; turn it");
+  if (mesh_.dimension == 3 && all.model.geometry == Geometry::plane_stress)
+    all.setting("Problem/Geometry")
+        .fail("plane stress needs a mesh in 2D, and this one is 3D; remove it");
+  if (all.given.count("Mesh/Degree") == 0 && all.study.degrees.empty())
+    notes_.emplace_back("Mesh/Degree is not set, and elements of degree 1 are far too stiff in "
+                        "bending; 2 suits solids");
+  for (const FormKey &key : all.model.physics->keys)
+    if (key.is_expected && all.given.count("Problem/" + key.name) == 0 &&
+        (key.name != "Density" || all.study.type != StudyType::steady ||
+         all.given.count("Problem/Ground acceleration") > 0))
+      notes_.push_back("Problem/" + key.name + " is not set, and counts as " + key.default_text);
 }
 
 void Inputs::place_tables() {
@@ -225,11 +253,12 @@ Estimate Inputs::estimate(const Level &level) const {
             static_cast<double>(box_.cells[2]);
   const double coarse_cells = cells;
   cells *= std::pow(2, d * level.refinements);
-  const double dofs = cells / per_cube * std::pow(level.degree, d);
+  const double dofs = directions() * cells / per_cube * std::pow(level.degree, d);
   if (kind != Kind::finite_elements)
     return {cells, dofs, (bytes_of_lattice_node + states_on_lattice * entry_bytes) * dofs,
             entry_bytes * dofs};
-  const double entries = dofs * std::pow(level.degree + 2, d) * (simplices ? 0.6 : 1);
+  const double entries =
+      directions() * dofs * std::pow(level.degree + 2, d) * (simplices ? 0.6 : 1);
   const double cell_bytes =
       (d == 3 ? bytes_of_hexahedron : bytes_of_quadrilateral) * (simplices ? share_of_simplex : 1);
   const double held_cells = 2 * (simplices && d == 3 ? cells : coarse_cells) +

@@ -3,6 +3,7 @@
 #include "discretization/matrix_files.h"
 #include "mesh/coarse_mesh.h"
 #include "problem/parameters.h"
+#include "problem/solution.h"
 
 namespace resolvent {
 
@@ -52,6 +53,11 @@ public:
   const Matrix<Complex> *matrix_vectors(const Setting &path) const;
 
   int threads() const { return threads_; }
+  int directions() const { return parameters_.model.directions(dimension()); }
+  /// Not known if the parameters have none.
+  ExactSolution exact_solution(const Constants &constants) const {
+    return {parameters_.data.exact, constants, parameters_.time.end, directions()};
+  }
   /// Bytes for a basis or a factorisation.
   double memory_limit() const { return parameters_.model.solver.memory_limit; }
   /// The level that the section Mesh describes.
@@ -68,6 +74,7 @@ private:
   void read_matrices();
   void read_mesh_file();
   void place_tables();
+  void check_solid();
   Box refined_box(int refinements) const;
   const Setting &refinements_setting() const;
   int dimension() const;

@@ -65,7 +65,7 @@ double nearest_level(const Parameters &all, Discretization &space, const Constan
                 on_boundary(all.data.dirichlet[0].with_text("1")), space.dirichlet_nodes()->points);
   if (const Field coefficient = on_boundary(all.model.robin_coefficient); !coefficient.is_zero()) {
     nearest.offer(on_boundary(all.data.robin[0]), coefficient,
-                  space.surface(space.boundary_regions(BoundaryKind::robin)).points);
+                  space.surface(space.boundary_regions(BoundaryKind::robin), false).points);
   }
   return nearest.level();
 }
@@ -97,6 +97,9 @@ Offset find_offset(const Inputs &inputs, Discretization &space, const Constants 
                    const Vector<double> &initial_value) {
   const Parameters &all = inputs.parameters();
   const Communicator &ranks = space.communicator();
+  // A solid has no level, and its rigid motions are kept apart anyway.
+  if (space.directions() > 1)
+    return {};
   const Vector<double> ones = unit_field(space);
   Vector<double> weights(ones.size());
   space.pencil().apply_mass(ones, weights);

@@ -22,7 +22,13 @@ std::optional<std::string> translation_of(const std::string &key) {
        "Problem/Diffusion, which is the density times the square of the speed"},
       {{"potential", "absorption"}, "Problem/Reaction"},
       {{"heat source", "force", "load", "forcing", "right hand side", "rhs"}, "Problem/Source"},
-      {{"flux", "heat flux"}, "Problem/Neumann value"},
+      {{"flux", "heat flux", "traction"}, "Problem/Neumann value"},
+      {{"e", "modulus", "elastic modulus", "modulus of elasticity"}, "Problem/Youngs modulus"},
+      {{"nu"}, "Problem/Poisson ratio"},
+      {{"gravity"}, "Problem/Ground acceleration, pointing upwards, or Problem/Source"},
+      {{"damping ratio", "rayleigh damping"}, "Problem/Mass damping and Problem/Stiffness damping"},
+      {{"thickness"},
+       "Problem/Geometry = plane stress, and give point forces for a unit of thickness"},
       {{"temperature", "boundary value", "boundary values"},
        "Problem/Dirichlet value, or Problem/Initial value"},
       {{"initial temperature", "initial condition", "initial displacement"},
@@ -134,6 +140,11 @@ Parameters make_parameters(const std::string &source, const std::vector<Assignme
         parameters.model.physics = &physics;
         parameters.model.equation = structure;
       }
+  parameters.model.dirichlet_value = parameters.data.dirichlet[0];
+  // The studies of methods measure in the norm of the operator.
+  if (parameters.solver.norm == Norm::automatic && parameters.study.type != StudyType::krylov &&
+      parameters.study.type != StudyType::work)
+    parameters.solver.norm = parameters.model.physics->usual_norm;
   return parameters;
 }
 

@@ -7,7 +7,7 @@
 namespace resolvent {
 
 enum class DiscretizationKind { finite_elements, finite_differences, fourier, matrices };
-enum class StudyType { none, krylov, refinement, work, steady };
+enum class StudyType { none, krylov, refinement, work, steady, modes, frequency };
 
 /// The real and the imaginary part of a datum.
 using ComplexSetting = std::array<Setting, 2>;
@@ -97,6 +97,8 @@ struct Parameters {
     std::vector<int> steps;
     bool compare_uniform{};
     Setting paper_values;
+    int modes{};
+    std::vector<double> frequencies;
   } study;
 
   struct Output {
@@ -119,7 +121,12 @@ struct Parameters {
   const Setting &setting(const std::string &name) const { return settings.at(name); }
   /// Whether the section Study asks for several runs.
   bool is_series_of_runs() const {
-    return study.type != StudyType::none && study.type != StudyType::steady;
+    return study.type == StudyType::krylov || study.type == StudyType::refinement ||
+           study.type == StudyType::work;
+  }
+  /// Whether it asks for modes or frequencies, in which time has no part.
+  bool is_spectral() const {
+    return study.type == StudyType::modes || study.type == StudyType::frequency;
   }
   bool starts_steady() const { return data.initial_state.text == "steady"; }
   /// The keys that were set, even to their defaults.

@@ -1,5 +1,6 @@
 #include "problem/probes.h"
 
+#include "discretization/stresses.h"
 #include "input/text.h"
 #include "problem/data_terms.h"
 
@@ -18,9 +19,8 @@ void add_line(const Setting &line, const Constants &constants, std::vector<Setti
   if (parts.size() != 3)
     line.fail("write a line as 'line([0, 0], [1, 0], 51)', not " + in_quotes(line.text));
   const auto coordinates = [&](const std::string &text) {
-    const bool is_bracketed = text.size() > 1 && text.front() == '[' && text.back() == ']';
-    return parse_coordinates(line.with_text(is_bracketed ? text.substr(1, text.size() - 2) : text),
-                             constants);
+    return parse_coordinates(
+        line.with_text(join(bracketed_items(text).value_or(std::vector{text}), ",")), constants);
   };
   const std::vector<double> first = coordinates(parts[0]);
   const std::vector<double> last = coordinates(parts[1]);
@@ -52,29 +52,70 @@ std::vector<Setting> probe_points(const Parameters &parameters) {
   return points;
 }
 
-Probes locate_probes(const Parameters &parameters, const Discretization &space) {
-  Probes probes;
-  for (const Setting &point : probe_points(parameters))
-    probes.push_back(locate(space, point, parameters.model.constants));
-  return probes;
+Probes::Probes(const Parameters &parameters, const Discretization &space)
+    : result_names_(space.result_names()), directions_(space.directions()),
+      stress_width_(space.stress_width()) {
+  const Constants &constants = parameters.model.constants;
+  std::vector<Eigen::Triplet<double>> entries;
+  Index nodes = 0;
+  for (const Setting &point : probe_points(parameters)) {
+    const Index first = rows_of_one() * size_++;
+    const Eigen::SparseVector<double> of_nodes = locate(space, point, constants);
+    nodes = of_nodes.size();
+    for (Eigen::SparseVector<double>::InnerIterator node(of_nodes); node; ++node)
+      for (int d = 0; d < directions_; ++d)
+        entries.emplace_back(first + d, directions_ * node.index() + d, node.value());
+    if (stress_width_ == 0)
+      continue;
+    const LocalMatrix of_stress = space.stress_weights(parse_point(point, constants, directions_));
+    for (int k = 0; k < stress_width_; ++k)
+      for (LocalMatrix::InnerIterator entry(of_stress, k); entry; ++entry)
+        entries.emplace_back(first + directions_ + k, entry.col(), entry.value());
+  }
+  weights_.resize(rows_of_one() * size_, directions_ * nodes);
+  weights_.setFromTriplets(entries.begin(), entries.end());
 }
 
-std::vector<std::string> probe_columns(const std::vector<std::string> &names, Index probes) {
-  std::vector<std::string> columns{"t"};
-  for (Index probe = 1; probe <= probes; ++probe)
+std::vector<std::string> Probes::names(const std::vector<std::string> &of_components,
+                                       bool with_stress) const {
+  NodalFields fields;
+  for (const std::string &name : of_components)
+    fields.add(name, directions_, {});
+  if (with_stress && stress_width_ > 0)
+    add_stress(stress_width_, {}, fields);
+  return fields.columns();
+}
+
+std::vector<std::string> Probes::columns(const std::string &first,
+                                         const std::vector<std::string> &names) const {
+  std::vector<std::string> columns{first};
+  for (Index probe = 1; probe <= size_; ++probe)
     for (const std::string &name : names)
       columns.push_back(name + "_" + std::to_string(probe));
   return columns;
 }
 
-std::vector<double> probe_values(const Solution &solution, const Probes &probes) {
-  const NodalFields fields = probes.empty() ? NodalFields() : solution.fields();
+std::vector<double> Probes::values(const Components &seen, bool with_stress) const {
   std::vector<double> values;
-  for (const Eigen::SparseVector<double> &probe : probes)
-    for (const Vector<double> &nodal : fields.values)
-      values.push_back(probe.dot(nodal));
-  solution.space.communicator().sum(values.data(), count(values));
+  for (Index first = 0; first < weights_.rows(); first += rows_of_one()) {
+    for (const Vector<double> &component : seen)
+      values.insert(values.end(), &component[first], &component[first] + directions_);
+    if (!with_stress || stress_width_ == 0)
+      continue;
+    const auto stress = seen.front().segment(first + directions_, stress_width_);
+    values.insert(values.end(), stress.begin(), stress.end());
+    values.push_back(von_mises(stress, stress_width_)[0]);
+  }
   return values;
+}
+
+std::vector<double> Probes::values(const Solution &solution) const {
+  Components seen = empty() ? Components() : solution.fields().values;
+  for (Vector<double> &component : seen) {
+    component = (weights_ * component).eval();
+    solution.space.communicator().sum(component.data(), component.size());
+  }
+  return values(seen);
 }
 
 template <typename Scalar>

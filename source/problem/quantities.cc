@@ -22,27 +22,30 @@ Quantities::Quantities(const Inputs &inputs, Discretization &space) : space_(spa
 
 void Quantities::add_fluxes(const Inputs &inputs) {
   fluxes_.emplace(inputs, space_);
-  const Parameters &all = inputs.parameters();
+  const ResultNames &words = inputs.parameters().model.physics->results;
   const Regions &regions = space_.boundaries();
-  const std::vector<bool> periodic = space_.boundary_regions(BoundaryKind::periodic);
+  const std::vector<bool> with_inflow = regions_with_inflow(space_, fluxes_->terms());
   const std::vector<bool> neumann = space_.boundary_regions(BoundaryKind::neumann);
-  Field given(all.data.neumann[0], all.model.constants, Expression::Arguments::space_and_time,
-              regions);
-  given.keep_default_outside(regions);
   for (const std::string &label : regions.labels()) {
     const std::vector<bool> selected = regions.regions_named(label);
-    // What passes a periodic face, or an inner one without a condition, is no inflow.
     bool counts = false;
-    for (int region = 0; region < regions.size(); ++region)
-      counts = counts || (selected[region] && !periodic[region] &&
-                          (!neumann[region] || regions.place(region) == Regions::Place::outer ||
-                           given.expression(region) != nullptr));
+    bool has_condition = false;
+    for (int region = 0; region < regions.size(); ++region) {
+      counts = counts || (selected[region] && with_inflow[region]);
+      has_condition = has_condition || (selected[region] && !neumann[region]);
+    }
     if (counts) {
-      names_.push_back("flux_" + label);
+      add_names(join({has_condition ? words.inflow : words.given_inflow, label}, "_"));
       boundaries_.push_back(selected);
     }
   }
-  names_.insert(names_.end(), {"source", "storage"});
+  add_names("source");
+  add_names("storage");
+}
+
+void Quantities::add_names(const std::string &stem) {
+  for (const std::string &name : columns_of(stem, space_.directions()))
+    names_.push_back(name);
 }
 
 std::shared_ptr<const Quadrature> Quantities::volume() {
@@ -51,14 +54,14 @@ std::shared_ptr<const Quadrature> Quantities::volume() {
 
 void Quantities::add_means(const Parameters &all) {
   const Regions &regions = space_.materials();
-  const NodalFields zeros{{}, {Vector<double>::Zero(space_.nodes().size())}};
+  const NodalFields zeros{{}, {Vector<double>::Zero(space_.nodes().size())}, {}};
   for (const std::string &label : regions.labels()) {
     const auto only_there = [&](const char *text) {
       Field field(all.output.integrals.with_text(text), all.model.constants, of_solution, regions);
       field.restrict_to(regions.regions_named(label), "");
       return field;
     };
-    names_.push_back("mean_" + label);
+    add_names("mean_" + label);
     integrals_.push_back(
         {only_there("u"), volume(), integrate({only_there("1"), volume(), 1}, zeros, 0)});
   }
@@ -84,8 +87,8 @@ void Quantities::add_integral(const Labelled &entry, const Constants &constants)
     entry.label.fail(in_quotes(label.substr(0, cut)) + " names two integrals");
   names_.push_back(name);
   integrals_.push_back(
-      {integrand, on_boundary ? std::make_shared<Quadrature>(space_.surface(selected)) : volume(),
-       1});
+      {integrand,
+       on_boundary ? std::make_shared<Quadrature>(space_.surface(selected, false)) : volume(), 1});
 }
 
 double Quantities::integrate(const Integral &integral, const NodalFields &fields,
@@ -98,19 +101,27 @@ double Quantities::integrate(const Integral &integral, const NodalFields &fields
 
 std::vector<double> Quantities::at(const Solution &solution, double time,
                                    const Vector<double> *prescribed_rate) {
+  const NodalFields fields = solution.fields();
+  const int directions = space_.directions();
   std::vector<double> values;
   if (fluxes_) {
-    const Fluxes::Balance balance = fluxes_->at(solution, time, prescribed_rate);
-    for (const std::vector<bool> &selected : boundaries_) {
-      double &sum = values.emplace_back(0);
-      for (Index region = 0; region < count(selected); ++region)
-        sum += selected[region] ? balance.inflows[region] : 0;
-    }
-    values.insert(values.end(), {balance.source, balance.storage});
+    const Fluxes::Balance balance = fluxes_->at(solution, fields, time, prescribed_rate);
+    for (const std::vector<bool> &selected : boundaries_)
+      for (int d = 0; d < directions; ++d) {
+        double &sum = values.emplace_back(0);
+        for (Index region = 0; region < count(selected); ++region)
+          sum += selected[region] ? balance.inflows[directions * region + d] : 0;
+      }
+    values.insert(values.end(), balance.source.begin(), balance.source.end());
+    values.insert(values.end(), balance.storage.begin(), balance.storage.end());
   }
-  const NodalFields fields = solution.fields();
   for (const Integral &integral : integrals_)
-    values.push_back(integrate(integral, fields, time));
+    for (int d = 0; d < directions; ++d) {
+      NodalFields scalars;
+      for (const Vector<double> &nodal : fields.values)
+        scalars.values.emplace_back(in_direction(nodal, d, directions));
+      values.push_back(integrate(integral, scalars, time));
+    }
   return values;
 }
 

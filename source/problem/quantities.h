@@ -23,6 +23,8 @@ private:
   };
 
   void add_fluxes(const Inputs &inputs);
+  /// One for each direction.
+  void add_names(const std::string &stem);
   void add_means(const Parameters &all);
   void add_integral(const Labelled &entry, const Constants &constants);
   std::shared_ptr<const Quadrature> volume();

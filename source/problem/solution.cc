@@ -1,5 +1,8 @@
 #include "problem/solution.h"
 
+#include "discretization/stresses.h"
+#include "physics/tensor_field.h"
+
 namespace resolvent {
 namespace {
 
@@ -55,12 +58,19 @@ ErrorNorms combine(const Solution &solution, const std::vector<SquaredErrors> &e
 } // namespace
 
 NodalFields Solution::fields() const {
-  NodalFields nodal{space.result_names(), {}};
+  NodalFields nodal;
   for (Index k = 0; k < count(unknowns); ++k) {
-    nodal.values.push_back(space.to_nodes(unknowns[k]));
+    nodal.add(space.result_names()[k], space.directions(), space.to_nodes(unknowns[k]));
     if (!prescribed.empty())
       nodal.values.back() += prescribed[k];
   }
+  return nodal;
+}
+
+NodalFields Solution::results() const {
+  NodalFields nodal = fields();
+  if (space.stress_width() > 0)
+    add_stress(space.stress_width(), space.stresses(nodal.values.front()), nodal);
   return nodal;
 }
 
@@ -113,39 +123,47 @@ double Solution::energy() const {
 }
 
 double Solution::integral() const {
-  const Vector<double> ones = unit_field(space);
-  const DirichletNodes *nodes = space.dirichlet_nodes();
-  if (nodes == nullptr)
+  return moment(space.rigid_motions().front().nodal, 0);
+}
+
+double Solution::moment(const Vector<double> &motion, int component) const {
+  const Vector<double> of_unknowns = space.to_unknowns(motion);
+  if (space.dirichlet_nodes() == nullptr)
     return space.copies() *
-           product(space, Weighting::mass, {ones, nullptr}, {unknowns[0], nullptr});
-  const Vector<double> on_boundary =
-      nodes->extension * Vector<double>::Ones(nodes->extension.cols());
+           product(space, Weighting::mass, {of_unknowns, nullptr}, {unknowns[component], nullptr});
+  const Vector<double> on_boundary = motion - space.to_nodes(of_unknowns);
   const Vector<double> zeros = 0 * on_boundary;
-  return product(space, Weighting::mass, {ones, &on_boundary},
-                 {unknowns[0], prescribed.empty() ? &zeros : &prescribed.front()});
+  return product(space, Weighting::mass, {of_unknowns, &on_boundary},
+                 {unknowns[component], prescribed.empty() ? &zeros : &prescribed[component]});
 }
 
 ExactSolution::ExactSolution(const std::array<Setting, 2> &parts, const Constants &constants,
-                             double time_scale)
+                             double time_scale, int directions)
     : time_step_(1e-5 * (time_scale > 0 ? time_scale : 1)) {
-  if (!parts[0].text.empty())
-    for (const Setting &part : parts)
-      parts_.emplace_back(part, constants, Expression::Arguments::space_and_time);
+  if (parts[0].text.empty())
+    return;
+  for (const Setting &part : parts) {
+    std::vector<Expression> &expressions = parts_.emplace_back();
+    for (const std::string &entry : entries_of_one_vector(part, directions))
+      expressions.emplace_back(part.with_text(entry), constants,
+                               Expression::Arguments::space_and_time);
+  }
 }
 
 ErrorNorms ExactSolution::errors(const Solution &solution, double time) const {
   const NodalFields fields = solution.fields();
-  const auto velocity = [&](const Point &x) {
+  const auto velocity = [&](const Point &x, int direction) {
     const auto change = [&](double step) {
-      return parts_[0](x, time + step) - parts_[0](x, time - step);
+      return parts_[0][direction](x, time + step) - parts_[0][direction](x, time - step);
     };
     return (8 * change(time_step_) - change(2 * time_step_)) / (12 * time_step_);
   };
   std::vector<SquaredErrors> errors;
   for (Index k = 0; k < count(fields.values); ++k)
-    errors.push_back(solution.space.errors(fields.values[k], [&](const Point &x) {
-      return k == 1 && structure_of(solution.equation).has_velocity() ? velocity(x)
-                                                                      : parts_[k](x, time);
+    errors.push_back(solution.space.errors(fields.values[k], [&](const Point &x, int direction) {
+      return k == 1 && structure_of(solution.equation).has_velocity()
+                 ? velocity(x, direction)
+                 : parts_[k][direction](x, time);
     }));
   return combine(solution, errors);
 }

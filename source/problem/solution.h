@@ -22,6 +22,8 @@ struct Solution {
   double inert = 0;
 
   NodalFields fields() const;
+  /// With the stress of a solid.
+  NodalFields results() const;
   /// With a constant added to u.
   Solution raised(double constant) const;
   /// Norm::energy is sqrt(2·energy), and Norm::l2 that of M, for waves of u alone.
@@ -30,6 +32,8 @@ struct Solution {
   double energy() const;
   /// ∫ ρ u, of the real part.
   double integral() const;
+  /// ∫ ρ m·u for a nodal field m, or the same of another component than u.
+  double moment(const Vector<double> &motion, int component) const;
 };
 
 /// Norms of the error of a solution.
@@ -46,13 +50,15 @@ struct ErrorNorms {
 /// The exact solution of the parameters, if they have one.
 class ExactSolution {
 public:
-  ExactSolution(const std::array<Setting, 2> &parts, const Constants &constants, double time_scale);
+  ExactSolution(const std::array<Setting, 2> &parts, const Constants &constants, double time_scale,
+                int directions);
   bool is_known() const { return !parts_.empty(); }
   /// Collective.
   ErrorNorms errors(const Solution &solution, double time) const;
 
 private:
-  std::vector<Expression> parts_;
+  /// For the real and the imaginary part, one for each direction.
+  std::vector<std::vector<Expression>> parts_;
   double time_step_;
 };
 

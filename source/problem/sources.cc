@@ -35,7 +35,7 @@ Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &c
       std::any_of(data_.begin(), data_.end(), [](const Datum &datum) { return datum.prescribed; });
   Pencil &pencil = space.pencil();
   if (lifted &&
-      (pencil.well_depth() > 0 || pencil.floating_parts().count > 0 || !pencil.is_symmetric()))
+      (pencil.well_depth() > 0 || pencil.null_space()->count() > 0 || !pencil.is_symmetric()))
     lift_mass_ = 2 * pencil.well_depth() + structure_of(equation_).eigenvalue_for(run_length_);
 }
 

@@ -11,7 +11,14 @@ namespace {
 constexpr double solve_accuracy = 1e-10;
 constexpr double accuracy_of_correction = 1e-3;
 
-std::unique_ptr<ShiftedSolver<double>> steady_solver(Pencil &pencil, const Setting &key) {
+std::unique_ptr<ShiftedSolver<double>> steady_solver(Pencil &pencil, bool is_solid,
+                                                     const Setting &key) {
+  if (const Index free = pencil.null_space()->count(); free > 0 && is_solid)
+    key.fail(
+        "the supports leave " + std::to_string(free) +
+        (free == 1 ? " rigid motion" : " rigid motions") +
+        " free, so there is no single steady state; hold every part against shifting and turning, "
+        "with Dirichlet, symmetry or Robin boundaries. Study/Type = modes shows what moves");
   if (pencil.null_space()->count() > 0 ||
       !pencil.communicator().any(!pencil.stiffness_of_constant().isZero(0)))
     key.fail("a part of the domain has nothing that holds its level, so there is no single steady "
@@ -49,7 +56,7 @@ SteadyState steady_state(const Inputs &inputs, Discretization &space, const Cons
   SolverCounts counts{2, 0, 1};
   const Stopwatch watch;
   try {
-    const auto solver = steady_solver(pencil, key);
+    const auto solver = steady_solver(pencil, all.model.physics->is_solid, key);
     counts.setup_seconds = watch.seconds();
     counts.most_iterations = solver->solve(load, solve_accuracy, u).iterations;
     Vector<double> image(load.size());

@@ -42,8 +42,10 @@ void attach_earlier_run(Inputs &inputs, const std::filesystem::path &output, Con
 
   // Another equation's second component means something else.
   const bool takes_all = then.value("Problem/Equation", "") == now.value("Problem/Equation", "");
-  const std::string advice = "start from a run on the same mesh; one of the first release has no "
-                             "values at its Dirichlet nodes, and must be repeated";
+  const std::string advice =
+      std::string("start from a run on the same mesh") +
+      (takes_all ? "" : ", which is of a solid if and only if this one is") +
+      "; one of the first release has no values at its Dirichlet nodes, and must be repeated";
   const auto values = [=, ranks = inputs.communicator()](const std::vector<std::uint64_t> &keys) {
     Components components = checkpoint.fields(ranks, keys, advice);
     components.resize(takes_all ? components.size() : 1);

@@ -110,9 +110,11 @@ void Job::save(const Json &progress, const Solution &solution) const {
   if (!keys)
     return save(progress, solution.space.unknown_keys(), solution.unknowns);
   const std::vector<int> own = solution.space.own_nodes();
+  const Index directions = solution.space.directions();
   Components values;
   for (const Vector<double> &nodal : solution.fields().values)
-    values.emplace_back(nodal(own));
+    values.emplace_back(
+        nodal.reshaped(directions, nodal.size() / directions)(Eigen::all, own).reshaped());
   save(progress, *keys, values);
 }
 
@@ -128,6 +130,31 @@ void Job::write_summary(const std::string &status, const Json &results) const {
   summary["peak_memory"] = std::lround(peak_memory(communicator()));
   summary["seconds"] = seconds();
   folder_.write("summary.json", dump(summary, 2) + "\n");
+}
+
+void Job::report_end(const Json &results) const {
+  const Json timings = results.value("timings", Json::object());
+  for (const auto &[part, time] : timings.items())
+    console_.say("  " + part + std::string(28 - part.size(), ' ') + duration_text(time));
+  console_.say("results in " + folder_.path().string() + " after " + duration_text(seconds()));
+}
+
+Json summary_of_solves(const Parameters &parameters, Discretization &space,
+                       const std::string &method, const SolverCounts &counts,
+                       double setup_seconds) {
+  return {{"dofs", space.size().dofs},
+          {"cells", space.size().cells},
+          {"method", method},
+          {"linear_solver", space.pencil().solver_name()},
+          {"solves", counts.solves},
+          {"iterations", counts.iterations},
+          {"most_iterations", counts.most_iterations},
+          {"setups", counts.setups},
+          {"tolerance", parameters.solver.tolerance},
+          {"timings",
+           {{"start, mesh and assembly", setup_seconds},
+            {"solver set-up", counts.setup_seconds},
+            {"solves", counts.solve_seconds}}}};
 }
 
 std::string describe(const Parameters &parameters, const Discretization::Size &size, int ranks) {

@@ -39,6 +39,8 @@ public:
   void save(const Json &progress, const Solution &solution) const;
   /// Adds what all summaries have.
   void write_summary(const std::string &status, const Json &results) const;
+  /// Prints the timings of those results, and the folder.
+  void report_end(const Json &results) const;
 
 private:
   const Inputs &inputs_;
@@ -53,6 +55,10 @@ private:
 Json problem_of(const Inputs &inputs);
 /// "Name was this and is now that" for each setting in which two of those differ.
 std::vector<std::string> changes_between(const Json &then, const Json &now);
+
+/// What the summary of a job without time says of its size, its solves and their times.
+Json summary_of_solves(const Parameters &parameters, Discretization &space,
+                       const std::string &method, const SolverCounts &counts, double setup_seconds);
 
 /// One line on the equation and its discretisation.
 std::string describe(const Parameters &parameters, const Discretization::Size &size, int ranks);

@@ -98,8 +98,7 @@ class RefinementStudy {
 public:
   explicit RefinementStudy(const Job &job)
       : job_(job), levels_(study_levels(job.inputs())), log_(job, {{"refinement.csv", columns}}),
-        exact_(job.parameters().data.exact, job.parameters().model.constants,
-               job.parameters().time.end) {}
+        exact_(job.inputs().exact_solution(job.parameters().model.constants)) {}
 
   void execute() {
     std::vector<bool> gradings{levels_.back().graded};

@@ -105,8 +105,7 @@ void StudyLog::count_solves(long solves) {
 
 void StudyLog::finish() {
   job_.write_summary("success", summary_);
-  job_.console().say("results in " + job_.folder().path().string() + " after " +
-                     duration_text(job_.seconds()));
+  job_.report_end(summary_);
 }
 
 } // namespace resolvent

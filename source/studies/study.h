@@ -48,5 +48,11 @@ private:
 void run_method_study(const Job &job);
 /// Collective.
 void run_refinement_study(const Job &job);
+/// Collective.
+void run_modes_study(const Job &job);
+/// Collective.
+void run_frequency_study(const Job &job);
+/// Refuses the data that such a study would, and returns the notes on it. Collective.
+std::vector<std::string> frequency_notes(const Inputs &inputs, Discretization &space);
 
 } // namespace resolvent

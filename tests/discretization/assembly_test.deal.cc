@@ -38,7 +38,8 @@ struct Problem {
   void assemble(int degree, const FormFactory &other_form = {}) {
     const BoundaryConditions conditions(model, mesh.boundaries, {});
     const FormFactory scalar_form = [&] {
-      return model.physics->make_form({model, mesh.dimension, mesh.materials, conditions});
+      return model.physics->make_form(
+          {model, mesh.dimension, mesh.materials, conditions, mesh.boundaries});
     };
     space = make_element_space(Communicator(MPI_COMM_SELF), mesh, refinement, degree);
     space->assemble(other_form ? other_form : scalar_form, matrices);
@@ -130,12 +131,14 @@ TEST(Assembly, EqualsDealIiWithHangingNodesAndACoefficient) {
 /// (φ, u) and (grad φ, grad u) for vectors.
 class VectorLaplacian : public WeakForm<2> {
 public:
-  std::vector<bool> prescribed_boundaries() const override { return {}; }
+  std::vector<bool> prescribed_boundaries(int /*direction*/) const override { return {}; }
   std::vector<bool> boundaries_with_terms() const override { return {}; }
   bool has_damping() const override { return false; }
   bool is_uniform_in(int /*material*/) const override { return true; }
-  Squares squares(const Point &, int, double, const Point &) const override { return {}; }
-  Point flux(const Point &, int, const Point &) const override { return {}; }
+  Squares squares(const Point &, int, const PointValue &) const override { return {}; }
+  Eigen::Matrix3d flux(const Point &, int, const PointValue &u) const override {
+    return u.gradient;
+  }
   std::unique_ptr<dealii::FiniteElement<2>>
   element(const dealii::FiniteElement<2> &lagrange) const override {
     return std::make_unique<dealii::FESystem<2>>(lagrange, 2);
