@@ -3,9 +3,10 @@
 namespace resolvent {
 
 Physics scalar_physics();
+Physics elastic_physics();
 
 const std::vector<Physics> &all_physics() {
-  static const std::vector<Physics> all{scalar_physics()};
+  static const std::vector<Physics> all{scalar_physics(), elastic_physics()};
   return all;
 }
 
