@@ -16,9 +16,9 @@ Complex phi(int j, Complex z) {
 } // namespace
 
 const TimeStructure &structure_of(Equation equation) {
-  static const TimeStructure wave{2, 1, Norm::energy};
-  static const TimeStructure heat{1, 1, Norm::l2};
-  static const TimeStructure schroedinger{1, {0, 1}, Norm::l2};
+  static const TimeStructure wave{2, 1, Norm::energy, "frequency"};
+  static const TimeStructure heat{1, 1, Norm::l2, "rate"};
+  static const TimeStructure schroedinger{1, {0, 1}, Norm::l2, "energy"};
   return equation == Equation::wave ? wave : equation == Equation::heat ? heat : schroedinger;
 }
 

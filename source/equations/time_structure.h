@@ -15,6 +15,8 @@ struct TimeStructure {
   int order;
   Complex factor;
   Norm own_norm;
+  /// What a mode's number is called: its eigenvalue, or for waves the root of that over 2π.
+  const char *mode_quantity;
 
   /// The second component is then u', and there may be damping.
   bool has_velocity() const { return order == 2; }
