@@ -19,6 +19,8 @@ std::vector<std::string> set_up_only(const Inputs &inputs, Discretization &space
   const Watched watched(inputs, space);
   if (all.study.type == StudyType::steady)
     return steady_notes(inputs, space);
+  if (all.is_spectral())
+    return all.study.type == StudyType::frequency ? frequency_notes(inputs, space) : space.notes();
   Strategy strategy = scheduled_strategy(inputs);
   const bool compares = all.study.type == StudyType::work;
   std::vector<std::string> notes;

@@ -62,6 +62,10 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
     run(job);
   else if (parameters.study.type == StudyType::steady)
     run_steady(job);
+  else if (parameters.study.type == StudyType::modes)
+    run_modes_study(job);
+  else if (parameters.study.type == StudyType::frequency)
+    run_frequency_study(job);
   else if (parameters.study.type == StudyType::refinement)
     run_refinement_study(job);
   else
