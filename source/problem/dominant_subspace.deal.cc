@@ -35,14 +35,22 @@ public:
     InvariantSubspace result{Matrix<double>(start.size(), found), {}};
     std::vector<Vec> columns;
     columns.reserve(found);
+    std::vector<double> imaginary_parts;
+    bool is_real = true;
     for (PetscInt k = 0; k < found; ++k) {
       columns.push_back(view_of(result.vectors.col(k).data()));
       std::array<double, 2> value{};
       check(EPSGetEigenvalue(solver_, k, &value.front(), &value.back()));
       result.magnitudes.push_back(std::hypot(value[0], value[1]));
+      is_real = is_real && value[1] == 0;
+      imaginary_parts.push_back(value[1]);
     }
-    if (found > 0)
+    // Schur vectors stay apart where eigenvectors do not, but SLEPc drops them for complex pairs.
+    if (found > 0 && is_real)
       check(EPSGetInvariantSubspace(solver_, columns.data()));
+    for (PetscInt k = 0; k < found && !is_real; ++k)
+      check(EPSGetEigenvector(solver_, k, imaginary_parts[k] < 0 ? nullptr : columns[k],
+                              imaginary_parts[k] < 0 ? columns[k] : nullptr));
     return result;
   }
 
