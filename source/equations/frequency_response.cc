@@ -74,9 +74,7 @@ FrequencyResponse::FrequencyResponse(Pencil &pencil, const TimeStructure &struct
                                      HarmonicData data, double lowest, double highest,
                                      const Options &options, Functionals<double> functionals,
                                      std::function<void()> poll)
-    : has_velocity_(structure.has_velocity()),
-      in_energy_((options.norm == Norm::automatic ? structure.own_norm : options.norm) ==
-                 Norm::energy),
+    : has_velocity_(structure.has_velocity()), in_energy_(options.norm == Norm::energy),
       data_(std::move(data)), options_(options), functionals_(std::move(functionals)),
       poll_(std::move(poll)),
       most_vectors_(static_cast<Index>(std::min<double>(
@@ -94,10 +92,7 @@ FrequencyResponse::FrequencyResponse(Pencil &pencil, const TimeStructure &struct
   if (pencil.null_space()->count() > 0 && lowest == 0)
     throw Failure(Status::invalid_argument,
                   "a part that nothing holds has no response at the frequency 0; start above it");
-  const Stopwatch watch;
-  solver_ = make_solver(pencil, {system_.shift, 1});
-  counts_.setups = 1;
-  counts_.setup_seconds = watch.seconds();
+  set_up_solver();
   Vector<double> smooth = Vector<double>::Zero(pencil.size());
   if (pencil.has_damping())
     solve(random_load(pencil), smooth);
@@ -106,6 +101,27 @@ FrequencyResponse::FrequencyResponse(Pencil &pencil, const TimeStructure &struct
 }
 
 FrequencyResponse::~FrequencyResponse() = default;
+
+void FrequencyResponse::set_up_solver() {
+  const Stopwatch watch;
+  solver_.reset();
+  solver_ = make_solver(system_.pencil, {system_.shift, 1});
+  ++counts_.setups;
+  counts_.setup_seconds += watch.seconds();
+}
+
+/// Starts again with the least rounding. Returns false if there is no less.
+bool FrequencyResponse::sharpen() {
+  const bool was_finest = std::exchange(accuracy_, finest_accuracy) == finest_accuracy;
+  if (system_.pencil.extend_precision())
+    set_up_solver();
+  else if (was_finest)
+    return false;
+  basis_ = std::make_unique<HarmonicBasis>(system_, data_.loads);
+  survey_.reset();
+  seen_.resize(0, 0);
+  return true;
+}
 
 double FrequencyResponse::solve(In<double> b, Out<double> x) {
   const Stopwatch watch;
@@ -239,12 +255,9 @@ Harmonic FrequencyResponse::at(double frequency) {
       extend(solution.residual);
       continue;
     }
-    if (std::exchange(accuracy_, finest_accuracy) == finest_accuracy)
+    if (!sharpen())
       break;
-    basis_ = std::make_unique<HarmonicBasis>(system_, data_.loads);
-    survey_.reset();
     is_surveyed = false;
-    seen_.resize(0, 0);
   }
   harmonic.error = gain * harmonic.shifted_error;
   observe(harmonic);

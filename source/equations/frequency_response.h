@@ -40,7 +40,8 @@ struct Harmonic {
 /// factorisation and one growing basis. K is symmetric. See docs/method.md. All is collective.
 class FrequencyResponse {
 public:
-  /// The highest frequencies should be asked for first. `poll` is called after each solve.
+  /// The automatic norm is that of M. The highest frequencies should be asked for first. `poll` is
+  /// called after each solve.
   FrequencyResponse(Pencil &pencil, const TimeStructure &structure, HarmonicData data,
                     double lowest, double highest, const Options &options,
                     Functionals<double> functionals, std::function<void()> poll);
@@ -62,6 +63,8 @@ private:
   struct Factors;
   struct Galerkin;
 
+  void set_up_solver();
+  bool sharpen();
   double solve(In<double> b, Out<double> x);
   Factors factors_at(double frequency) const;
   Galerkin project(const Factors &factors) const;

@@ -28,6 +28,14 @@ double PencilOperator<Scalar>::solve_shifted(const Solve &how, In<Scalar> b, Out
 }
 
 template <typename Scalar>
+bool PencilOperator<Scalar>::extend_precision() {
+  if (is_complex<Scalar> || !pencil_.extend_precision())
+    return false;
+  solver_.reset();
+  return true;
+}
+
+template <typename Scalar>
 double PencilOperator<Scalar>::weighted_norm(Weight weight, In<double> x) {
   const double scale = communicator().max(x.size() > 0 ? x.cwiseAbs().maxCoeff() : 0);
   if (!(scale >= std::numeric_limits<double>::min()))

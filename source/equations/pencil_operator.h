@@ -11,13 +11,15 @@ template <typename Scalar>
 class PencilOperator : public Operator<Scalar>,
                        public Stepping<Scalar>,
                        public Norms<Scalar>,
-                       public Guesses<Scalar> {
+                       public Guesses<Scalar>,
+                       public Precision {
 public:
   PencilOperator(Pencil &pencil, Index size, Structure structure)
       : Operator<Scalar>(pencil.communicator(), size, structure), pencil_(pencil) {
     this->extras().stepping = this;
     this->extras().norms = this;
     this->extras().guesses = this;
+    this->extras().precision = this;
   }
 
   using Operator<Scalar>::communicator;
@@ -33,6 +35,7 @@ public:
   Norm own_norm() const override { return Norm::l2; }
   double other_norm(In<Scalar> x) override;
   Costs costs() const override { return pencil_.costs(); }
+  bool extend_precision() override;
 
 protected:
   struct Solve {

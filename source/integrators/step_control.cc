@@ -8,9 +8,6 @@ namespace {
 /// A basis of this dimension shows the frequencies of the data well enough to judge the shift.
 constexpr Index pilot_dimension = 10;
 constexpr Index smallest_dimension = 4;
-/// The eigenvectors of a larger projection take seconds each time.
-constexpr Index largest_dimension = 1200;
-constexpr Index polynomial_dimension = 60;
 constexpr double finest_accuracy = 1e-15;
 /// The part of the tolerance that one of many steps may spend to get rid of a rough tail.
 constexpr double share_of_tail = 0.5;
@@ -75,8 +72,7 @@ template <typename Scalar>
 StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, Ledger &ledger,
                                  Observer<Scalar> &observer)
     : task_(task), space_(space), ledger_(ledger), observer_(observer), aim_(task.aim),
-      begin_(ledger.time),
-      limit_of_one_(space == Space::polynomial ? polynomial_dimension : largest_dimension) {
+      begin_(ledger.time) {
   const Operator<Scalar> &op = task.op;
   const bool keeps_images = op.structure() == Structure::dissipative && op.adjoint() == nullptr;
   const double bytes = op.communicator().max(static_cast<double>(op.size())) * sizeof(Scalar);
@@ -210,7 +206,7 @@ Standing StepControl<Scalar>::standing(const StepGrowth<Scalar> &growth) const {
           static_cast<double>(growth.dimension()),
           growth.work(),
           growth.dimension_needed(),
-          static_cast<double>(std::min(limit, parts * limit_of_one_))};
+          static_cast<double>(std::min(limit, parts * growth.model().largest_dimension()))};
 }
 
 template <typename Scalar>
@@ -241,12 +237,13 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(StepGrowth<S
     attempt.assessment = growth.assess();
     return Verdict::done;
   }
+  const Index limit_of_one = growth.model().largest_dimension();
   for (Index next_review = pilot_dimension;;) {
     const bool in_steps = attempt.forecast.way == Way::steps;
-    const bool grown = growth.grow(
-        accuracy(attempt.plan.goal()),
-        in_steps ? std::min(longest_basis, limit_of_one_) : limit_of_one_,
-        static_cast<Index>(standing(growth).limit), attempt.forecast.dimension, after_solve);
+    const bool grown = growth.grow(accuracy(attempt.plan.goal()),
+                                   in_steps ? std::min(longest_basis, limit_of_one) : limit_of_one,
+                                   static_cast<Index>(standing(growth).limit),
+                                   attempt.forecast.dimension, after_solve);
     attempt.assessment = growth.looks_converged() ? growth.assess() : Assessment{};
     if (attempt.assessment.acceptable)
       return Verdict::done;
@@ -399,6 +396,8 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrow
     strictness_ /= std::min(tightening * noise_ratio, most_tightening);
     return Verdict::again;
   }
+  if (task_.op.precision().extend_precision())
+    return Verdict::again;
   // Near rounding, a basis of states is the more accurate.
   if (growth.step().bases() != Bases::states) {
     on_profiles_ = false;

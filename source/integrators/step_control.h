@@ -54,8 +54,7 @@ private:
   Observer<Scalar> &observer_;
   Aim aim_;
   double begin_;
-  /// The largest dimension of one basis.
-  Index limit_of_one_;
+
   /// For all bases of a step together, from the memory limit.
   Index memory_dimension_;
   bool on_profiles_;

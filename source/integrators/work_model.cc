@@ -6,6 +6,10 @@ namespace {
 // Timed on one core, in units of which a second has about 2e10.
 constexpr double of_a_call = 1e5;
 constexpr double of_a_projection = 5e6;
+/// About ten seconds.
+constexpr double of_largest_projection = 2e11;
+/// A polynomial basis gains nothing from being long.
+constexpr Index polynomial_dimension = 60;
 /// A polynomial basis solves with the mass matrix, for this part of a shifted solve.
 constexpr double of_mass_solve = 0.2;
 /// Passes over the basis for each new vector: Lanczos's recurrence, and Arnoldi's.
@@ -43,6 +47,8 @@ WorkModel::WorkModel(const Operator<Scalar> &op, bool polynomial, bool on_profil
                         : on_profiles                             ? quadratic_on_profiles
                                                                   : quadratic_on_states);
   fixed_ = ranks * of_a_projection;
+  largest_dimension_ = polynomial ? polynomial_dimension
+                                  : std::lround(std::cbrt(ranks * of_largest_projection / cubic_));
 }
 
 template WorkModel::WorkModel(const Operator<double> &, bool, bool);

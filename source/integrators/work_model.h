@@ -15,6 +15,8 @@ public:
   double setup() const { return setup_; }
   /// The dimension at which a basis fills the space.
   double space_dimension() const { return space_dimension_; }
+  /// The dimension beyond which one projection would keep a run silent for too long.
+  Index largest_dimension() const { return largest_dimension_; }
   /// One more vector for a basis of dimension n.
   double extension(double n) const { return solve_ + sweep_ * n; }
   /// Solving the projected problem, and evaluating its bound.
@@ -27,6 +29,7 @@ public:
 private:
   double setup_;
   double space_dimension_;
+  Index largest_dimension_;
   double solve_;
   double sweep_;
   double cubic_;

@@ -52,6 +52,7 @@ public:
   NullModes<Scalar> &null_modes() const { return *extras_.null_modes; }
   Norms<Scalar> &norms() const { return *extras_.norms; }
   Guesses<Scalar> &guesses() const { return *extras_.guesses; }
+  Precision &precision() const { return *extras_.precision; }
   /// Null if it is unknown.
   Adjoint<Scalar> *adjoint() const { return extras_.adjoint; }
   /// Null unless the states are (u, u') of an undamped wave.

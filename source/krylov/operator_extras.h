@@ -63,6 +63,15 @@ public:
   virtual double certain_lowest_frequency(double /*seen*/) { return 0; }
 };
 
+/// For a stiff problem, such as a thin plate in bending, whose products cancel most of their
+/// digits.
+class Precision {
+public:
+  virtual ~Precision() = default;
+  /// Trades time for less rounding from now on. Returns false if there is no more to gain.
+  virtual bool extend_precision() { return false; }
+};
+
 /// In bytes moved for each entry of a state.
 struct Costs {
   double solve = 3000;
@@ -107,6 +116,7 @@ struct Extras {
   NullModes<Scalar> *null_modes = none<NullModes<Scalar>>();
   Norms<Scalar> *norms = none<Norms<Scalar>>();
   Guesses<Scalar> *guesses = none<Guesses<Scalar>>();
+  Precision *precision = none<Precision>();
   Adjoint<Scalar> *adjoint = nullptr;
   SecondOrderSystem *second_order = nullptr;
 };

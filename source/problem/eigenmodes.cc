@@ -24,10 +24,11 @@ constexpr int most_moves = 8;
 class ModeSearch {
 public:
   ModeSearch(Pencil &pencil, Index wanted, double tolerance,
-             const std::function<void(long, Index)> &poll)
+             const std::function<void(long, Index)> &poll, const SolverCounts &so_far = {})
       : pencil_(pencil), ranks_(pencil.communicator()), total_(ranks_.total(pencil.size())),
         wanted_(std::min(wanted, total_)), tolerance_(std::clamp(1e-4 * tolerance, 1e-13, 1e-8)),
         poll_(poll), null_space_(pencil.null_space()), basis_(pencil.size(), 0) {
+    result_.counts = so_far;
     const double largest = pencil.guess_largest_eigenvalue();
     result_.rounding = 16 * epsilon * largest;
     const double least = largest > 0 ? least_shift * largest : 1;
@@ -267,7 +268,10 @@ Vector<Complex> Eigenmodes::shape(Index k) const {
 
 Eigenmodes lowest_modes(Pencil &pencil, Index wanted, double tolerance,
                         const std::function<void(long, Index)> &poll) {
-  return ModeSearch(pencil, wanted, tolerance, poll).find();
+  Eigenmodes modes = ModeSearch(pencil, wanted, tolerance, poll).find();
+  if (modes.residuals.maxCoeff() <= tolerance || !pencil.extend_precision())
+    return modes;
+  return ModeSearch(pencil, wanted, tolerance, poll, modes.counts).find();
 }
 
 } // namespace resolvent

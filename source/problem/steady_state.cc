@@ -80,6 +80,8 @@ SteadyState steady_state(const Inputs &inputs, Discretization &space, const Cons
                           nodes != nullptr ? at_rest(data.prescribed) : Components()};
   const double change = Solution{space, all.model.equation, at_rest(correction), {}}.norm(Norm::l2);
   const double error = change == 0 ? 0 : change / solution.norm(Norm::l2);
+  if (!(error <= all.solver.tolerance) && pencil.extend_precision())
+    return steady_state(inputs, space, constants, time, key);
   if (!(error <= all.solver.tolerance))
     throw Failure(Status::tolerance_not_reached, "rounding leaves the steady state uncertain by " +
                                                      brief(error) +

@@ -83,6 +83,9 @@ public:
   virtual void apply_stiffness(In<double> x, Out<double> y) = 0;
   virtual void apply_damping(In<double> /*x*/, Out<double> y) { y.setZero(); }
   virtual Vector<double> mass_diagonal() = 0;
+  /// Makes products with K and D sum in extended precision from now on, and those of the systems
+  /// that are set up later. Returns false if that changes nothing.
+  virtual bool extend_precision() { return false; }
 
   // These follow from the above, but stored matrices do them in fewer passes.
   virtual void apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness);

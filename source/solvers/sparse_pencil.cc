@@ -6,6 +6,8 @@
 #include "solvers/mumps.h"
 #include "solvers/null_space.h"
 
+#include <utility>
+
 namespace resolvent {
 namespace {
 
@@ -136,19 +138,30 @@ void SparsePencil::apply_mass(In<double> x, Out<double> y) {
     mass_.multiply(x, y);
 }
 
+bool SparsePencil::extend_precision() {
+  return !std::exchange(is_precise_, true);
+}
+
+void SparsePencil::multiply(const SparseMatrix &matrix, In<double> x, Out<double> y) const {
+  if (is_precise_)
+    y = matrix.precise_product(x);
+  else
+    matrix.multiply(x, y);
+}
+
 void SparsePencil::apply_stiffness(In<double> x, Out<double> y) {
   if (!projected_) {
-    stiffness_.multiply(x, y);
+    multiply(stiffness_, x, y);
     return;
   }
   Vector<double> elastic = x;
   null_space_->project(elastic);
-  stiffness_.multiply(elastic, y);
+  multiply(stiffness_, elastic, y);
   null_space_->project_load(y);
 }
 
 void SparsePencil::apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) {
-  if (&mass_.pattern() == &stiffness_.pattern() && !projected_)
+  if (&mass_.pattern() == &stiffness_.pattern() && !projected_ && !is_precise_)
     mass_.pattern().multiply(mass_.values().data(), stiffness_.entries(), x, of_mass, of_stiffness);
   else
     Pencil::apply_matrices(x, of_mass, of_stiffness);
@@ -211,7 +224,7 @@ bool SparsePencil::should_factorize(double size_factor) {
 
 /// The stored sum has rounded away what the products with K keep, and may have lost M too.
 LinearMap<double> SparsePencil::product_with(const SparseMatrix &combined, const Weights &weights) {
-  if (projected_ && weights.stiffness != 0)
+  if ((projected_ || is_precise_) && weights.stiffness != 0)
     return [this, weights](In<double> x, Out<double> y) {
       Vector<double> image(size());
       apply_matrices(x, y, image);
@@ -264,13 +277,13 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
   const Vector<double> diagonal = matrix.diagonal();
   if (communicator().any(!(diagonal.array() > 0).all()))
     fail_as_indefinite();
-  const LinearMap<double> multiply = product_with(matrix, weights);
+  const LinearMap<double> product = product_with(matrix, weights);
   const bool mass_only = weights.stiffness == 0 && weights.damping == 0;
   if (mass_only || (choice_.solver == LinearSolver::automatic && total_size_ >= 2000 &&
                     mass_dominates(diagonal, weights))) {
     solver_name_ = mass_only ? solver_name_ : "jacobi";
     return std::make_unique<ComposedSystem<double>>(
-        multiply,
+        product,
         [inverse = Vector<double>(diagonal.cwiseInverse())](In<double> x, Out<double> y) {
           assign(y, inverse.cwiseProduct(x));
         },
@@ -295,7 +308,7 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
       space->add(amounts / mass - space->of(x), x);
     };
   auto system =
-      std::make_unique<ComposedSystem<double>>(multiply, inverse, stored->is_exact() && !stiffened);
+      std::make_unique<ComposedSystem<double>>(product, inverse, stored->is_exact() && !stiffened);
   if (!stiffened)
     return system;
   const double added = extra_mass + slack * weights.stiffness * largest_cancelling_rate();
@@ -350,11 +363,11 @@ std::unique_ptr<ShiftedSystem<Complex>> SparsePencil::factorize_complex(double h
   const Vector<Complex> values =
       Complex(1, -h * level) * stiffness_.combined(0, 1, mass_).values() +
       Complex(0, h) * stiffness_.values();
-  const LinearMap<Complex> multiply = [this, h, level](In<Complex> x, Out<Complex> y) {
+  const LinearMap<Complex> product = [this, h, level](In<Complex> x, Out<Complex> y) {
     apply_complex_shifted(h, x, y, level);
   };
   return std::make_unique<ComposedSystem<Complex>>(
-      multiply, lu_solver<Complex>(stiffness_, values, MatrixKind::symmetric), true);
+      product, lu_solver<Complex>(stiffness_, values, MatrixKind::symmetric), true);
 }
 
 Vector<double> SparsePencil::stiffness_of_constant() {

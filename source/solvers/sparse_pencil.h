@@ -53,8 +53,9 @@ public:
 
   void apply_mass(In<double> x, Out<double> y) override;
   void apply_stiffness(In<double> x, Out<double> y) override;
-  void apply_damping(In<double> x, Out<double> y) override { damping_->multiply(x, y); }
+  void apply_damping(In<double> x, Out<double> y) override { multiply(*damping_, x, y); }
   Vector<double> mass_diagonal() override { return mass_diagonal_; }
+  bool extend_precision() override;
   void apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) override;
   void apply_mass_to_pair(In<Complex> x, Out<Complex> y) override { mass_.multiply(x, y); }
   void stream_stiffness(In<double> x, const RowSink<double> &sink) override;
@@ -78,6 +79,7 @@ protected:
   SparsePencil(const SolverChoice &choice, const Distribution &distribution,
                const PencilBlocks &blocks);
 
+  void multiply(const SparseMatrix &matrix, In<double> x, Out<double> y) const;
   SparseMatrix combine(const Weights &weights) const;
   LinearMap<double> product_with(const SparseMatrix &combined, const Weights &weights);
   double largest_cancelling_rate();
@@ -107,6 +109,7 @@ protected:
   /// If the null space has more than constants, the pencil's K is P* K P for the stored K and the
   /// projection P that removes the null space.
   bool projected_ = false;
+  bool is_precise_ = false;
   std::optional<double> cancelling_rate_;
   /// The ordering that judged the cost, until a system takes it over.
   std::shared_ptr<Cholesky> cholesky_;
