@@ -2,6 +2,7 @@
 
 #include "integrators/observed_spectrum.h"
 
+#include <map>
 #include <set>
 
 namespace resolvent {
@@ -136,19 +137,25 @@ void StepGrowth<Scalar>::update_reference_norm() {
               times[++norm_trials_ * scattering % count(times)]};
 
   Vector<Scalar> y(task_.op.size());
+  std::map<double, double> norms;
   double peak = 0;
   for (const double time : trials) {
     step_.state(time, y);
-    const double norm = task_.norm(time, y);
-    if (norm > peak) {
-      peak = norm;
+    norms[time] = task_.norm(time, y);
+    if (norms[time] > peak) {
+      peak = norms[time];
       peak_time_ = time;
     }
-    if (!(norm > 1.001 * allowance_.reference_norm))
+  }
+  const double error_at_end = truncation_.bottomRows(1).sum();
+  for (const auto &[time, norm] : norms) {
+    // With a long signal the bound at a new time is dear, and scattered times are mostly new.
+    const bool is_promising =
+        !aim_.displacement || (time == peak_time_ && error_at_end < far_excess * norm);
+    if (!is_promising || !(norm > 1.001 * allowance_.reference_norm))
       continue;
     // The margin covers the inexactness, which is too dear to evaluate here.
-    const double error =
-        time == end ? truncation_.bottomRows(1).sum() : step_.truncation({time})[0];
+    const double error = time == end ? error_at_end : step_.truncation({time})[0];
     if (error < 0.5 * norm)
       allowance_.reference_norm = std::max(allowance_.reference_norm, norm - error);
   }

@@ -1,5 +1,7 @@
 #include "krylov/response_samples.h"
 
+#include "base/threads.h"
+
 #include <utility>
 
 namespace resolvent {
@@ -40,16 +42,19 @@ double ResponseSamples::height(Index point, Complex of_start, Complex of_state,
 
 std::vector<Matrix<Complex>> ResponseSampler::evaluate(const Vector<Complex> &points,
                                                        const Times &times) const {
-  std::vector<Matrix<Complex>> result = transients_.sums(points, times, tail_orders());
-  // Without forcing the response is its one sum.
-  const bool forced = transients_.orders() > 1;
-  const Matrix<Complex> values = forced ? response_.values(points, times) : Matrix<Complex>();
-  for (Index j = 0; j < count(times); ++j) {
-    Matrix<Complex> both(points.size(), 1 + tail_orders());
-    both.col(0) = forced ? values.col(j) : std::as_const(result[j]).col(0);
-    both.rightCols(tail_orders()) = result[j];
-    result[j] = std::move(both);
-  }
+  // So many points stay in the cache while all pieces of a signal pass by.
+  constexpr Index points_at_once = 256;
+  std::vector<Matrix<Complex>> result(times.size(),
+                                      Matrix<Complex>(points.size(), 1 + tail_orders()));
+  for_blocks(points.size(), points_at_once, [&](Index first, Index length) {
+    const Vector<Complex> some = points.segment(first, length);
+    const std::vector<Matrix<Complex>> sums = transients_.sums(some, times, tail_orders());
+    // Without forcing the response is its one sum.
+    const bool forced = transients_.orders() > 1;
+    const Matrix<Complex> values = forced ? response_.values(some, times) : Matrix<Complex>();
+    for (Index j = 0; j < count(times); ++j)
+      result[j].middleRows(first, length) << (forced ? values.col(j) : sums[j].col(0)), sums[j];
+  });
   return result;
 }
 
@@ -68,6 +73,9 @@ std::vector<Matrix<Complex>> ResponseSampler::evaluate_band(const Contour &conto
   auto next = fresh.begin();
   for (const double time : times)
     result.push_back(in_band_.count(time) > 0 ? in_band_.at(time) : *next++);
+  // Times that were tried for the largest norm come and go.
+  if (missing.size() == 1 && in_band_.size() == most_kept)
+    in_band_.clear();
   for (Index j = 0; j < count(missing) && in_band_.size() < most_kept; ++j)
     in_band_[missing[j]] = std::move(fresh[j]);
   return result;
