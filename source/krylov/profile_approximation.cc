@@ -106,7 +106,10 @@ Matrix<double> ProfileApproximation::evaluate(const Functionals<double> &functio
   Matrix<double> of_u(functionals(state).size(), all.of_u.rows());
   Matrix<double> of_v = of_u;
   for (Index j = 0; j < all.of_u.rows(); ++j) {
-    add_profiles(Vector<double>::Unit(j + 1, j), state);
+    if (j == 0)
+      system_.add_means(means_, state.head(profile_size_));
+    else
+      state.head(profile_size_) = basis_.column(j - 1);
     of_u.col(j) = functionals(state);
     state.head(profile_size_).swap(state.tail(profile_size_));
     of_v.col(j) = functionals(state);

@@ -37,6 +37,7 @@ public:
   /// Bounds on the norms of the columns of F.
   const Vector<double> &column_errors() const { return column_errors_; }
 
+  Vector<double> column(Index j) const { return vectors_.column(j) / lengths_[j]; }
   /// profiles += V C
   void add_combinations(const Matrix<double> &c, Eigen::Ref<Matrix<double>> profiles) const;
 
