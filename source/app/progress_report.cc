@@ -64,7 +64,11 @@ void ProgressReport::update(double worth, double reached, long solves) {
   if (since_begin_.seconds() < settling_seconds || left < std::max(long_wait, 5 * announced_))
     return;
   announced_ = left;
-  console_.note("at this pace the run will take another " + duration_text(left) + "; " + advice());
+  // A basis that has not ended a step yet may still find all the modes that matter.
+  const bool may_end_early =
+      method_ == Method::resolvent && reached == start_ && all_.model.structure().has_velocity();
+  console_.note("at this pace the run will take another " + duration_text(left) +
+                (may_end_early ? ", or far less if few modes matter; " : "; ") + advice());
 }
 
 } // namespace resolvent
