@@ -168,6 +168,46 @@ TEST(Propagator, WaveInBlockVectors) {
   check_wave(matrices, TrilinosWrappers::MPI::BlockVector(blocks, MPI_COMM_WORLD));
 }
 
+/// A bar with free ends, whose modes are cosines, is pushed as a whole and set ringing.
+TEST(Propagator, DampedFreeBar) {
+  constexpr double alpha = 0.4, beta = 1e-3, end = 3, wave_number = 3 * M_PI / (size - 1);
+  DistributedMatrices matrices;
+  TrilinosWrappers::SparseMatrix damping;
+  for (const unsigned int i : {0U, size - 1})
+    if (matrices.rows.is_element(i)) {
+      matrices.mass.set(i, i, spacing / 3);
+      matrices.stiffness.set(i, i, 1 / spacing);
+    }
+  matrices.mass.compress(VectorOperation::insert);
+  matrices.stiffness.compress(VectorOperation::insert);
+  damping.copy_from(matrices.mass);
+  damping *= alpha;
+  damping.add(beta, matrices.stiffness);
+  resolvent::Dynamics<TrilinosWrappers::SparseMatrix, Distributed> dynamics(matrices.mass,
+                                                                            matrices.stiffness);
+  dynamics.damping = &damping;
+  dynamics.null_space.emplace_back(matrices.rows, MPI_COMM_WORLD) = 1;
+
+  const double lambda =
+      6 * (1 - std::cos(wave_number)) / (spacing * spacing * (2 + std::cos(wave_number)));
+  const double decay = (alpha + beta * lambda) / 2;
+  const double frequency = std::sqrt(lambda - decay * decay);
+  const double ringing = std::exp(-decay * end) * std::sin(frequency * end) / frequency;
+  for (const LinearSolver solver : {LinearSolver::amg, LinearSolver::direct}) {
+    LinearAlgebra::distributed::BlockVector<double> y(std::vector(2, matrices.rows),
+                                                      MPI_COMM_WORLD);
+    for (const auto i : matrices.rows)
+      y.block(1)[i] = 2 + std::cos(wave_number * i);
+    const resolvent::Result result =
+        Propagator<decltype(y)>(dynamics, y, solver).exp(y, end, strict());
+    ASSERT_TRUE(result) << result.message;
+    for (const auto i : matrices.rows)
+      ASSERT_NEAR(y.block(0)[i],
+                  -2 * std::expm1(-alpha * end) / alpha + ringing * std::cos(wave_number * i),
+                  1e-6);
+  }
+}
+
 TEST(Propagator, DisplacementOfAWaveOverManyPeriods) {
   const SerialMatrices matrices;
   BlockVector<double> y(2, size);
