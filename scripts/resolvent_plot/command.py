@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .curves import plot_against_time
 from .fields import plot_fields
+from .frequency import plot_frequency_response
 from .mesh import plot_mesh
 from .results import BadResults
 from .studies import plot_method_study, plot_refinement
@@ -26,8 +27,8 @@ def plot(folder: Path) -> list[Path]:
         raise BadResults(f"{folder}: no such folder; name one that resolvent has written")
     study = setting(folder, "Type")
     is_logarithmic = re.search(r"log\s*\([^()]*,", setting(folder, "Output times")) is not None
-    written = plot_fields(folder, study == "steady") + plot_mesh(folder)
-    for name in ("history", "probes", "probe_rates", "quantities"):
+    written = plot_fields(folder, study) + plot_mesh(folder) + plot_frequency_response(folder)
+    for name in () if study == "modes" else ("history", "probes", "probe_rates", "quantities"):
         written += plot_against_time(folder, name, is_logarithmic)
     written += plot_method_study(folder, study == "work") + plot_refinement(folder)
     if not written and not (folder / "summary.json").exists():

@@ -1,5 +1,6 @@
 """Probes, history and quantities against time."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,9 @@ from .snapshots import Array
 
 MOST_CURVES = 10
 BALANCED = ("flux", "source", "storage")
+FORCE = re.compile(r"(?:(?:reaction|load)_(.*)|(source|storage))_([xyz])")
+# A solid has too many values at a probe to draw them all.
+UNDRAWN = re.compile(r"(v_[xyz]|du_[xyz]_dt|stress_..)_\d+")
 
 
 def panel_and_label(name: str, column: str) -> tuple[str, str]:
@@ -18,6 +22,10 @@ def panel_and_label(name: str, column: str) -> tuple[str, str]:
     if name.startswith("probe"):
         quantity, _, number = column.rpartition("_")
         return quantity.replace("_dt", "/dt"), "probe " + number
+    if force := FORCE.fullmatch(column):
+        return f"force along {force[3]}", force[1] or force[2]
+    if column.startswith("momentum_r"):
+        return "angular momentum", column[-1]
     kind, _, label = column.partition("_")
     if kind == "integral" and label:
         return "∫ " + label, ""
@@ -59,8 +67,9 @@ def plot_against_time(folder: Path, name: str, is_logarithmic: bool) -> list[Pat
         rows = rows[1:]
     panels: dict[str, dict[str, Array]] = {}
     for column in list(rows[0])[1:] if rows else []:
-        panel, label = panel_and_label(name, column)
-        panels.setdefault(panel, {})[label] = np.array(numbers(rows, column))
+        if not UNDRAWN.fullmatch(column):
+            panel, label = panel_and_label(name, column)
+            panels.setdefault(panel, {})[label] = np.array(numbers(rows, column))
     is_line = name.startswith("probe") and any(len(each) > MOST_CURVES for each in panels.values())
     if not panels or (len(rows) < 2 and not is_line):
         return []

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Optional
+from typing import Iterable, Optional
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,10 +12,13 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from PIL import Image
 
+from .deformed import Body, Scales, compose_bodies, is_solid
+from .results import read_table
 from .snapshots import Snapshot, read_index
 from .solids import draw_triangles
 
 MOST_FRAMES = 50
+MOST_SHAPES = 6
 PIXELS = 420
 # A time whose values span less than this part of all would be blank on a common scale.
 READABLE_PART = 0.15
@@ -84,7 +87,7 @@ def draw(column: list[Axes], snapshot: Snapshot, colours: ScalarMappable) -> Non
     axes.set(xlabel=names[0], ylabel=names[1])
 
 
-def compose(snapshots: list[Snapshot], common: Optional[Scale], is_steady: bool = False) -> Figure:
+def compose(snapshots: list[Snapshot], titles: list[str], common: Optional[Scale]) -> Figure:
     first = snapshots[0]
     ratio = 0.7 if first.dimension == 1 else min(max(side_ratio(first), 0.55), 1.2)
     rows = 2 if first.dimension == 3 else 1
@@ -92,11 +95,10 @@ def compose(snapshots: list[Snapshot], common: Optional[Scale], is_steady: bool 
                     layout="constrained")
     grid = figure.subplots(rows, len(snapshots), squeeze=False,
                            sharey=first.dimension == 1 and common is not None)
-    for column, snapshot in zip(grid.T, snapshots):
+    for column, snapshot, title in zip(grid.T, snapshots, titles):
         colours = (common or Scale.of(snapshot)).colours()
         draw(list(column), snapshot, colours)
-        column[0].set_title(f"steady {snapshot.quantity}" if is_steady
-                            else f"{snapshot.quantity} at t = {snapshot.time:.4g}")
+        column[0].set_title(f"{snapshot.quantity}, {title}")
         if first.dimension == 1 and common is not None:
             column[0].update_datalim([(0, common.low), (0, common.high)], updatex=False)
             column[0].autoscale_view()
@@ -110,12 +112,10 @@ def spread(entries: list[tuple[float, Path]], most: int) -> list[tuple[float, Pa
     return [entries[k] for k in picks]
 
 
-def animate(entries: list[tuple[float, Path]], path: Path) -> None:
+def animate(figures: Iterable[Figure], path: Path) -> None:
     frames = []
     places = None
-    common = common_scale([Scale.of(Snapshot(*entry)) for entry in entries])
-    for entry in entries:
-        figure = compose([Snapshot(*entry)], common)
+    for figure in figures:
         # The first frame's layout is kept, or the picture would jump with the labels.
         if places:
             figure.set_layout_engine("none")
@@ -128,18 +128,44 @@ def animate(entries: list[tuple[float, Path]], path: Path) -> None:
     frames[0].save(path, save_all=True, append_images=frames[1:], duration=120, loop=0)
 
 
-def plot_fields(folder: Path, is_steady: bool) -> list[Path]:
+def titles_of(folder: Path, study: str, entries: list[tuple[float, Path]]) -> list[str]:
+    """A snapshot's time is the number of a mode, or a frequency, in those studies."""
+    if study == "modes":
+        named = [list(row.items())[1] for row in read_table(folder / "modes.csv", ["mode"])]
+        return [f"mode {k + 1}: {name} {float(value):.5g}" for k, (name, value) in enumerate(named)]
+    return ["steady" if study == "steady" else
+            f"{'frequency' if study == 'frequency' else 't ='} {time:.4g}" for time, _ in entries]
+
+
+def plot_fields(folder: Path, study: str) -> list[Path]:
     index = folder / "solution.pvd"
     entries = read_index(index) if index.exists() else []
     if not entries:
         return []
     picture, animation = folder / "solution.png", folder / "solution.gif"
-    # The start is often zero everywhere, and says least.
-    shown = spread(entries, 4)[1:] if len(entries) > 3 else entries
-    snapshots = [Snapshot(*entry) for entry in shown]
-    compose(snapshots, common_scale(list(map(Scale.of, snapshots))), is_steady).savefig(
-        picture, dpi=100)
-    if len(entries) == 1:
+    is_in_time, is_body = study not in ("modes", "frequency"), is_solid(entries[0][1])
+    if not is_in_time:
+        shown = entries[:MOST_SHAPES if is_body else MOST_SHAPES // 2]
+    else:
+        # The start is often zero everywhere, and says least.
+        shown = spread(entries, 4)[1:] if len(entries) > 3 else entries
+    titles = titles_of(folder, study, shown)
+    frames = spread(entries, MOST_FRAMES) if is_in_time and len(entries) > 1 else []
+    if is_body:
+        bodies, moving = ([Body(path) for _, path in part] for part in (shown, frames))
+        scales = Scales.of(bodies + moving) if is_in_time else None
+        still = compose_bodies(bodies, titles, scales)
+        figures = (compose_bodies([body], [title], scales)
+                   for body, title in zip(moving, titles_of(folder, study, frames)))
+    else:
+        snapshots = [Snapshot(*entry) for entry in shown]
+        still = compose(snapshots, titles,
+                        common_scale(list(map(Scale.of, snapshots))) if is_in_time else None)
+        common = common_scale([Scale.of(Snapshot(*entry)) for entry in frames]) if frames else None
+        figures = (compose([Snapshot(*entry)], [title], common)
+                   for entry, title in zip(frames, titles_of(folder, study, frames)))
+    still.savefig(picture, dpi=100)
+    if not frames:
         return [picture]
-    animate(spread(entries, MOST_FRAMES), animation)
+    animate(figures, animation)
     return [picture, animation]

@@ -45,6 +45,18 @@ def read_grid(path: Path) -> Any:
     return reader.GetOutput()
 
 
+def outer_triangles(grid: Any) -> tuple[Any, Array, Array]:
+    """The outside of a solid, or all of a flat grid: VTK's mesh, its points and its triangles."""
+    outside = vtkDataSetSurfaceFilter()
+    outside.SetInputData(grid)
+    triangles = vtkTriangleFilter()
+    triangles.SetInputConnection(outside.GetOutputPort())
+    triangles.Update()
+    mesh = triangles.GetOutput()
+    corners = vtk_to_numpy(mesh.GetPolys().GetData()).reshape(-1, 4)[:, 1:]
+    return mesh, vtk_to_numpy(mesh.GetPoints().GetData()).copy(), corners.copy()
+
+
 def flat_axes(points: Array, dimension: int) -> tuple[Array, list[str]]:
     """Rows that span a mesh in any plane or on any line, and their names."""
     sides = np.ptp(points, axis=0)
@@ -109,11 +121,5 @@ class Snapshot:
 
     def surface(self) -> tuple[Array, Array, Array]:
         """The points, triangles and values of the outside of a solid."""
-        outside = vtkDataSetSurfaceFilter()
-        outside.SetInputData(self.grid)
-        triangles = vtkTriangleFilter()
-        triangles.SetInputConnection(outside.GetOutputPort())
-        triangles.Update()
-        mesh = triangles.GetOutput()
-        corners = vtk_to_numpy(mesh.GetPolys().GetData()).reshape(-1, 4)[:, 1:]
-        return vtk_to_numpy(mesh.GetPoints().GetData()).copy(), corners.copy(), shown_values(mesh)
+        mesh, points, triangles = outer_triangles(self.grid)
+        return points, triangles, shown_values(mesh)

@@ -14,6 +14,8 @@ from program import (BUILD, DATA, ROOT, SLIT_WAVE, command, largest_difference, 
                      read_snapshot)
 
 CUBE = {"Mesh/Upper corner": "1, 1, 1", "Mesh/Cells": 2}
+BLOCK = {"Problem/Equation": "elasticity", "Problem/Dirichlet boundaries": "left",
+         "Problem/Source": "[0, -1]", "Mesh/Cells": 4, "Output/Probes": "1, 1"}
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -111,7 +113,13 @@ def test_picture_shows_the_sign_of_the_field(run):
      ["solution.png"]),
     ({"Study/Refinements": 0}, ROOT / "prm/paper/figure2.prm", ["errors.svg", "errors.png"]),
     ({"Study/Refinements": 0}, ROOT / "prm/paper/figure3.prm", ["work.svg", "work.png"]),
-    ({"Study/Refinements": "0, 1"}, ROOT / "prm/slit_refinement.prm", ["refinement.svg"])])
+    ({"Study/Refinements": "0, 1"}, ROOT / "prm/slit_refinement.prm", ["refinement.svg"]),
+    ({**BLOCK, "Output/Fluxes": "true"}, None, ["solution.png", "probes.png", "quantities.png"]),
+    ({**BLOCK, **CUBE, "Problem/Source": "[0, 0, 1]", "Output/Probes": "1, 1, 1",
+      "Study/Type": "modes"}, None, ["solution.png"]),
+    ({**BLOCK, "Study/Type": "frequency", "Study/Frequencies": "linear(0, 1, 50)"}, None,
+     ["frequency.png", "frequency.svg"]),
+    ({"Study/Type": "modes"}, None, ["solution.png"])])
 def test_every_kind_of_result_is_drawn(run, settings, base, names):
     folder = run(settings, base).folder
     plot(folder)
@@ -120,6 +128,18 @@ def test_every_kind_of_result_is_drawn(run, settings, base, names):
             assert np.asarray(Image.open(folder / name).convert("L")).std() > 10
         else:
             assert ("<!-- paper -->" in (folder / name).read_text()) == ("paper" in str(base))
+
+
+def test_a_body_is_drawn_bent_the_way_of_its_load(run):
+    def drop_of_the_free_end(load):
+        folder = run({**BLOCK, "Mesh/Upper corner": "8, 1", "Mesh/Cells": "16, 2",
+                      "Study/Type": "steady", "Problem/Source": f"[0, {load}]"}).folder
+        plot(folder)
+        pixels = np.asarray(Image.open(folder / "solution.png").convert("RGB"), dtype=int)
+        rows, columns = np.nonzero(np.ptp(pixels[:, :pixels.shape[1] * 2 // 3], axis=2) > 40)
+        return rows[columns > columns.max() - 10].mean() - rows[columns < columns.min() + 10].mean()
+
+    assert drop_of_the_free_end(-1e-9) > 3 > -3 > drop_of_the_free_end(1e-9)
 
 
 def test_plotting_a_damaged_folder_is_an_error(run, tmp_path):
