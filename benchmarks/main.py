@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from calculix import SIZES, calculix_table
 from contest import Contest, json_output
 from everyday import print_everyday_table, problem_names
 from parts import VARIANTS, parts_table
@@ -44,12 +45,14 @@ def run_contests(arguments: argparse.Namespace) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
-    parser.add_argument("benchmark", choices=["quick", "full", "parts", "everyday", "starts"])
+    parser.add_argument("benchmark",
+                        choices=["quick", "full", "parts", "everyday", "starts", "calculix"])
     parser.add_argument("parts", nargs="*",
                         help="of A, A2, B, B2, C2, C3, D, scaling, bandwidth, or for everyday of "
-                             "the problems in benchmarks/everyday; all by default")
+                             "the problems in benchmarks/everyday, or for calculix of bracket and "
+                             "fine; all by default")
     parser.add_argument("--limit", type=float, help="seconds for one run: 600, for everyday 30")
-    parser.add_argument("--repeats", type=int, default=3, help="for quick, full and parts")
+    parser.add_argument("--repeats", type=int, default=3, help="for all but everyday and starts")
     parser.add_argument("--patience", type=float, default=1,
                         help="for everyday: the multiple of auto's time that a rival may take")
     parser.add_argument("--count", type=int, default=2000, help="of the starts")
@@ -63,6 +66,11 @@ def main() -> None:
         sys.exit(0 if met else 1)
     if arguments.benchmark == "starts":
         sys.exit(0 if print_starts(arguments.count) else 1)
+    if arguments.benchmark == "calculix":
+        for name in SIZES:
+            if name in (arguments.parts or SIZES):
+                print(calculix_table(name, arguments.repeats) + "\n", flush=True)
+        return
     run_contests(arguments)
 
 
