@@ -10,6 +10,8 @@ constexpr double noticeable_work = 2e10;
 /// A pace is known after so many seconds, and a wait of so many more deserves a word.
 constexpr double settling_seconds = 1.5;
 constexpr double long_wait = 20;
+/// A displacement mostly has few modes, and so many solves may pass before that shows.
+constexpr long solves_to_find_modes = 40;
 
 std::string text_of(const Remedy &remedy, double tolerance) {
   std::vector<std::string> settings;
@@ -63,10 +65,12 @@ void ProgressReport::update(double worth, double reached, long solves) {
   const double left = console_.progress((worth - start_) / (all_.time.end - start_), detail);
   if (since_begin_.seconds() < settling_seconds || left < std::max(long_wait, 5 * announced_))
     return;
-  announced_ = left;
   // A basis that has not ended a step yet may still find all the modes that matter.
   const bool may_end_early =
       method_ == Method::resolvent && reached == start_ && all_.model.structure().has_velocity();
+  if (may_end_early && all_.solver.norm == Norm::l2 && solves < solves_to_find_modes)
+    return;
+  announced_ = left;
   console_.note("at this pace the run will take another " + duration_text(left) +
                 (may_end_early ? ", or far less if few modes matter; " : "; ") + advice());
 }
