@@ -9,6 +9,7 @@ namespace resolvent {
 std::vector<NamedMotion> solid_motions(const Points &nodes, int dimension, const Point &centre) {
   const std::string axes = "xyz";
   std::vector<NamedMotion> motions;
+  motions.reserve(dimension == 3 ? 6 : 3);
   for (int axis = 0; axis < dimension; ++axis)
     motions.push_back(
         {axes.substr(axis, 1), Vector<double>::Unit(dimension, axis).replicate(nodes.size(), 1)});

@@ -3,6 +3,7 @@
 #include "equations/null_search.h"
 #include "equations/rounded_entries.h"
 #include "solvers/conjugate_gradient.h"
+#include "solvers/null_space.h"
 
 namespace resolvent {
 namespace {
@@ -36,7 +37,7 @@ std::shared_ptr<const NullSpace> ForeignPencil::null_space() {
   if (!null_space_ && symmetric_)
     adopt_unresisted_motions(widest_row * assembly_rounding);
   if (!null_space_) {
-    null_space_ = Pencil::null_space();
+    null_space_ = std::make_shared<NullSpace>(*this, floating_parts());
     if (use_.needs.null_space && symmetric_)
       search_null_space();
   }
