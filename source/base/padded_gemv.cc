@@ -15,6 +15,9 @@ int resolvent_padded_zgemv(const char *transpose, const int *rows, const int *co
                            const double *alpha, const double *matrix, const int *stride,
                            const double *x, const int *x_step, const double *beta, double *y,
                            const int *y_step) {
+  // Eigen gives an empty matrix the stride 0, of which BLAS complains on the terminal.
+  if (*rows == 0 || *columns == 0)
+    return 0;
   if (*transpose != 'N')
     return zgemv_(transpose, rows, columns, alpha, matrix, stride, x, x_step, beta, y, y_step);
   std::vector<std::complex<double>> padded(*columns + 2);
