@@ -20,6 +20,8 @@ public:
   /// Sets of variables, with a bit for each.
   static constexpr unsigned of_space = 0b111;
   static constexpr unsigned of_time = 1U << time;
+  static constexpr unsigned of_u = of_time << 1;
+  static constexpr unsigned of_second = of_time << 2;
 
   struct Node {
     Operation operation;

@@ -98,7 +98,8 @@ std::string respelt(const Setting &setting) {
 std::string home_of(const std::string &name, bool is_called,
                     const std::optional<std::string> &guess) {
   const std::string of_solution =
-      "the solution may stand only in Problem/Nonlinearity and Output/Integrals";
+      "a source that depends on the solution is a Problem/Nonlinearity; in a scalar equation "
+      "Density, Diffusion, Reaction and the Neumann and Robin data may depend on it too";
   const std::string of_space = "this key is a constant; coefficients, sources and initial and "
                                "boundary values may depend on the place";
   const std::map<std::string, std::string> homes{
@@ -108,8 +109,8 @@ std::string home_of(const std::string &name, bool is_called,
       {"x", of_space},
       {"y", of_space},
       {"z", of_space},
-      {"t",
-       "this key cannot depend on time; sources, boundary values and Problem/Nonlinearity may"},
+      {"t", "this key cannot depend on time; sources and boundary values may, and in a scalar "
+            "equation Density, Diffusion, Reaction and Robin coefficient"},
       {"r", "write sqrt(x^2 + y^2) for a radius, or x in an axisymmetric body"}};
   if (homes.count(name) > 0)
     return homes.at(name);
