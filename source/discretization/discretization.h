@@ -75,6 +75,15 @@ struct Quadrature {
   Geometry geometry = Geometry::plane;
   /// Outward, and only on request.
   std::vector<Point> normals = {};
+
+  // Only elements have these. The first two need a rule with gradients, whose entries stand behind
+  // each other for each point.
+  std::function<Vector<double>(In<double>)> gradients = {};
+  /// Against the gradient of each node's basis function.
+  std::function<Vector<double>(In<double>)> integrate_fluxes = {};
+  /// The matrix of the basis functions, or of their gradients, under a coefficient with a column
+  /// for each point: a number, or the entries of a symmetric tensor.
+  std::function<LocalMatrix(const Matrix<double> &, bool)> assemble = {};
 };
 
 /// The values that are prescribed: a node's, or for a solid its displacement along a direction.
@@ -182,6 +191,13 @@ public:
   virtual Vector<double> to_load(In<double> nodal) const = 0;
 
   virtual Quadrature volume() const = 0;
+  /// The one by which the coefficients have entered the matrices.
+  virtual Quadrature rule_of_assembly(bool /*with_gradients*/) const { return volume(); }
+  /// The pencil with two of Quadrature::assemble's matrices added, or null if none is stored.
+  virtual std::unique_ptr<Pencil> changed_pencil(const LocalMatrix & /*mass*/,
+                                                 const LocalMatrix & /*stiffness*/) const {
+    return nullptr;
+  }
   /// Only outer faces have normals.
   virtual Quadrature surface(const std::vector<bool> & /*regions*/, bool /*with_normals*/) const {
     return {};

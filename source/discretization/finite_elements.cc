@@ -117,6 +117,19 @@ public:
     return record_quadrature(node_count(), model_.geometry,
                              [&](auto &visit) { space_->for_each_cell(1, false, visit); });
   }
+  Quadrature rule_of_assembly(bool with_gradients) const override {
+    return record_quadrature(node_count(), model_.geometry, [&](auto &visit) {
+      space_->for_each_cell(form_->weight_degree(), with_gradients, visit);
+    });
+  }
+  std::unique_ptr<Pencil> changed_pencil(const LocalMatrix &mass,
+                                         const LocalMatrix &stiffness) const override {
+    return pencil_->plus({map_.on_unknowns(mass),
+                          map_.on_unknowns(stiffness),
+                          {},
+                          map_.used_numbers(),
+                          map_.used_numbers()});
+  }
   Quadrature surface(const std::vector<bool> &regions, bool with_normals) const override {
     return record_quadrature(node_count(), model_.geometry, [&](auto &visit) {
       space_->for_each_face(regions, with_normals, visit);

@@ -178,6 +178,10 @@ void NodeMap::keep_unknowns(LocalMatrix &nodal, LocalMatrix &kept) const {
   LocalMatrix().swap(nodal);
 }
 
+LocalMatrix NodeMap::on_unknowns(const LocalMatrix &nodal) const {
+  return LocalMatrix(expansion_.transpose()) * LocalMatrix(nodal * expansion_);
+}
+
 LocalMatrix NodeMap::prescribed_columns(const LocalMatrix &nodal, bool transposed) const {
   std::vector<bool> is_prescribed(nodal.rows(), false);
   for (const int entry : roles_.prescribed)

@@ -29,6 +29,8 @@ public:
   Vector<double> to_load(In<double> nodal) const;
   /// Cuts one of NodalMatrices down to the used unknowns, and may take its storage.
   void keep_unknowns(LocalMatrix &nodal, LocalMatrix &kept) const;
+  /// The same for a matrix in which constrained nodes still have their own entries.
+  LocalMatrix on_unknowns(const LocalMatrix &nodal) const;
   /// One of NodalMatrices, or its transpose, with zeros in the columns that no prescribed value
   /// reaches.
   LocalMatrix prescribed_columns(const LocalMatrix &nodal, bool transposed = false) const;

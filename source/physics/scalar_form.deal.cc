@@ -165,14 +165,16 @@ Physics scalar_physics() {
       "Schrödinger ρ u' = i L u + f + g.",
       {{"Density", "1",
         "ρ > 0: an expression in x, y, z, or one for each material, as in 'steel: 7.8; 2, 3: 1 + "
-        "x; default: 1'."},
+        "x; default: 1'. For heat it may depend on t and u."},
        {"Diffusion", "1",
-        "a > 0, in the same form. It may be a tensor: its diagonal '[7, 0.8]', or its rows '[[7, "
+        "a > 0, in the same form and in t and u. It may be a tensor: its diagonal '[7, 0.8]', or "
+        "its rows '[[7, "
         "1], [1, 0.8]]'."},
        {"Velocity", "",
         "b for heat, as in '[1 - y^2, 0]' or for each material: ρ (u' + b·grad u) = L u + f + g.",
         needs_heat, true},
-       {"Reaction", "0", "c, in the same form: for Schrödinger the potential, of either sign."},
+       {"Reaction", "0",
+        "c, in the same form and in t and u: for Schrödinger the potential, of either sign."},
        {"Damping", "0", "d >= 0 for waves, in the same form.", needs_wave, true}},
       {"u", "v", "u_imag", "flux", "flux"},
       make_in_dimension<ScalarForm>};

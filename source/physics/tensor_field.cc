@@ -61,11 +61,11 @@ std::vector<Setting> lists_of_entries(const Setting &setting,
 }
 
 std::vector<Field> fields_of_entries(const Setting &setting, const Constants &constants,
-                                     const Regions &regions,
+                                     const Regions &regions, Expression::Arguments arguments,
                                      const std::function<Texts(const Setting &)> &take_apart) {
   std::vector<Field> fields;
   for (const Setting &list : lists_of_entries(setting, take_apart))
-    fields.emplace_back(list, constants, Expression::Arguments::space, regions);
+    fields.emplace_back(list, constants, arguments, regions);
   return fields;
 }
 
@@ -123,7 +123,7 @@ std::vector<bool> PartialVector::regions_with_value(int direction, const Regions
 VectorField::VectorField(const Setting &setting, const Constants &constants, const Regions &regions,
                          int dimension)
     : placement_(constants.placement), dimension_(dimension),
-      entries_(fields_of_entries(setting, constants, regions,
+      entries_(fields_of_entries(setting, constants, regions, Expression::Arguments::space,
                                  [dimension = placement_ ? 3 : dimension](const Setting &value) {
                                    return entries_or_zeros(value, dimension);
                                  })) {
@@ -144,16 +144,17 @@ Point VectorField::operator()(const Point &point, int region) const {
 }
 
 TensorField::TensorField(const Setting &setting, const Constants &constants, const Regions &regions,
-                         int dimension)
+                         int dimension, Expression::Arguments arguments)
     : placement_(constants.placement), dimension_(placement_ ? 3 : dimension) {
   const std::vector<Labelled> values = parse_labelled(setting);
   if (std::none_of(values.begin(), values.end(),
                    [](const Labelled &entry) { return is_bracketed(entry.value.text); }))
-    entries_.emplace_back(setting, constants, Expression::Arguments::space, regions);
+    entries_.emplace_back(setting, constants, arguments, regions);
   else
-    entries_ = fields_of_entries(setting, constants, regions, [this](const Setting &value) {
-      return entries_of_tensor(value, dimension_);
-    });
+    entries_ =
+        fields_of_entries(setting, constants, regions, arguments, [this](const Setting &value) {
+          return entries_of_tensor(value, dimension_);
+        });
 }
 
 Eigen::Matrix3d TensorField::positive_definite(const Point &point, int region) const {

@@ -53,7 +53,7 @@ private:
 class TensorField {
 public:
   TensorField(const Setting &setting, const Constants &constants, const Regions &regions,
-              int dimension);
+              int dimension, Expression::Arguments arguments = Expression::Arguments::space);
 
   /// Row by row, or only one if all tensors are numbers.
   const std::vector<Field> &entries() const { return entries_; }

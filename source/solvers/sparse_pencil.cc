@@ -131,6 +131,23 @@ SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks 
   symmetric_ = facts.is_symmetric;
 }
 
+std::unique_ptr<SparsePencil> SparsePencil::plus(const PencilBlocks &blocks) const {
+  const SparseMatrix more_mass(mass_.distribution(), {blocks.mass, blocks.rows, blocks.columns});
+  const SparseMatrix more(mass_.distribution(), {blocks.stiffness, blocks.rows, blocks.columns});
+  auto sum = std::make_unique<SparsePencil>(*this);
+  sum->mass_ = mass_.combined(1, 1, more_mass);
+  sum->mass_diagonal_ = sum->mass_.diagonal();
+  sum->stiffness_ =
+      stiffness_.combined(1, 1, more).with_row_sums(stiffness_.row_sums() + more.row_sums());
+  sum->well_depth_.reset();
+  sum->floating_parts_.reset();
+  sum->null_space_.reset();
+  sum->projected_ = false;
+  sum->cancelling_rate_.reset();
+  sum->cholesky_.reset();
+  return sum;
+}
+
 void SparsePencil::apply_mass(In<double> x, Out<double> y) {
   if (has_diagonal_mass())
     assign(y, mass_diagonal_.cwiseProduct(x));

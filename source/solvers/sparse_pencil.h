@@ -42,6 +42,9 @@ public:
   SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
                const SolverChoice &choice, FormFacts facts);
 
+  /// With symmetric additions to M and K inside their patterns. Collective.
+  std::unique_ptr<SparsePencil> plus(const PencilBlocks &blocks) const;
+
   const SparseMatrix &mass() const { return mass_; }
   const SparseMatrix &stiffness() const { return stiffness_; }
 
