@@ -23,7 +23,8 @@ endif()
 
 # Only the files named *.deal.cc include deal.II, whose headers take half a minute each to compile.
 file(GLOB program_sources CONFIGURE_DEPENDS
-  input/*.cc mesh/*.cc physics/*.cc discretization/*.cc problem/*.cc output/*.cc studies/*.cc app/*.cc)
+  nonlinear/*.cc input/*.cc mesh/*.cc physics/*.cc discretization/*.cc
+  problem/*.cc output/*.cc studies/*.cc app/*.cc)
 set(deal_ii_sources ${program_sources})
 list(FILTER deal_ii_sources INCLUDE REGEX "\\.deal\\.cc$")
 list(FILTER program_sources EXCLUDE REGEX "(\\.deal|/main)\\.cc$")
@@ -36,6 +37,7 @@ add_library(resolvent_parts STATIC ${program_sources})
 resolvent_configure(resolvent_parts)
 target_include_directories(resolvent_parts PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_compile_definitions(resolvent_parts PUBLIC RESOLVENT_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(resolvent_parts PRIVATE zgemv_=resolvent_padded_zgemv)
 target_link_libraries(resolvent_parts PUBLIC resolvent_library LAPACK::LAPACK nlohmann_json::nlohmann_json
   PRIVATE resolvent_fftw resolvent_muparser ZLIB::ZLIB)
 

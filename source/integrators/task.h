@@ -87,6 +87,8 @@ public:
   virtual void foresee(double /*work*/, const std::vector<Remedy> & /*remedies*/) {}
   /// Called when the work so far is given up for another method, and progress starts anew.
   virtual void change_method(Method /*method*/, const std::string & /*reason*/) {}
+  /// Called when the steps so far are given up, and the run is back at its start.
+  virtual void start_over(const std::string & /*reason*/) {}
   /// The ledger already includes the step.
   virtual void step_done(const Trajectory<Scalar> & /*step*/, const Ledger & /*ledger*/) {}
 };
