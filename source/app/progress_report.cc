@@ -1,6 +1,7 @@
 #include "app/progress_report.h"
 
 #include "input/text.h"
+#include "problem/reference_state.h"
 
 namespace resolvent {
 namespace {
@@ -28,6 +29,7 @@ std::string text_of(const Remedy &remedy, double tolerance) {
 void ProgressReport::start(double time, Method method) {
   start_ = time;
   method_ = method;
+  since_begin_ = {};
   console_.start_progress();
 }
 
@@ -52,6 +54,10 @@ std::string ProgressReport::advice() const {
     ways.emplace_back(
         "Mesh/Mass matrix = lumped, where the elements allow it, makes each term many "
         "times cheaper");
+  if (ways.empty() && first_changing_term(all_) != nullptr && all_.solver.step == 0)
+    ways.emplace_back(
+        "a looser Solver/Tolerance or smoother data would help, and Solver/Step gives a "
+        "plain run without error control");
   if (ways.empty())
     ways.emplace_back("a looser Solver/Tolerance, a shorter Time/End, smoother data or a coarser "
                       "mesh would help");
@@ -66,8 +72,9 @@ void ProgressReport::update(double worth, double reached, long solves) {
   if (since_begin_.seconds() < settling_seconds || left < std::max(long_wait, 5 * announced_))
     return;
   // A basis that has not ended a step yet may still find all the modes that matter.
-  const bool may_end_early =
-      method_ == Method::resolvent && reached == start_ && all_.model.structure().has_velocity();
+  const bool may_end_early = method_ == Method::resolvent && reached == start_ &&
+                             first_changing_term(all_) == nullptr &&
+                             all_.model.structure().has_velocity();
   if (may_end_early && all_.solver.norm == Norm::l2 && solves < solves_to_find_modes)
     return;
   announced_ = left;

@@ -46,7 +46,7 @@ std::vector<double> StateFiles::add_row(double time, const Solution &solution,
     values = quantities_.at(solution, time, prescribed_rate);
     quantity_file_->append({row_at(time, values)});
   }
-  std::vector<double> sizes{solution.norm(norm_), solution.energy()};
+  std::vector<double> sizes{solution.norm(norm_), quantities_.energy(solution, time)};
   if (motions_.empty())
     sizes.push_back(solution.integral());
   for (const NamedMotion &motion : motions_)

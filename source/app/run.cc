@@ -68,7 +68,7 @@ public:
     since_save_ = {};
     if (evolution_.ledger().time > std::max(saved_time_, 0.0))
       save();
-    // The steps of a Runge-Kutta method are short anyway, and cannot be cut.
+    // The steps of a nonlinear run are short anyway, and cannot be cut.
     return evolution_.is_nonlinear() || !save_after_step_ ? Request::proceed : Request::finish_step;
   }
 
@@ -79,6 +79,20 @@ public:
   void change_method(Method method, const std::string &reason) override {
     job_.console().say("method " + name_of(method) + ": " + reason);
     progress_.start(evolution_.ledger().time, method);
+  }
+
+  void start_over(const std::string &reason) override {
+    job_.console().note(reason);
+    recorder_.emplace(all_, job_.folder(), evolution_, watched_, earlier_.recorded);
+    if (job_.checkpoint() == nullptr)
+      recorder_->start();
+    // Neither checkpoint may count on what has gone.
+    if (saved_time_ > evolution_.ledger().time) {
+      save();
+      save();
+    }
+    job_.folder().discard_unfinished(count(recorder_->recorded().snapshots));
+    progress_.start(evolution_.ledger().time, evolution_.method().method);
   }
 
   void step_done(const Trajectory<Scalar> &step, const Ledger & /*ledger*/) override {
@@ -132,7 +146,7 @@ private:
 
   /// Without what the recorder knows.
   RunState state() const {
-    const SolverCounts &counts = evolution_.op().counts();
+    const SolverCounts &counts = evolution_.counts();
     return {evolution_.ledger(),
             {},
             earlier_.solves + start_counts_.solves + counts.solves,
@@ -186,7 +200,7 @@ private:
   Json summarize(const Solution &solution) {
     const RunState now = state();
     const Ledger &ledger = now.ledger;
-    const SolverCounts &counts = evolution_.op().counts();
+    const SolverCounts &counts = evolution_.counts();
     const auto relative = [&](double error) {
       return now.error_kind == ErrorKind::none ? Json()
                                                : Json(error > 0 ? error / now.whole_norm : 0.0);
@@ -248,7 +262,7 @@ private:
                 number("solves", 12) + " solves; norm " + number("norm_initial", 9) + " -> " +
                 number("norm_final", 9));
     if (summary["error_kind"] == "none")
-      console.say("no error control: the step is fixed, and this method has no bound");
+      console.say("no error control: the step is fixed, and this run has no bound");
     else
       console.say(
           (summary["error_kind"] == "bound" ? "error bound " : "error estimate (not a bound) ") +
@@ -263,7 +277,9 @@ private:
       for (const auto &[column, bound] : summary["probe_error_bounds"].items())
         if (listed.size() < most_listed && std::isfinite(bound.template get<double>()))
           listed.push_back(column + " " + brief(bound.template get<double>(), 2));
-      console.say("error bounds at the probes: " + join(listed, ", ") +
+      console.say((evolution_.is_nonlinear() ? "error estimates at the probes: "
+                                             : "error bounds at the probes: ") +
+                  join(listed, ", ") +
                   (listed.size() == most_listed ? "; all are in summary.json" : ""));
     }
     if (summary["sample_error_bound"] > summary["tolerance"] &&

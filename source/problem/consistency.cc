@@ -1,5 +1,7 @@
 #include "problem/consistency.h"
 
+#include "problem/reference_state.h"
+
 namespace resolvent {
 namespace {
 
@@ -69,9 +71,22 @@ void check_solid(const Parameters &all, const Checker &checker) {
                  "the snapshots of a solid have its stress instead; remove it");
 }
 
+void check_changing_coefficients(const Parameters &all) {
+  if (all.model.physics->is_solid)
+    return;
+  const Setting &density = all.model.keys.at("Density");
+  if (changes(density) && all.model.structure().oscillates())
+    density.fail("it may depend on t and u only in the heat equation; divide the equation by it");
+  for (const Setting *coefficient : {&density, &all.model.keys.at("Diffusion")})
+    if (changes(*coefficient) && all.discretization != DiscretizationKind::finite_elements)
+      coefficient->fail(
+          "it may depend on t and u only with Problem/Discretization = finite elements");
+}
+
 void check_spectral(const Parameters &all, const Checker &checker) {
-  checker.forbid({"Problem/Nonlinearity", "Problem/Nonlinearity imaginary part"},
-                 "modes and frequencies are those of a linear problem; remove it");
+  if (const Setting *term = first_changing_term(all))
+    term->fail("modes and frequencies are those of a linear problem that does not change; remove "
+               "it, or put numbers for its t and u");
   if (all.study.type != StudyType::frequency)
     return;
   if (all.model.structure().is_complex())
@@ -131,10 +146,6 @@ void check_results(const Parameters &all, const Checker &checker) {
         .fail("the Schrödinger equation has no steady state but zero; start from a formula");
   if (all.model.structure().is_complex())
     checker.forbid({"Output/Fluxes"}, "the Schrödinger equation has none; remove it");
-  if (is_steady || all.starts_steady())
-    checker.forbid({"Problem/Nonlinearity"},
-                   "a steady state is computed for linear problems only; run this one in time "
-                   "until it settles, and go on from there with Problem/Initial state");
   if (is_steady)
     checker.forbid({"Problem/Initial state", "Output/Probe rates"},
                    "has no effect in a steady run; remove it");
@@ -188,6 +199,7 @@ void check_consistency(const Parameters &all) {
   check_solid(all, checker);
   check_form_keys(all, checker);
   check_discretization(all, checker);
+  check_changing_coefficients(all);
   if (all.is_spectral())
     return check_spectral(all, checker);
 

@@ -1,5 +1,7 @@
 #include "problem/data_terms.h"
 
+#include "base/threads.h"
+#include "input/formula_batch.h"
 #include "input/text.h"
 #include "physics/tensor_field.h"
 
@@ -9,36 +11,58 @@ namespace {
 constexpr Expression::Arguments of_time = Expression::Arguments::space_and_time;
 constexpr std::array<Complex, 2> units{1, {0, 1}};
 
+/// The field with zeros in place of the expressions that are not as asked.
+Field part_of(const Field &field, bool with_solution) {
+  std::vector<Expression> expressions = field.expressions();
+  for (Expression &expression : expressions)
+    if (((expression.formula().variables() & (Formula::of_u | Formula::of_second)) != 0) !=
+        with_solution)
+      expression = expression.with_formula(sum_of({}));
+  return field.with_expressions(std::move(expressions));
+}
+
 class Collector {
 public:
   Collector(const Inputs &inputs, Discretization &space, const Constants &constants, double level)
       : all_(inputs.parameters()), space_(space), constants_(constants), level_(level),
-        directions_(space.directions()) {
+        directions_(space.directions()) {}
+
+  std::vector<DataTerm> terms(const Inputs &inputs) && {
     const Parameters::Data &data = all_.data;
-    if (level != 0 && all_.discretization == DiscretizationKind::matrices)
+    if (level_ != 0 && all_.discretization == DiscretizationKind::matrices)
       add_rows(in_materials(data.source[0].with_text("1")),
-               -level * space.pencil().stiffness_of_constant(), 1);
+               -level_ * space_.pencil().stiffness_of_constant(), 1);
     if (const Matrix<Complex> *loads = inputs.matrix_vectors(all_.matrices.load))
       add_loads(*loads);
     else
       add_volume_sources();
     add_point_sources(data.point_sources);
+    for (const int part : {0, 1})
+      add_prescribed(data.dirichlet[part], part);
+    add_all_fluxes();
+    for (const FormLoad &load : space_.form_loads())
+      add_form_load(load);
+    return std::move(terms_);
+  }
+
+  std::vector<ChangingFlux> changing_fluxes() && {
+    add_all_fluxes();
+    return std::move(changing_);
+  }
+
+private:
+  void add_all_fluxes() {
+    const Parameters::Data &data = all_.data;
     // A flux comes out of K u, and so has its factor.
     const Complex of_flux = all_.model.structure().factor;
     for (const int part : {0, 1}) {
-      add_prescribed(data.dirichlet[part], part);
       add_fluxes(data.neumann[part], BoundaryKind::neumann, units[part] * of_flux);
       add_fluxes(data.robin[part], BoundaryKind::robin, units[part] * of_flux,
                  part == 0 ? &all_.model.robin_coefficient : nullptr);
     }
     add_fluxes(data.absorbing, BoundaryKind::absorbing, 1);
-    for (const FormLoad &load : space.form_loads())
-      add_form_load(load);
   }
 
-  std::vector<DataTerm> terms() && { return std::move(terms_); }
-
-private:
   Field in_materials(const Setting &text) const {
     return {text, constants_, of_time, space_.materials()};
   }
@@ -100,7 +124,8 @@ private:
   }
 
   void add_volume_sources() {
-    const Field reaction = in_materials(all_.model.keys.at("Reaction"));
+    const Setting &key = all_.model.keys.at("Reaction");
+    const Field reaction = in_materials(level_ != 0 ? key : key.with_text("0"));
     for (const int part : {0, 1}) {
       const std::vector<Setting> entries = entries_of_vector(all_.data.source[part], directions_);
       for (int d = 0; d < directions_; ++d) {
@@ -270,13 +295,20 @@ private:
                   const Setting *of_constant = nullptr) {
     const std::vector<Setting> entries = entries_of_vector(setting, directions_);
     for (int d = 0; d < directions_; ++d) {
-      Field field(entries[d], constants_, of_time, space_.boundaries());
+      Field field(entries[d], constants_,
+                  directions_ == 1 ? Expression::Arguments::solution : of_time,
+                  space_.boundaries());
       const std::vector<bool> regions =
           kind == BoundaryKind::neumann ? loaded_regions(field, d) : space_.boundary_regions(kind);
       confine(field, regions, kind, of_constant);
       if (field.is_zero())
         continue;
       Quadrature surface = space_.surface(regions, false);
+      if (const Field changing = part_of(field, true); !changing.is_zero())
+        changing_.push_back({changing, std::make_shared<Quadrature>(surface), factor});
+      field = part_of(field, false);
+      if (field.is_zero())
+        continue;
       add_on_boundary({DataTerm::Kind::flux, field,
                        std::make_shared<Points>(std::move(surface.points)),
                        along(d, surface.integrate), factor, Sampling::on_faces, regions});
@@ -292,13 +324,19 @@ private:
   Quadrature volume_;
   std::shared_ptr<const Points> volume_points_;
   std::vector<DataTerm> terms_;
+  std::vector<ChangingFlux> changing_;
 };
 
 } // namespace
 
 std::vector<DataTerm> data_terms(const Inputs &inputs, Discretization &space,
                                  const Constants &constants, double level) {
-  return Collector(inputs, space, constants, level).terms();
+  return Collector(inputs, space, constants, level).terms(inputs);
+}
+
+std::vector<ChangingFlux> changing_fluxes(const Inputs &inputs, Discretization &space,
+                                          const Constants &constants) {
+  return Collector(inputs, space, constants, 0).changing_fluxes();
 }
 
 std::vector<bool> regions_with_inflow(const Discretization &space,
@@ -352,15 +390,28 @@ Eigen::SparseVector<double> locate(const Discretization &space, const Setting &p
 
 Vector<double> sample(const Field &field, const Quadrature &rule, const NodalFields &solution,
                       double time) {
-  const Vector<double> u = rule.evaluate(solution.values.front());
-  const Vector<double> second =
-      solution.values.size() == 1 ? 0 * u : rule.evaluate(solution.values.back());
+  return sample(field, rule.points, time, rule.evaluate(solution.values.front()),
+                solution.values.size() == 1 ? Vector<double>()
+                                            : rule.evaluate(solution.values.back()));
+}
+
+Vector<double> sample(const Field &field, const Points &points, double time, In<double> u,
+                      In<double> second) {
   Vector<double> values(u.size());
-  for (Index i = 0; i < values.size(); ++i) {
-    const Expression *formula = field.expression(rule.points.region(i));
-    values[i] =
-        formula == nullptr ? 0 : (*formula)(rule.points.locations[i], time, u[i], second[i]);
-  }
+  for_blocks(u.size(), vector_block, [&](Index first, Index length) {
+    for (Index begin = first, end = first; begin < first + length; begin = end) {
+      const int region = points.region(begin);
+      while (end < first + length && points.region(end) == region)
+        ++end;
+      if (const Expression *expression = field.expression(region))
+        evaluate(expression->formula(),
+                 {static_cast<std::size_t>(end - begin), &points.locations[begin], time,
+                  u.data() + begin, second.size() > 0 ? second.data() + begin : nullptr},
+                 &values[begin]);
+      else
+        values.segment(begin, end - begin).setZero();
+    }
+  });
   return values;
 }
 

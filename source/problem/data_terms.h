@@ -26,6 +26,16 @@ struct DataTerm {
 std::vector<DataTerm> data_terms(const Inputs &inputs, Discretization &space,
                                  const Constants &constants, double level = 0);
 
+/// The part of a boundary value that depends on the solution, which data_terms() leaves out.
+struct ChangingFlux {
+  Field field;
+  std::shared_ptr<const Quadrature> rule;
+  Complex factor;
+};
+/// Collective.
+std::vector<ChangingFlux> changing_fluxes(const Inputs &inputs, Discretization &space,
+                                          const Constants &constants);
+
 /// The boundary regions that have a condition, or data on them. What passes any other is no inflow.
 std::vector<bool> regions_with_inflow(const Discretization &space,
                                       const std::vector<DataTerm> &terms);
@@ -49,5 +59,8 @@ Eigen::SparseVector<double> locate(const Discretization &space, const Setting &p
 /// A field with Expression::Arguments::solution at the points of a quadrature.
 Vector<double> sample(const Field &field, const Quadrature &rule, const NodalFields &solution,
                       double time);
+/// The same from the solution's values there. `second` may be empty.
+Vector<double> sample(const Field &field, const Points &points, double time, In<double> u,
+                      In<double> second);
 
 } // namespace resolvent

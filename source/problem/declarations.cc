@@ -78,16 +78,17 @@ void declare_boundaries(ParameterTable &table, Parameters &all) {
              "u there: an expression in x, y, z, t, or one for each boundary, as in 'left: 1; "
              "right: sin(t)'. For elasticity an entry may be free, as in 'roller: [free, 0]'.");
   table.text("Dirichlet imaginary part", data.dirichlet[1], "0", "For Schrödinger.");
-  table.text(
-      "Neumann value", data.neumann[0], "0",
-      "The inflow a ∂u/∂n on Neumann boundaries, in the same form. For elasticity, the traction.");
+  table.text("Neumann value", data.neumann[0], "0",
+             "The inflow a ∂u/∂n on Neumann boundaries, in the same form and in u. For elasticity, "
+             "the traction.");
   table.text("Neumann imaginary part", data.neumann[1], "0", "For Schrödinger.");
   table.text("Symmetry boundaries", model.symmetry_boundaries, "",
              "For elasticity: flat faces, at any angle, that slide in their plane.");
   table.text("Robin boundaries", model.robin_boundaries, "",
              "Where a ∂u/∂n + α u is prescribed: for elasticity, a bed of springs.");
   table.text("Robin coefficient", model.robin_coefficient, "0",
-             "α >= 0, for all Robin boundaries or for each.");
+             "α >= 0, for all Robin boundaries or for each. In a scalar equation it may depend on "
+             "t and u, and so may the next.");
   table.text("Robin value", data.robin[0], "0", "a ∂u/∂n + α u there: α times the ambient value.");
   table.text("Robin imaginary part", data.robin[1], "0", "For Schrödinger.");
   table.text("Absorbing boundaries", model.absorbing_boundaries, "",

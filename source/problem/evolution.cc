@@ -11,15 +11,6 @@ namespace {
 /// Fits of dependent signals are independent by about their accuracy.
 constexpr double merging_accuracy = 10 * time_fit_accuracy;
 
-/// What all expressions of the fields do at all points alike.
-Timeline common_timeline(const std::vector<Field> &fields, double run_length) {
-  std::vector<Formula> formulas;
-  for (const Field &field : fields)
-    for (const Expression &expression : field.expressions())
-      formulas.push_back(expression.formula());
-  return {sum_of(formulas), Timeline::Scope::same_everywhere, run_length};
-}
-
 } // namespace
 
 Strategy::Strategy(const Inputs &inputs)
@@ -42,19 +33,13 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
                              const Ledger &ledger, const Evolution *parent)
     : inputs_(inputs), constants_(constants), space_(space),
       equation_(inputs.parameters().model.equation), end_(inputs.parameters().time.end),
-      strategy_(std::move(strategy)), integrator_(strategy_.method), ledger_(ledger) {
+      strategy_(std::move(strategy)), changing_(inputs, space, constants),
+      integrator_(strategy_.method), ledger_(ledger) {
   const Parameters &all = inputs.parameters();
-  for (const Setting &part : all.data.nonlinearity)
-    nonlinearity_.emplace_back(part, constants, Expression::Arguments::solution, space.materials());
-  if (nonlinearity_[0].is_zero() && nonlinearity_[1].is_zero())
-    nonlinearity_.clear();
-  else
-    volume_ = space.volume();
-  if (is_nonlinear() && ledger.time < end_) {
-    nonlinear_switches_ = common_timeline(nonlinearity_, end_);
-    check_event_count(*nonlinear_switches_, all.data.nonlinearity[0], ledger.time, end_);
-  }
   notes_ = space.notes();
+  if (is_nonlinear() && ledger.time < end_)
+    watch_changing_terms();
+
   take_out_offsets(state);
   op_ = parent != nullptr
             ? parent->op_
@@ -118,16 +103,20 @@ void Evolution<Scalar>::check_method() const {
   const Method method = strategy_.method;
   const Setting &key =
       all.setting(all.study.type == StudyType::work ? "Study/Methods" : "Solver/Method");
-  if (is_nonlinear() && method != Method::automatic && method != Method::resolvent)
-    key.fail(name_of(method) + " does not take a nonlinearity; use resolvent");
+  if (is_nonlinear() && method != Method::automatic && method != Method::resolvent &&
+      method != Method::implicit_euler && method != Method::crank_nicolson)
+    key.fail(name_of(method) + " does not take a nonlinearity or a coefficient that changes; use "
+                               "resolvent, crank-nicolson or implicit euler");
   if (method == Method::leapfrog && op_->as_second_order() == nullptr)
     key.fail("leapfrog needs a wave equation without damping or absorption; use resolvent");
 }
 
 template <typename Scalar>
 MethodChoice Evolution<Scalar>::method() const {
-  if (is_nonlinear())
-    return {Method::resolvent, "in an exponential Runge-Kutta method of order 4"};
+  if (is_nonlinear() && !is_classical(strategy_.method))
+    return {Method::resolvent, strategy_.options.step > 0
+                                   ? "in a collocation method"
+                                   : "in a collocation method, checked by a second solution"};
   return integrator_.choice();
 }
 
@@ -179,15 +168,6 @@ void Evolution<Scalar>::open_window(Components unknowns) {
          source.amplitude});
   const double accuracy = std::min(merging_accuracy, 1e-2 * strategy_.options.tolerance);
   merging_error_ = std::max(merging_error_, merge_signals(forcing_, begin, window_.end, accuracy));
-}
-
-template <typename Scalar>
-double Evolution<Scalar>::end_of_smooth_nonlinearity(double begin, double end) {
-  if (!nonlinear_switches_)
-    return end;
-  if (nonlinear_span_.end <= begin)
-    nonlinear_span_ = nonlinear_switches_->first_span(begin, end);
-  return nonlinear_span_.end;
 }
 
 template <typename Scalar>
@@ -262,23 +242,6 @@ Vector<Scalar> Evolution<Scalar>::weighted(const Vector<double> &load, Complex f
 }
 
 template <typename Scalar>
-Vector<Scalar> Evolution<Scalar>::nonlinear_load(double time, In<Scalar> y) const {
-  const NodalFields fields = lifted(time, y).fields();
-  // At a switch, the branch of this window counts.
-  time = std::clamp(time, nonlinear_span_.first, nonlinear_span_.last);
-  Vector<Scalar> load = Vector<Scalar>::Zero(y.size());
-  for (const int part : {0, 1}) {
-    if (nonlinearity_[part].is_zero())
-      continue;
-    const Vector<double> values = sample(nonlinearity_[part], volume_, fields, time);
-    const bool is_imaginary = part == 1;
-    load += weighted(space_.to_load(volume_.integrate(values)),
-                     is_imaginary ? Complex(0, 1) : Complex(1));
-  }
-  return load;
-}
-
-template <typename Scalar>
 Task<Scalar> Evolution<Scalar>::task() const {
   Task<Scalar> task(*op_, window_.end);
   task.final_end = end_;
@@ -314,22 +277,15 @@ void Evolution<Scalar>::book_data_error() {
 template <typename Scalar>
 void Evolution<Scalar>::advance_windows(Observer<Scalar> &observer) {
   const bool keeps_norm = is_homogeneous() && task().keeps_norm();
+  if (is_nonlinear())
+    advance_nonlinear(observer);
   if (strategy_.options.relative_to == RelativeTo::current && error_kind() != ErrorKind::none &&
       !keeps_norm && ledger_.time < end_)
     survey_norms(observer);
   while (ledger_.time < end_) {
     if (ledger_.time >= window_.end)
       open_window(variation(ledger_.time, y_).unknowns);
-    const double begin = ledger_.time;
-    if (is_nonlinear()) {
-      integrate_semilinear<Scalar>(
-          task().in_largest_norm(ledger_),
-          [this](double time, In<Scalar> y) { return nonlinear_load(time, y); }, y_, ledger_,
-          observer);
-      task().weigh_carried_error(begin, ledger_);
-    } else {
-      integrator_.advance(task(), y_, ledger_, observer);
-    }
+    integrator_.advance(task(), y_, ledger_, observer);
     book_data_error();
     if (offset_.mean != 0)
       whole_norm_ = std::max(whole_norm_, solution().norm(strategy_.options.norm));

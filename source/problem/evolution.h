@@ -1,7 +1,7 @@
 #pragma once
 
-#include "integrators/exponential_runge_kutta.h"
 #include "integrators/integrate.h"
+#include "problem/changing_terms.h"
 #include "problem/initial_data.h"
 #include "problem/offset.h"
 #include "problem/sources.h"
@@ -40,7 +40,9 @@ public:
   /// What the integrator advances: the solution less its offset and the window's lifts.
   const Vector<Scalar> &state() const { return y_; }
   const Operator<Scalar> &op() const { return *op_; }
-  bool is_nonlinear() const { return !nonlinearity_.empty(); }
+  const SolverCounts &counts() const { return is_nonlinear() ? nonlinear_counts_ : op_->counts(); }
+  /// Or linear, with an operator that changes.
+  bool is_nonlinear() const { return !changing_.is_empty(); }
   bool is_homogeneous() const { return !is_nonlinear() && sources_->is_empty(); }
   MethodChoice method() const;
   ErrorKind error_kind() const;
@@ -80,13 +82,21 @@ private:
   /// As solution(), but without the offset.
   Solution variation(double time, const Vector<Scalar> &y) const;
   void open_window(Components unknowns);
-  /// How far the nonlinearity is smooth in time, or else `end`.
-  double end_of_smooth_nonlinearity(double begin, double end);
+
   void book_data_error();
   Solution lifted(double time, const Vector<Scalar> &y) const;
   Task<Scalar> task() const;
   Vector<Scalar> weighted(const Vector<double> &load, Complex factor) const;
-  Vector<Scalar> nonlinear_load(double time, In<Scalar> y) const;
+
+  void watch_changing_terms();
+  /// How far they are smooth in time, or else `end`.
+  double end_of_smooth_nonlinearity(double begin, double end);
+  /// The next end of a signal's piece, or of a cell of a pulse in a changing term.
+  double next_corner(double time) const;
+  Components nodal_solution(double time, const State &state) const;
+  /// With the window's sources.
+  Matrix<double> changing_load(double time, const State &state, const State &rate) const;
+  void advance_nonlinear(Observer<Scalar> &observer);
 
   const Inputs &inputs_;
   Constants constants_;
@@ -105,10 +115,12 @@ private:
   OutputNorms output_norms_;
   std::optional<Sources> sources_;
   std::vector<std::string> notes_;
-  std::vector<Field> nonlinearity_;
+  ChangingTerms changing_;
+  SolverCounts nonlinear_counts_;
   std::optional<Timeline> nonlinear_switches_;
   SmoothSpan nonlinear_span_{};
-  Quadrature volume_;
+  /// The shapes of the window's lifts at all nodes, for the changing terms.
+  Components nodal_lifts_;
   Integrator<Scalar> integrator_;
   Ledger ledger_;
   Window window_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/data_terms.h"
+#include "problem/changing_terms.h"
 #include "problem/solution.h"
 #include "solvers/shifted_solver.h"
 
@@ -19,9 +19,11 @@ public:
     Vector<double> storage;
   };
 
-  Fluxes(const Inputs &inputs, Discretization &space);
+  /// Keeps a reference to the changing terms.
+  Fluxes(const Inputs &inputs, Discretization &space, const ChangingTerms &changing);
 
-  const std::vector<DataTerm> &terms() const { return terms_; }
+  /// Those that have a condition, or data on them.
+  std::vector<bool> regions_with_inflow() const;
   /// `prescribed_rate` is Evolution::prescribed_rate, or null for a steady state.
   Balance at(const Solution &solution, const NodalFields &fields, double time,
              const Vector<double> *prescribed_rate);
@@ -29,12 +31,11 @@ public:
 private:
   /// The highest derivative in time at all nodes, from the equation.
   Vector<double> rate_of(const Solution &solution, const Vector<double> &load,
-                         const Vector<double> &prescribed_rate);
+                         const Vector<double> &prescribed_rate, const LinearMap<double> &more_mass);
 
   Discretization &space_;
   std::vector<DataTerm> terms_;
-  Field nonlinearity_;
-  Quadrature volume_;
+  const ChangingTerms &changing_;
   FluxRows rows_;
   std::unique_ptr<ShiftedSolver<double>> mass_solver_;
 };

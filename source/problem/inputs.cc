@@ -11,6 +11,7 @@
 #include "input/text.h"
 #include "mesh/cell_geometry.h"
 #include "mesh/mesh_file.h"
+#include "problem/reference_state.h"
 
 namespace resolvent {
 namespace {
@@ -313,10 +314,21 @@ Box Inputs::refined_box(int refinements) const {
   return box;
 }
 
+Model Inputs::reference_model(const Constants &constants) const {
+  // The centres of some cells stand for the mesh, since a coefficient may vanish on its boundary.
+  constexpr std::size_t most_points = 1000;
+  std::vector<Point> points;
+  for (std::size_t k = 0; k < mesh_.cells.size(); k += 1 + mesh_.cells.size() / most_points)
+    points.push_back(centre_of(mesh_.cells[k], mesh_.vertices));
+  if (points.empty())
+    Eigen::Vector3d::Map(points.emplace_back().data()) =
+        0.37 * as_vector(box_.lower) + 0.63 * as_vector(box_.upper);
+  return at_reference_state(parameters_, constants, points);
+}
+
 std::unique_ptr<Discretization> Inputs::discretize(const Level &level) const {
   check(level);
-  Model model = parameters_.model;
-  model.constants = level.constants;
+  Model model = reference_model(level.constants);
   model.duration = parameters_.time.end;
   model.negligible_rate =
       negligible_rate(model.structure().order, parameters_.time.end, parameters_.solver.tolerance);

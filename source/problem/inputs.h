@@ -68,6 +68,8 @@ public:
   void check(const Level &level, int vectors = 0) const;
   /// Collective.
   std::unique_ptr<Discretization> discretize(const Level &level) const;
+  /// The one that a level with these constants is assembled from; see at_reference_state().
+  Model reference_model(const Constants &constants) const;
 
 private:
   std::string read(const std::string &name, const std::string &what);

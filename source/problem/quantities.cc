@@ -1,6 +1,7 @@
 #include "problem/quantities.h"
 
 #include "input/text.h"
+#include "problem/reference_state.h"
 
 namespace resolvent {
 namespace {
@@ -11,8 +12,13 @@ constexpr Expression::Arguments of_solution = Expression::Arguments::solution;
 
 Quantities::Quantities(const Inputs &inputs, Discretization &space) : space_(space) {
   const Parameters &all = inputs.parameters();
-  if (all.output.fluxes ||
-      (all.study.type == StudyType::steady && space.dirichlet_nodes() != nullptr))
+  const bool has_fluxes = all.output.fluxes || (all.study.type == StudyType::steady &&
+                                                space.dirichlet_nodes() != nullptr);
+  const std::vector<const Setting *> coefficients = changeable_coefficients(all.model);
+  if (has_fluxes || std::any_of(coefficients.begin(), coefficients.end(),
+                                [](const Setting *setting) { return changes(*setting); }))
+    changing_ = std::make_unique<ChangingTerms>(inputs, space, all.model.constants);
+  if (has_fluxes)
     add_fluxes(inputs);
   if (all.output.material_means)
     add_means(all);
@@ -21,10 +27,10 @@ Quantities::Quantities(const Inputs &inputs, Discretization &space) : space_(spa
 }
 
 void Quantities::add_fluxes(const Inputs &inputs) {
-  fluxes_.emplace(inputs, space_);
+  fluxes_.emplace(inputs, space_, *changing_);
   const ResultNames &words = inputs.parameters().model.physics->results;
   const Regions &regions = space_.boundaries();
-  const std::vector<bool> with_inflow = regions_with_inflow(space_, fluxes_->terms());
+  const std::vector<bool> with_inflow = fluxes_->regions_with_inflow();
   const std::vector<bool> neumann = space_.boundary_regions(BoundaryKind::neumann);
   for (const std::string &label : regions.labels()) {
     const std::vector<bool> selected = regions.regions_named(label);
@@ -97,6 +103,13 @@ double Quantities::integrate(const Integral &integral, const NodalFields &fields
   return space_.communicator().sum(
              rule.integrate(sample(integral.integrand, rule, fields, time)).sum()) /
          integral.divisor;
+}
+
+double Quantities::energy(const Solution &solution, double time) const {
+  if (!changing_ || changing_->is_empty())
+    return solution.energy();
+  return solution.energy() +
+         space_.communicator().sum(changing_->energy(time, solution.fields().values));
 }
 
 std::vector<double> Quantities::at(const Solution &solution, double time,

@@ -15,6 +15,9 @@ public:
   std::vector<double> at(const Solution &solution, double time,
                          const Vector<double> *prescribed_rate);
 
+  /// With the coefficients as they are at that time.
+  double energy(const Solution &solution, double time) const;
+
 private:
   struct Integral {
     Field integrand;
@@ -32,6 +35,7 @@ private:
 
   Discretization &space_;
   std::vector<std::string> names_;
+  std::unique_ptr<ChangingTerms> changing_;
   std::optional<Fluxes> fluxes_;
   /// The regions of each boundary whose flux is reported.
   std::vector<std::vector<bool>> boundaries_;

@@ -1,6 +1,8 @@
 #include "problem/steady_state.h"
 
 #include "base/stopwatch.h"
+#include "nonlinear/newton.h"
+#include "problem/changing_terms.h"
 #include "solvers/null_space.h"
 #include "solvers/shifted_solver.h"
 
@@ -24,6 +26,45 @@ std::unique_ptr<ShiftedSolver<double>> steady_solver(Pencil &pencil, bool is_sol
     key.fail("a part of the domain has nothing that holds its level, so there is no single steady "
              "state; give it a Dirichlet or Robin boundary, or a reaction");
   return make_solver(pencil, {0, 1});
+}
+
+Components at_rest(const Parameters &all, const Vector<double> &first) {
+  Components components(all.model.structure().components(), Vector<double>::Zero(first.size()));
+  components.front() = first;
+  return components;
+}
+
+/// The initial value if a steady run has one, and else the largest Dirichlet value everywhere.
+Vector<double> first_guess(const Parameters &all, Discretization &space, const Constants &constants,
+                           const Vector<double> &prescribed) {
+  const Field initial(all.data.initial[0], constants, Expression::Arguments::space_and_time,
+                      space.materials());
+  const Communicator &ranks = space.communicator();
+  if (all.study.type == StudyType::steady && all.given.count("Problem/Initial value") > 0) {
+    Vector<double> nodal;
+    collectively(ranks, [&] { nodal = initial.at(space.nodes()); });
+    return space.to_unknowns(nodal);
+  }
+  const double highest = ranks.max(prescribed.size() > 0 ? prescribed.maxCoeff() : 0);
+  const double lowest = ranks.min(prescribed.size() > 0 ? prescribed.minCoeff() : 0);
+  return (highest >= -lowest ? highest : lowest) * unit_field(space);
+}
+
+/// Returns the relative error.
+double solve_nonlinear(const Parameters &all, Discretization &space, const ChangingTerms &terms,
+                       double time, const Vector<double> &load, const Vector<double> &prescribed,
+                       Vector<double> &u, SolverCounts &counts) {
+  const auto nodal = [&](const State &state) {
+    return at_rest(all, space.to_nodes(state.col(0)) + prescribed);
+  };
+  const ChangingSystem system{
+      space.pencil(), all.model.structure(),
+      [&](double now, const State &state, const State & /*rate*/) -> Matrix<double> {
+        return load + space.to_load(terms.load(now, nodal(state), {}));
+      },
+      [&](double now, const State &state) { return terms.tangent(now, nodal(state)); },
+      [&] { return terms.complaint(); }};
+  return solve_by_newton(system, time, all.solver.tolerance, u, counts);
 }
 
 } // namespace
@@ -50,6 +91,16 @@ SteadyState steady_state(const Inputs &inputs, Discretization &space, const Cons
   if (nodes != nullptr)
     nodal -= nodes->stiffness * data.prescribed;
   const Vector<double> load = space.to_load(nodal);
+  const auto solution_of = [&](const Vector<double> &u) {
+    return Solution{space, all.model.equation, at_rest(all, u),
+                    nodes != nullptr ? at_rest(all, data.prescribed) : Components()};
+  };
+  if (const ChangingTerms terms(inputs, space, constants); !terms.is_empty()) {
+    Vector<double> u = first_guess(all, space, constants, data.prescribed);
+    SolverCounts counts;
+    const double error = solve_nonlinear(all, space, terms, time, load, data.prescribed, u, counts);
+    return {solution_of(u), error, counts};
+  }
 
   Vector<double> u(load.size());
   Vector<double> correction(load.size());
@@ -71,14 +122,9 @@ SteadyState steady_state(const Inputs &inputs, Discretization &space, const Cons
     throw;
   }
 
-  const auto at_rest = [&](const Vector<double> &first) {
-    Components components(all.model.structure().components(), Vector<double>::Zero(first.size()));
-    components.front() = first;
-    return components;
-  };
-  const Solution solution{space, all.model.equation, at_rest(u + correction),
-                          nodes != nullptr ? at_rest(data.prescribed) : Components()};
-  const double change = Solution{space, all.model.equation, at_rest(correction), {}}.norm(Norm::l2);
+  const Solution solution = solution_of(u + correction);
+  const double change =
+      Solution{space, all.model.equation, at_rest(all, correction), {}}.norm(Norm::l2);
   const double error = change == 0 ? 0 : change / solution.norm(Norm::l2);
   if (!(error <= all.solver.tolerance) && pencil.extend_precision())
     return steady_state(inputs, space, constants, time, key);

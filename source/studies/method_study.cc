@@ -266,7 +266,7 @@ private:
     Evolution<Scalar> evolution = steps > 0 ? evolve(method, all_.solver.tolerance, time_ / steps)
                                             : evolve(method, tolerance, 0);
     const bool stable = is_stable([&] { evolution.advance(nobody_); });
-    Sample point{method, steps, watch.seconds(), evolution.op().counts().solves};
+    Sample point{method, steps, watch.seconds(), evolution.counts().solves};
     if (steps == 0) {
       point.n = evolution.ledger().largest_dimension;
       point.bound = evolution.ledger().largest_error;

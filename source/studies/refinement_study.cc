@@ -71,7 +71,7 @@ private:
     evolution.advance(nobody);
     solution_.emplace(evolution.solution());
     ledger_ = evolution.ledger();
-    counts_ = evolution.op().counts();
+    counts_ = evolution.counts();
     method_ = evolution.method().method;
     has_error_ = evolution.error_kind() != ErrorKind::none;
     controlled_ = has_error_ && strategy.options.dimension == 0;
