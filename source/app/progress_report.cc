@@ -13,6 +13,8 @@ constexpr double settling_seconds = 1.5;
 constexpr double long_wait = 20;
 /// A displacement mostly has few modes, and so many solves may pass before that shows.
 constexpr long solves_to_find_modes = 40;
+/// The first step of a nonlinear run seldom takes half as many, and until it ends no pace is known.
+constexpr long solves_of_first_step = 150;
 
 std::string text_of(const Remedy &remedy, double tolerance) {
   std::vector<std::string> settings;
@@ -69,6 +71,12 @@ void ProgressReport::update(double worth, double reached, long solves) {
   const std::string detail = (reached > start_ ? "t = " + brief(reached, 4) + ", " : "") +
                              std::to_string(solves) + " solves";
   const double left = console_.progress((worth - start_) / (all_.time.end - start_), detail);
+  if (reached == start_ && solves > solves_of_first_step && !has_named_first_step_ &&
+      since_begin_.seconds() > settling_seconds && first_changing_term(all_) != nullptr) {
+    has_named_first_step_ = true;
+    console_.note("not even the first step is done after " + std::to_string(solves) +
+                  " solves, so the run may take very long; " + advice());
+  }
   if (since_begin_.seconds() < settling_seconds || left < std::max(long_wait, 5 * announced_))
     return;
   // A basis that has not ended a step yet may still find all the modes that matter.

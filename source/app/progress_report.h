@@ -28,6 +28,7 @@ private:
   Stopwatch since_begin_;
   std::vector<Remedy> remedies_;
   bool has_named_l2_ = false;
+  bool has_named_first_step_ = false;
   /// The seconds that the last note has announced.
   double announced_ = 0;
 };
