@@ -153,7 +153,7 @@ def test_a_moving_source(run):
     assert results["l2_error"] < 1e-5 * results["norm_largest"]
 
 
-def test_semilinear_method_has_stiff_order_four_on_a_fine_mesh(run):
+def test_semilinear_method_has_stiff_order_five_on_a_fine_mesh(run):
     """Hochbruck and Ostermann's example, whose solution the elements hold exactly."""
     exact = "x*(1-x)*exp(t)"
     settings = {"Problem/Equation": "heat", "Problem/Dirichlet boundaries": "all",
@@ -161,9 +161,8 @@ def test_semilinear_method_has_stiff_order_four_on_a_fine_mesh(run):
                 "Problem/Initial value": exact, "Problem/Exact solution": exact,
                 "Mesh/Upper corner": 1, "Mesh/Cells": 1000, "Mesh/Degree": 2,
                 "Solver/Tolerance": 1e-10}
-    errors = [run({**settings, "Solver/Step": 1 / steps})["l2_error"] for steps in (8, 16, 32)]
-    print(errors, np.log2(np.divide(errors[:-1], errors[1:])))
-    assert np.log2(errors[1] / errors[2]) > 3.5
+    errors = [run({**settings, "Solver/Step": 1 / steps})["l2_error"] for steps in (2, 4)]
+    assert np.log2(errors[0] / errors[1]) > 4.5
 
 
 def test_breather_meets_its_tolerance(run):

@@ -11,7 +11,6 @@ number of the problem is changed in its last place. It is measured for each prob
   as it assembles them. That of matrices from files has only the rounding of extended precision.
 """
 
-import os
 import resource
 import shutil
 import signal
@@ -23,10 +22,10 @@ import scipy.integrate
 import scipy.io
 
 from dense_solution import STEPS, Drive, Signal, Solution, System, sensitivity
-from program import Results, command, point_array, read_snapshot
+from program import Results, command, point_array, read_snapshot, seeds
 from random_problem import Rod, Units, random_problem
 
-SEEDS = range(*map(int, os.environ.get("RESOLVENT_SEEDS", "0:40").split(":")))
+SEEDS = seeds(40)
 # The slope of a fitted Dirichlet value decides the first three, and its first value the next two.
 # The last needs tighter solves from CG.
 TELLING_SEEDS = [1807, 1888, 2874, 721, 2638, 3229]

@@ -6,7 +6,6 @@ each of its numbers is changed in the last place. Only a tolerance near that may
 """
 
 import copy
-import os
 
 import numpy as np
 import pytest
@@ -14,10 +13,10 @@ from scipy.spatial import KDTree
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from dense_solution import Solution, sensitivity
-from program import point_array, read_snapshot
+from program import point_array, read_snapshot, seeds
 from random_structure import Structure
 
-SEEDS = range(*map(int, os.environ.get("RESOLVENT_SEEDS", "0:60").split(":")))
+SEEDS = seeds(60)
 UNCERTAINTY = 10
 REFUSAL_MARGIN = 1000
 

@@ -27,6 +27,11 @@ def shared(name):
     return path
 
 
+def seeds(count):
+    """RESOLVENT_SEEDS=first:last chooses others."""
+    return range(*map(int, os.environ.get("RESOLVENT_SEEDS", f"0:{count}").split(":")))
+
+
 def command(*arguments, ranks=1, program="resolvent"):
     launcher = []
     if ranks > 1:
