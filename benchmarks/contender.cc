@@ -74,7 +74,9 @@ public:
     else if (name == "slepc" || name == "export" || name == "import")
       on_explicit_matrix(name, setting);
     else if (name == "sundials")
-      result_["solves"] = run_sundials(space_->pencil(), all_.time.end, setting, y_);
+      with_sundials(setting);
+    else if (name == "fixed-steps")
+      adapt(all_.solver.tolerance, all_.time.end / setting);
     else if (name == "steps" || name == "damped-steps")
       step(std::lround(setting), name == "damped-steps");
     else
@@ -82,8 +84,9 @@ public:
     result_["seconds"] = watch.seconds();
     result_["memory"] = peak_memory(inputs_.communicator());
     result_["dofs"] = space_->size().dofs;
-    result_["error"] =
-        op_->norm(y_ - read_vector(reference_, y_.size())) / op_->norm(to_state<double>(start_));
+    const Vector<double> reference = read_vector(reference_, y_.size());
+    result_["error"] = op_->norm(y_ - reference) /
+                       std::max(op_->norm(to_state<double>(start_)), op_->norm(reference));
     return result_;
   }
 
@@ -97,15 +100,36 @@ private:
     write_array(reference_, y_.data(), y_.size());
   }
 
-  void adapt(double tolerance) {
+  /// For a problem without sources or prescribed values.
+  void with_sundials(double tolerance) {
+    const ChangingTerms terms(inputs_, *space_, all_.model.constants);
+    ChangingSystem system{space_->pencil(),
+                          all_.model.structure(),
+                          {},
+                          [&](double time, const State &u) {
+                            return terms.tangent(time, {space_->to_nodes(u.col(0))});
+                          },
+                          {}};
+    if (!terms.is_empty())
+      system.load = [&](double time, const State &u, const State & /*rate*/) -> Matrix<double> {
+        return space_->to_load(terms.load(time, {space_->to_nodes(u.col(0))}, {}));
+      };
+    const SolverCounts counts = run_sundials(system, all_.time.end, tolerance, y_);
+    result_ = {
+        {"solves", counts.solves}, {"iterations", counts.iterations}, {"setups", counts.setups}};
+  }
+
+  void adapt(double tolerance, double step = 0) {
     Strategy strategy(inputs_);
     strategy.options.tolerance = tolerance;
+    strategy.options.step = step;
     Evolution<double> evolution(inputs_, *space_, all_.model.constants, strategy, start_);
     evolution.advance(nobody_);
     y_ = evolution.state();
     result_ = {{"method", name_of(evolution.method().method)},
-               {"solves", evolution.op().counts().solves},
-               {"iterations", evolution.op().counts().iterations},
+               {"solves", evolution.counts().solves},
+               {"iterations", evolution.counts().iterations},
+               {"setups", evolution.counts().setups},
                {"bound", evolution.ledger().relative_error()}};
   }
 

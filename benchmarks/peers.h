@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/pencil.h"
+#include "nonlinear/changing_system.h"
 #include "solvers/sparse_matrix.h"
 
 namespace resolvent::benchmarks {
@@ -8,9 +8,10 @@ namespace resolvent::benchmarks {
 /// y <- exp(time·A) y by SLEPc's MFN. Returns its number of steps.
 long run_slepc(const LocalMatrix &generator, double time, double tolerance, Vector<double> &y);
 
-/// M u' + K u = 0 by SUNDIALS IDA (BDF of variable order), with our linear solvers. Returns the
-/// number of solves.
-long run_sundials(Pencil &pencil, double time, double tolerance, Vector<double> &u);
+/// A heat equation by SUNDIALS IDA (BDF of variable order), with our linear solvers and, in the
+/// matrix of its Newton iteration, our tangent.
+SolverCounts run_sundials(const ChangingSystem &system, double time, double tolerance,
+                          Vector<double> &u);
 
 struct Bandwidths {
   double triad;

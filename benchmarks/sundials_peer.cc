@@ -1,5 +1,5 @@
+#include "nonlinear/frozen_operator.h"
 #include "peers.h"
-#include "solvers/shifted_solver.h"
 
 #include <ida/ida.h>
 #include <nvector/nvector_serial.h>
@@ -8,24 +8,28 @@ namespace resolvent::benchmarks {
 namespace {
 
 struct Context {
-  Pencil &pencil;
+  FrozenOperator op;
   void *ida = nullptr;
-  /// For M + K/c, where c is IDA's leading coefficient at the time of the set-up.
-  std::unique_ptr<ShiftedSolver<double>> solver = nullptr;
+  /// IDA's leading coefficient c at the time of the last set-up, which was for M + K/c.
   double coefficient = 0;
-  long solves = 0;
 };
 
 Eigen::Map<Vector<double>> view(N_Vector vector) {
   return {N_VGetArrayPointer(vector), N_VGetLength(vector)};
 }
 
-int residual(double /*time*/, N_Vector u, N_Vector rate, N_Vector result, void *data) {
-  Pencil &pencil = static_cast<Context *>(data)->pencil;
-  Vector<double> force(pencil.size());
-  pencil.apply_stiffness(view(u), force);
-  pencil.apply_mass(view(rate), view(result));
-  view(result) += force;
+Vector<double> force(const ChangingSystem &system, double time, In<double> u) {
+  Vector<double> sum(u.size());
+  system.pencil.apply_stiffness(-u, sum);
+  if (system.load)
+    sum += system.load(time, u, {});
+  return sum;
+}
+
+int residual(double time, N_Vector u, N_Vector rate, N_Vector result, void *data) {
+  const ChangingSystem &system = static_cast<Context *>(data)->op.system();
+  system.pencil.apply_mass(view(rate), view(result));
+  view(result) -= force(system, time, view(u));
   return 0;
 }
 
@@ -37,32 +41,35 @@ int solve(SUNLinearSolver self, SUNMatrix /*matrix*/, N_Vector x, N_Vector b,
   IDAGetCurrentCj(context.ida, &coefficient);
   if (coefficient < 0.6 * context.coefficient || 0.6 * coefficient > context.coefficient) {
     context.coefficient = coefficient;
-    context.solver.reset();
-    context.solver = make_solver(context.pencil, {1, 1 / coefficient});
+    double time = 0;
+    N_Vector state = nullptr;
+    IDAGetCurrentTime(context.ida, &time);
+    IDAGetCurrentY(context.ida, &state);
+    context.op.set_shift(1 / coefficient);
+    context.op.freeze(time, view(state));
   }
   const Vector<double> right_side = 2 / (context.coefficient + coefficient) * view(b);
   // Newton's iteration around it makes up for a rough solve.
-  context.solver->solve(right_side, 1e-2, view(x));
-  ++context.solves;
+  context.op.solve(right_side, 1e-2, view(x));
   return 0;
 }
 
 } // namespace
 
-long run_sundials(Pencil &pencil, double time, double tolerance, Vector<double> &u) {
+SolverCounts run_sundials(const ChangingSystem &system, double time, double tolerance,
+                          Vector<double> &u) {
   SUNContext sundials = nullptr;
   SUNContext_Create(nullptr, &sundials);
-  Vector<double> force(u.size());
   Vector<double> rate(u.size());
-  pencil.apply_stiffness(-u, force);
-  make_solver(pencil, {1, 0})->solve(force, 1e-8, rate);
+  make_solver(system.pencil, {1, 0})->solve(force(system, 0, u), 1e-8, rate);
   N_Vector state = N_VMake_Serial(u.size(), u.data(), sundials);
   N_Vector state_rate = N_VMake_Serial(u.size(), rate.data(), sundials);
 
-  Context context{pencil, IDACreate(sundials)};
+  SolverCounts counts;
+  Context context{{system, counts}, IDACreate(sundials)};
   IDAInit(context.ida, residual, 0, state, state_rate);
   IDASetUserData(context.ida, &context);
-  IDASStolerances(context.ida, 0, tolerance);
+  IDASStolerances(context.ida, 0, tolerance * u.lpNorm<Eigen::Infinity>());
   IDASetMaxNumSteps(context.ida, -1);
   SUNLinearSolver solver = SUNLinSolNewEmpty(sundials);
   solver->content = &context;
@@ -78,7 +85,7 @@ long run_sundials(Pencil &pencil, double time, double tolerance, Vector<double> 
   SUNContext_Free(&sundials);
   if (status < 0)
     throw Failure(Status::solver_failed, "IDA has failed");
-  return context.solves;
+  return counts;
 }
 
 } // namespace resolvent::benchmarks

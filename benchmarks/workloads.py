@@ -48,6 +48,10 @@ HEAT = [OURS,
         Contender("Crank-Nicolson, damped start", "damped-steps", "crank-nicolson",
                   first_setting=100, order=2),
         Contender("SUNDIALS IDA", "sundials", first_setting=1e-5, order=1), THREADED]
+NONLINEAR = [Contender("Resolvent, checked", "adaptive", first_setting=1e-3, order=1),
+             Contender("SUNDIALS IDA", "sundials", first_setting=1e-5, order=1),
+             Contender("Resolvent, checked, told the accuracy", "adaptive"),
+             Contender("Resolvent, fixed step", "fixed-steps", first_setting=4, order=5)]
 # The slit wave starts with u' = u, which lets both share a basis. This velocity does not.
 OTHER_VELOCITY = "if(abs(x) < 1 && y > 1 && y < 2, 5*(x+y)*((x^2-1)*(y-1)*(y-2))^(2*q), 0)"
 
@@ -81,4 +85,8 @@ def workloads(graded_mesh: Path, full: bool) -> list[Workload]:
                  {"Mesh/Refinements": 7 if full else 4}, 2.1e-5,
                  [OURS, Contender("implicit Euler, to 1e-2", "steps", "implicit euler",
                                   first_setting=500, order=1, accuracy=1e-2), THREADED],
-                 {"Mesh/Refinements": 3})]
+                 {"Mesh/Refinements": 3}),
+        Workload("E", "Allen-Cahn in a square", here / "allen_cahn.prm",
+                 {"Mesh/Refinements": 4 if full else 2}, 1e-5, NONLINEAR),
+        Workload("F", "radiative cooling of a block", here / "radiating_block.prm",
+                 {"Mesh/Refinements": 3 if full else 1}, 1e-5, NONLINEAR)]
