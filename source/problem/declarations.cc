@@ -175,10 +175,9 @@ void declare_time_and_solver(ParameterTable &table, Parameters &all) {
             "The tolerance refers to the solution's largest norm, or to each output's own.");
   table.add("Shift", solver.shift, "auto", table.number(1e-6, 1e9, true),
             "γ in (γ - τA)^-1, where τ is Step if that is set, and End otherwise.");
-  table.add(
-      "Step", solver.step, "auto", table.number(1e-30, 1e30, true),
-      "The longest step of a Krylov method. For the last four methods and with a nonlinearity, "
-      "the step, in place of error control.");
+  table.add("Step", solver.step, "auto", table.number(1e-30, 1e30, true),
+            "The longest step of a Krylov method. For the last four methods, and with terms that "
+            "are nonlinear or change, the step, in place of error control.");
   table.add("Dimension", solver.dimension, "auto", table.integer(1, 2000, true),
             "A fixed dimension of each Krylov basis. The bound is still computed and held against "
             "Tolerance.");
