@@ -206,8 +206,12 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
       highest = priority;
     }
   }
-  if (worst < 0)
+  if (worst < 0) {
+    // A load in the null space raises the norm without any basis.
+    if (dimension() == 0)
+      update_reference_norm();
     return false;
+  }
   Approximation<Scalar> &part = *step_.parts()[worst];
   const Index batch = std::min(
       {batch_size(worst, expected), limit_of_one - part.dimension(), limit_of_all - dimension()});
