@@ -5,7 +5,7 @@
 namespace resolvent {
 
 /// Another pencil with K - `level`·M in place of K, for a Schrödinger equation in a frame that
-/// turns.
+/// turns, or for heat that may grow.
 class LoweredPencil : public Pencil {
 public:
   /// Keeps a reference to the pencil. `depth` is about the well_depth() that is left.
@@ -56,6 +56,7 @@ public:
   }
   Costs costs() const override { return pencil_.costs(); }
   std::string solver_name() const override { return pencil_.solver_name(); }
+  bool has_foreign_solver() const override { return pencil_.has_foreign_solver(); }
 
 private:
   Pencil &pencil_;

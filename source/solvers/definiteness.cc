@@ -7,6 +7,8 @@ namespace resolvent {
 /// Cholesky's factorisation exists only then. CG cannot converge on a random right-hand side
 /// without meeting a negative direction, if there is one.
 bool is_positive_definite(Pencil &pencil, const Weights &weights) {
+  if (pencil.has_foreign_solver())
+    return false;
   const Vector<double> b = random_load(pencil);
   Vector<double> x(b.size());
   try {

@@ -4,7 +4,7 @@
 
 namespace resolvent {
 
-/// Whether a symmetric shifted matrix is positive definite. Collective.
+/// Whether a symmetric shifted matrix can be shown to be positive definite. Collective.
 bool is_positive_definite(Pencil &pencil, const Weights &weights);
 
 } // namespace resolvent

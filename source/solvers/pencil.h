@@ -119,6 +119,8 @@ public:
   virtual Costs costs() const = 0;
   /// The name of the last solver that was set up.
   virtual std::string solver_name() const = 0;
+  /// A user's own solver need not fail on a matrix that is indefinite.
+  virtual bool has_foreign_solver() const { return false; }
 };
 
 /// Throws the failure of a Cholesky factorisation.

@@ -72,6 +72,8 @@ constexpr double rounding_of_nodes = 1e-10;
 /// long as twenty solves with AMG. On solids, AMG needs ten times the iterations or more.
 constexpr double operations_of_entry = 4e4;
 constexpr double operations_of_entry_in_solid = 4e5;
+/// The same for one iteration with Jacobi in each of those solves.
+constexpr double operations_of_iteration = 800;
 /// In 3D, a larger matrix is not even ordered, unless it is a solid's.
 constexpr double largest_ordered_in_3d = 2e6;
 
@@ -213,6 +215,24 @@ bool SparsePencil::mass_dominates(const Vector<double> &diagonal, const Weights 
              (diagonal.array() > ratio * weights.mass * mass_diagonal_.array()).any());
 }
 
+/// Without MPI there is no AMG to take the place of a factor that is too dear.
+bool SparsePencil::jacobi_beats_factor(const Weights &weights) {
+  if (mpi_is_running() || choice_.solver != LinearSolver::automatic || total_size_ < 2000 ||
+      !(weights.mass > 0) || weights.damping != 0)
+    return false;
+  const double condition = 1 + weights.stiffness / weights.mass * guess_largest_eigenvalue();
+  const double iterations = 10 * std::sqrt(condition);
+  return iterations < iteration_limit / (symmetric_ ? 2.0 : 10.0) &&
+         (ordering().operations() > operations_of_iteration * iterations * stiffness_.nonzeros() ||
+          12 * ordering().factor_entries() > choice_.memory_limit);
+}
+
+const Cholesky &SparsePencil::ordering() {
+  if (!cholesky_)
+    cholesky_ = std::make_shared<Cholesky>(stiffness_.local_rows());
+  return *cholesky_;
+}
+
 bool SparsePencil::may_factorize() const {
   if (choice_.solver != LinearSolver::automatic)
     return choice_.solver == LinearSolver::direct;
@@ -232,11 +252,9 @@ bool SparsePencil::should_factorize(double size_factor) {
   if (choice_.solver == LinearSolver::direct || !mpi_is_running() || total_size_ < 2000 ||
       communicator().size() > 1)
     return true;
-  if (!cholesky_)
-    cholesky_ = std::make_shared<Cholesky>(stiffness_.local_rows());
   const double of_entry = motions_.are_known() ? operations_of_entry_in_solid : operations_of_entry;
-  return cholesky_->operations() < of_entry * stiffness_.nonzeros() &&
-         12 * size_factor * cholesky_->factor_entries() < choice_.memory_limit;
+  return ordering().operations() < of_entry * stiffness_.nonzeros() &&
+         12 * size_factor * ordering().factor_entries() < choice_.memory_limit;
 }
 
 /// The stored sum has rounded away what the products with K keep, and may have lost M too.
@@ -297,7 +315,7 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
   const LinearMap<double> product = product_with(matrix, weights);
   const bool mass_only = weights.stiffness == 0 && weights.damping == 0;
   if (mass_only || (choice_.solver == LinearSolver::automatic && total_size_ >= 2000 &&
-                    mass_dominates(diagonal, weights))) {
+                    (mass_dominates(diagonal, weights) || jacobi_beats_factor(weights)))) {
     solver_name_ = mass_only ? solver_name_ : "jacobi";
     return std::make_unique<ComposedSystem<double>>(
         product,
@@ -335,6 +353,8 @@ std::unique_ptr<ShiftedSystem<double>> SparsePencil::system(const Weights &weigh
 
 std::unique_ptr<ShiftedSystem<double>> SparsePencil::precondition(const SparseMatrix &matrix,
                                                                   bool factorize) {
+  if (choice_.foreign)
+    return choice_.foreign(matrix);
   return std::make_unique<ComposedSystem<double>>(
       [matrix](In<double> x, Out<double> y) { matrix.multiply(x, y); },
       factorize ? direct_solver(matrix) : multigrid_cycle(matrix), factorize);
@@ -374,7 +394,8 @@ LinearMap<double> SparsePencil::direct_solver(const SparseMatrix &matrix) {
 }
 
 std::unique_ptr<ShiftedSystem<Complex>> SparsePencil::factorize_complex(double h, double level) {
-  if (slack_for({1, std::abs(h)}) > 0 || !should_factorize(4))
+  if (slack_for({1, std::abs(h)}) > 0 || !should_factorize(4) ||
+      jacobi_beats_factor({1, std::abs(h)}))
     return nullptr;
   solver_name_ = "direct";
   const Vector<Complex> values =

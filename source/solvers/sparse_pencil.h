@@ -23,6 +23,9 @@ struct SolverChoice {
   double memory_limit = 3e9;
   /// Of the mesh; 0 if it is unknown. In 3D even ordering a large matrix would be wasted.
   int dimension = 0;
+  /// If it is set, this gives every real shifted matrix its inverse or preconditioner. `solver`
+  /// must then be one that never factorises.
+  std::function<std::unique_ptr<ShiftedSystem<double>>(const SparseMatrix &)> foreign = {};
 };
 
 /// What a form knows, and its rounded matrices would not tell.
@@ -74,6 +77,7 @@ public:
   double guess_largest_eigenvalue() override;
   Costs costs() const override;
   std::string solver_name() const override { return solver_name_; }
+  bool has_foreign_solver() const override { return choice_.foreign != nullptr; }
 
 protected:
   /// The entries of a matrix beyond which no factorisation is tried unasked.
@@ -91,6 +95,8 @@ protected:
   LinearMap<double> multigrid_cycle(const SparseMatrix &matrix);
   LinearMap<double> direct_solver(const SparseMatrix &matrix);
   bool mass_dominates(const Vector<double> &diagonal, const Weights &weights) const;
+  bool jacobi_beats_factor(const Weights &weights);
+  const Cholesky &ordering();
   bool may_factorize() const;
   bool should_factorize(double size_factor);
   /// Makes those of motions_ that K does not resist the null space, if there are any.
