@@ -2,28 +2,13 @@
 
 #include "equations/callback_operator.h"
 #include "equations/foreign_pencil.h"
-#include "equations/make_operator.h"
-#include "integrators/krylov_integrator.h"
-#include "integrators/norm_survey.h"
+#include "equations/propagation.h"
 #include "integrators/smoothing.h"
 
 #include <algorithm>
 
 namespace resolvent::detail {
 namespace {
-
-void require(bool condition, const std::string &message) {
-  if (!condition)
-    throw Failure(Status::invalid_argument, message);
-}
-
-void check_options(const Options &options) {
-  require(options.tolerance > 0 && options.tolerance < 1, "the tolerance must be between 0 and 1");
-  require(options.shift >= 0 && options.step >= 0 && options.dimension >= 0 &&
-              std::isfinite(options.shift + options.step),
-          "shift, step and dimension must be positive, or 0 for automatic");
-  require(options.memory_limit > 0, "the memory limit must be positive");
-}
 
 template <typename Body>
 void catch_into(Result &result, const Body &body) {
@@ -90,25 +75,19 @@ RigidMotions to_motions(const Communicator &ranks, Index rows,
   return motions;
 }
 
-Work work_since(const SolverCounts &before, const SolverCounts &now, const Ledger &ledger) {
-  return {ledger.steps, now.solves - before.solves, now.iterations - before.iterations,
-          now.setups - before.setups, ledger.largest_dimension};
-}
-
 /// Passes outputs and progress on to the user's callbacks.
 template <typename Scalar>
 class Relay : public Observer<Scalar> {
 public:
-  Relay(const Task<Scalar> &task, const Ledger &ledger, const SolverCounts &before,
+  Relay(const Task<Scalar> &task, std::function<Work()> work,
         const typename Engine<Scalar>::Output &output)
-      : task_(task), ledger_(ledger), before_(before), output_(output) {}
+      : task_(task), work_(std::move(work)), output_(output) {}
 
   Request poll(double time) override {
     if (!task_.options.progress)
       return Request::proceed;
     fraction_ = std::max(fraction_, std::min(time / task_.end, 1.0));
-    const bool go_on =
-        task_.options.progress({fraction_, work_since(before_, task_.op.counts(), ledger_)});
+    const bool go_on = task_.options.progress({fraction_, work_()});
     return task_.op.communicator().any(!go_on) ? Request::stop : Request::proceed;
   }
 
@@ -126,8 +105,7 @@ public:
 
 private:
   const Task<Scalar> &task_;
-  const Ledger &ledger_;
-  SolverCounts before_;
+  std::function<Work()> work_;
   const typename Engine<Scalar>::Output &output_;
   std::size_t next_ = 0;
   double fraction_ = 0;
@@ -140,8 +118,7 @@ class Engine<Scalar>::Implementation {
 public:
   /// A constructor cannot return a status, so every call returns this one if it is a failure.
   Result construction;
-  std::unique_ptr<Pencil> pencil;
-  std::unique_ptr<Operator<Scalar>> op;
+  std::optional<Propagation<Scalar>> propagation;
 
   /// Runs `body(y, ledger)` on a copy of the array, which is written back if the result holds.
   template <typename Body>
@@ -150,18 +127,22 @@ public:
       return construction;
     Result result;
     Ledger ledger;
-    const SolverCounts before = op->counts();
+    const Work before = propagation->total_work();
     Vector<Scalar> y;
     catch_into(result, [&] {
       check_options(options);
       y = to_vector(array);
-      body(y, ledger);
-      check_tolerance(ledger, options);
+      try {
+        body(y, ledger);
+        check_tolerance(ledger, options);
+      } catch (const Failure &failure) {
+        throw propagation->explained(failure);
+      }
     });
     result.error_bound = ledger.relative_error();
     result.reference_norm = ledger.largest_norm;
     result.time = ledger.time;
-    result.work = work_since(before, op->counts(), ledger);
+    result.work = propagation->work_since(before, ledger);
     const bool partial =
         result.status == Status::tolerance_not_reached || result.status == Status::cancelled;
     if (result || (keep_partial && partial))
@@ -170,74 +151,30 @@ public:
   }
 
   Vector<Scalar> to_vector(const Array &array) const {
-    require(!op->communicator().any(count(array) != op->size()),
+    const Operator<Scalar> &op = propagation->op();
+    require(!op.communicator().any(count(array) != op.size()),
             "a vector has another size than the layout that the propagator was made with");
     return Vector<Scalar>::Map(array.data(), count(array));
   }
 
-  Task<Scalar> task_for(double tau, const Options &options) const {
-    require(std::isfinite(tau), "the time must be finite");
-    require(tau >= 0 || op->structure() == Structure::skew_adjoint,
-            "only a skew-adjoint operator can run backwards in time");
-    Task<Scalar> task(*op, std::abs(tau));
-    task.direction = tau < 0 ? -1 : 1;
-    task.options = options;
-    task.aim = aim_for(*op, options.norm, task.end);
-    task.options.max_solves +=
-        std::min(op->counts().solves, std::numeric_limits<long>::max() - options.max_solves);
-    return task;
-  }
-
-  void run(Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger, const Output &output = {}) {
+  void run(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger, const Output &output = {}) {
     open_ledger(task, y, ledger);
-    Relay<Scalar> relay(task, ledger, op->counts(), output);
+    const Work before = propagation->total_work();
+    Relay<Scalar> relay(
+        task, [&] { return propagation->work_since(before, ledger); }, output);
     relay.emit(0, [&](double, Out<Scalar> state) { state = y; });
-    // A caller's own time loop keeps its preconditioner from call to call.
-    if (task.end > 0.5 * last_span_ && task.end < 2 * last_span_)
-      ledger.h = last_h_;
-    if (task.options.relative_to == RelativeTo::current && !task.keeps_norm() && task.end > 0)
-      task.output_norms = survey_norms(task, y, ledger, relay);
-    integrate_krylov(task, Space::resolvent, y, ledger, relay);
-    last_h_ = ledger.h;
-    last_span_ = task.end;
+    propagation->run(task, Method::resolvent, y, ledger, relay);
     if (task.options.progress)
       relay.poll(std::max(task.end, 1.0));
   }
-
-  ForcingTerm<Scalar> term(const Vector<Scalar> &b, int j, double factor, bool folded) const {
-    if (!std::isfinite(op->norm(b)))
-      throw Failure(Status::not_finite, "the data holds NaN or infinity");
-    const PiecewisePolynomial monomial = PiecewisePolynomial::monomial(j - 1);
-    return {std::make_shared<Load<Scalar>>(op->as_load(b)), monomial.combined(factor, 0, monomial),
-            folded};
-  }
-
-private:
-  static OutputNorms survey_norms(const Task<Scalar> &task, const Vector<Scalar> &y,
-                                  const Ledger &ledger, Observer<Scalar> &observer) {
-    NormSurvey<Scalar> survey(
-        merged_times(task.outputs, {}, 0, task.end), y.size(),
-        [&](double time, In<Scalar> state) { return task.norm(time, state); }, observer);
-    const auto run_silently = [&](double tolerance, Observer<Scalar> &watcher) {
-      Task<Scalar> trial = task;
-      trial.options.tolerance = tolerance;
-      Vector<Scalar> state = y;
-      Ledger scratch = ledger;
-      integrate_krylov(trial, Space::resolvent, state, scratch, watcher);
-    };
-    return survey.find(run_silently, task.options.tolerance);
-  }
-
-  double last_h_ = 0;
-  double last_span_ = 0;
 };
 
 template <typename Scalar>
 Engine<Scalar>::Engine(MPI_Comm communicator, std::size_t size, ArrayCallbacks<Scalar> callbacks)
     : implementation_(std::make_unique<Implementation>()) {
   catch_into(implementation_->construction, [&] {
-    implementation_->op = std::make_unique<CallbackOperator<Scalar>>(Communicator(communicator),
-                                                                     size, std::move(callbacks));
+    implementation_->propagation.emplace(std::make_unique<CallbackOperator<Scalar>>(
+        Communicator(communicator), size, std::move(callbacks)));
   });
 }
 
@@ -256,11 +193,11 @@ Engine<Scalar>::Engine(MPI_Comm communicator, std::size_t size, Equation equatio
     for (const MatrixRows *matrix : {&mass, &stiffness, extras.damping ? &*extras.damping : &mass})
       require(total > 0 && matrix->total_rows == total && matrix->total_columns == total,
               "the matrices must be square, not empty, and of the size of the vector");
-    implementation_->pencil = std::make_unique<ForeignPencil>(
-        Distribution(ranks, rows), to_blocks(rows, mass, stiffness, extras.damping),
-        SolverChoice{solver}, MatrixUse{needs_of(equation)},
-        to_motions(ranks, count(rows), extras.null_space));
-    implementation_->op = make_operator<Scalar>(equation, *implementation_->pencil);
+    implementation_->propagation.emplace(
+        equation, std::make_unique<ForeignPencil>(
+                      Distribution(ranks, rows), to_blocks(rows, mass, stiffness, extras.damping),
+                      SolverChoice{solver}, MatrixUse{needs_of(equation)},
+                      to_motions(ranks, count(rows), extras.null_space)));
   });
 }
 
@@ -277,14 +214,8 @@ template <typename Scalar>
 Result Engine<Scalar>::evolve(Array &y, const std::vector<double> &times, const Output &output,
                               const Options &options) {
   Result result = implementation_->call(y, options, true, [&](auto &state, Ledger &ledger) {
-    require(!times.empty(), "there is no time to evolve to");
-    Task<Scalar> task = implementation_->task_for(times.back(), options);
-    for (const double time : times) {
-      require(task.direction * time >= (task.outputs.empty() ? 0 : task.outputs.back()),
-              "the times must lead away from 0 in one direction");
-      task.outputs.push_back(task.direction * time);
-    }
-    implementation_->run(task, state, ledger, output);
+    implementation_->run(implementation_->propagation->task_through(times, options), state, ledger,
+                         output);
   });
   result.time *= !times.empty() && times.back() < 0 ? -1 : 1;
   return result;
@@ -293,14 +224,7 @@ Result Engine<Scalar>::evolve(Array &y, const std::vector<double> &times, const 
 template <typename Scalar>
 Result Engine<Scalar>::phi(int j, double tau, Array &y, const Options &options) {
   Result result = implementation_->call(y, options, false, [&](auto &state, Ledger &ledger) {
-    require(j >= 0 && j <= 20, "j must be between 0 and 20");
-    Task<Scalar> task = implementation_->task_for(tau, options);
-    if (tau == 0) {
-      state /= std::tgamma(j + 1);
-    } else if (j > 0) {
-      task.forcing.push_back(implementation_->term(state, j, std::pow(task.end, -j), false));
-      state.setZero();
-    }
+    const Task<Scalar> task = implementation_->propagation->task_of_phi(j, tau, state, options);
     implementation_->run(task, state, ledger);
   });
   result.time *= tau < 0 ? -1 : 1;
@@ -312,11 +236,11 @@ Result Engine<Scalar>::combination(double tau, const std::vector<Array> &b, Arra
                                    const Options &options) {
   Result result = implementation_->call(y, options, false, [&](auto &state, Ledger &ledger) {
     require(!b.empty() && b.size() <= 9, "a combination takes 1 to 9 vectors");
-    Task<Scalar> task = implementation_->task_for(tau, options);
+    Task<Scalar> task = implementation_->propagation->task_for(tau, options);
     state = implementation_->to_vector(b[0]);
     for (int j = 1; j < count(b); ++j)
-      task.forcing.push_back(implementation_->term(implementation_->to_vector(b[j]), j,
-                                                   std::pow(task.direction, j), true));
+      task.forcing.push_back(implementation_->propagation->term(implementation_->to_vector(b[j]), j,
+                                                                std::pow(task.direction, j), true));
     implementation_->run(task, state, ledger);
   });
   result.time *= tau < 0 ? -1 : 1;
@@ -326,8 +250,9 @@ Result Engine<Scalar>::combination(double tau, const std::vector<Array> &b, Arra
 template <typename Scalar>
 Result Engine<Scalar>::smooth(int n, int q, double tau, Array &y, const Options &options) {
   return implementation_->call(y, options, false, [&](auto &state, Ledger &ledger) {
+    require(!options.allow_growth, "smooth() needs a dissipative operator, and allows no growth");
     require(n >= 1 && q >= 1 && q <= 10, "n must be positive, and q between 1 and 10");
-    const Task<Scalar> task = implementation_->task_for(tau, options);
+    const Task<Scalar> task = implementation_->propagation->task_for(tau, options);
     require(is_own_norm(task.op, options.norm) && options.relative_to == RelativeTo::largest,
             "smooth() has only the automatic norm, relative to that of its vector");
     open_ledger(task, state, ledger);

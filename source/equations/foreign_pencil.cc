@@ -3,7 +3,10 @@
 #include "equations/null_search.h"
 #include "equations/rounded_entries.h"
 #include "solvers/conjugate_gradient.h"
+#include "solvers/definiteness.h"
 #include "solvers/null_space.h"
+
+#include <utility>
 
 namespace resolvent {
 namespace {
@@ -42,6 +45,61 @@ std::shared_ptr<const NullSpace> ForeignPencil::null_space() {
       search_null_space();
   }
   return null_space_;
+}
+
+double ForeignPencil::logarithmic_norm(double duration) {
+  if (duration > its_duration_) {
+    logarithmic_norm_ = symmetric_part().search_logarithmic_norm(duration);
+    its_duration_ = duration;
+  }
+  return logarithmic_norm_;
+}
+
+ForeignPencil ForeignPencil::symmetric_part() const {
+  PencilBlocks blocks;
+  blocks.rows = blocks.columns = stiffness_.pattern().column_numbers();
+  const auto as_square = [&](const SparseMatrix &matrix) {
+    LocalMatrix block = matrix.local_rows();
+    block.conservativeResize(block.cols(), block.cols());
+    block.makeCompressed();
+    return block;
+  };
+  const LocalMatrix half = as_square(stiffness_) / 2;
+  blocks.stiffness = half + LocalMatrix(half.transpose());
+  blocks.mass = as_square(stiffness_.combined(0, 1, mass_)).pruned();
+  SolverChoice choice = choice_;
+  if (std::exchange(choice.foreign, nullptr))
+    choice.solver = LinearSolver::automatic;
+  return {mass_.distribution(), blocks, choice, {{true, false}}};
+}
+
+/// By bisection, in which a Cholesky factorisation judges each guess.
+double ForeignPencil::search_logarithmic_norm(double duration) {
+  // As times the duration: the growth that counts as none, how far from the least μ the result may
+  // be, and where that no longer matters.
+  constexpr double harmless = 1e-4;
+  constexpr double resolution = 0.5;
+  constexpr double hopeless = 1000;
+  const Eigen::ArrayXd sizes = stiffness_.absolute_product(Vector<double>::Ones(size()));
+  const bool is_dominant = !communicator().any(
+      (2 * stiffness_.diagonal().array() < (1 - assembly_rounding) * sizes).any());
+  const auto suffices = [&](double exponent) {
+    return is_positive_definite(*this, {exponent / duration, 1});
+  };
+  if (is_dominant || suffices(harmless))
+    return 0;
+  double low = 0;
+  double high = resolution;
+  while (!suffices(high)) {
+    low = std::exchange(high, high * (high < hopeless ? 8 : 64));
+    if (!std::isfinite(high / duration))
+      throw Failure(Status::invalid_argument, "the mass matrix is not positive definite");
+  }
+  while (high - low > (low < hopeless ? resolution : low)) {
+    const double middle = low < hopeless ? (low + high) / 2 : std::sqrt(low * high);
+    (suffices(middle) ? high : low) = middle;
+  }
+  return high / duration;
 }
 
 /// By how much M may fall short of its diagonal: 8 is reached by trilinear and triquadratic cells.

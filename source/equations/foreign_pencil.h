@@ -28,6 +28,7 @@ public:
                 const SolverChoice &choice, const MatrixUse &use = {}, RigidMotions motions = {});
 
   std::shared_ptr<const NullSpace> null_space() override;
+  double logarithmic_norm(double duration) override;
 
 private:
   void judge_symmetry();
@@ -35,8 +36,13 @@ private:
   void search_null_space();
   LinearMap<double> invert_for_search(const SparseMatrix &matrix);
   double mass_spread() const;
+  ForeignPencil symmetric_part() const;
+  double search_logarithmic_norm(double duration);
 
   MatrixUse use_;
+  /// It serves all durations up to the one for which it was found.
+  double logarithmic_norm_ = 0;
+  double its_duration_ = 0;
 };
 
 } // namespace resolvent

@@ -52,7 +52,8 @@ struct Ledger {
   double h = 0;
   /// Under RelativeTo::current: bounds the error of every output so far, over its own norm.
   double largest_ratio = 0;
-  /// The error of a displacement may grow in proportion to the time beyond this.
+  /// Beyond this time the carried error may grow: that of a displacement in proportion to the time,
+  /// and under a Growth at its rate.
   double horizon = infinity;
 
   double relative_error() const {

@@ -113,6 +113,9 @@ public:
   virtual StiffnessChange stiffness_change() const { return {}; }
   /// Some s >= 0 for which K + sM is positive semidefinite.
   virtual double well_depth() { return 0; }
+  /// A μ >= 0 for which K + K* + 2μM is positive semidefinite, and too large by at most
+  /// 0.5/duration unless μ·duration is in the thousands. A form's matrices are taken to need none.
+  virtual double logarithmic_norm(double /*duration*/) { return 0; }
   /// Of M⁻¹K, within about a factor of 2.
   virtual double guess_largest_eigenvalue() = 0;
   /// For real vectors; `apply` is that of M⁻¹K.

@@ -289,6 +289,24 @@ TEST(Propagator, ConvectionDiffusion) {
   }
 }
 
+/// With the reaction -30, the lowest mode grows.
+TEST(Propagator, HeatThatGrows) {
+  DistributedMatrices matrices;
+  matrices.stiffness.add(-30, matrices.mass);
+  Distributed u(matrices.rows, MPI_COMM_WORLD);
+  set_start(u);
+  Propagator<Distributed> propagator(Equation::heat, matrices.mass, matrices.stiffness, u);
+  resolvent::Options options = strict();
+  EXPECT_EQ(propagator.exp(u, 0.2, options).status, resolvent::Status::not_dissipative);
+  options.allow_growth = true;
+  expect_series(propagator.exp(u, 0.2, options), u,
+                [](double rate) { return std::exp(0.2 * (30 - rate)); });
+  set_start(u);
+  expect_series(propagator.combination(u, {u, u}, 0.1, options), u, [](double rate) {
+    return std::exp(0.1 * (30 - rate)) + std::expm1(0.1 * (30 - rate)) / (30 - rate);
+  });
+}
+
 TEST(Propagator, RefusesWhatDoesNotFit) {
   const SerialMatrices matrices;
   const auto status = [&](Equation equation, Vector<double> u) {

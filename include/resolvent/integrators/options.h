@@ -62,6 +62,9 @@ struct Options {
   /// An operator from callbacks has only the norm of its inner product.
   Norm norm = Norm::automatic;
   RelativeTo relative_to = RelativeTo::largest;
+  /// For Equation::heat: K + K* need not be positive semidefinite. K is shifted by its logarithmic
+  /// norm μ, which takes a few factorisations, and the bound counts on errors growing by exp(μτ).
+  bool allow_growth = false;
 };
 
 struct Result {
