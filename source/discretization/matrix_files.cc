@@ -96,7 +96,8 @@ public:
       const std::optional<NamedMatrix> &culprit = of_damping ? matrices.damping : matrices.mass;
       (culprit ? *culprit : matrices.stiffness).path.fail(problem);
     }
-    check_stiffness(model.equation, matrices.stiffness.path);
+    if (!matrices.allow_growth)
+      check_stiffness(model.equation, matrices.stiffness.path);
   }
 
   Size size() const override { return {0, rows_, 0}; }
@@ -199,7 +200,8 @@ private:
     const bool negative = (pencil_->stiffness().diagonal().array() < 0).any();
     if (!structure_of(equation).is_complex() && pencil_->communicator().any(negative))
       path.fail("the stiffness matrix has a negative diagonal entry, so the solution would grow; "
-                "for the A of M u' = A u, set Matrices/Stiffness factor = -1");
+                "for the A of M u' = A u, set Matrices/Stiffness factor = -1, and for heat that is "
+                "meant to grow, Matrices/Allow growth = true");
   }
 
   long rows_;

@@ -17,6 +17,7 @@ struct MatrixSet {
   NamedMatrix stiffness;
   double stiffness_factor = 1;
   std::optional<NamedMatrix> damping;
+  bool allow_growth = false;
 };
 
 /// Matrices from another code. Each row is a node with its number, from 1, as coordinate x, and the

@@ -196,6 +196,9 @@ void check_consistency(const Parameters &all) {
     checker.forbid({"Problem/Initial velocity", "Problem/Absorbing boundaries",
                     "Problem/Absorbing value", "Matrices/Initial velocity", "Matrices/Damping"},
                    "only the wave equation has this; remove it");
+  if (all.model.structure().oscillates() || all.solver.norm == Norm::energy)
+    checker.forbid({"Matrices/Allow growth"},
+                   "only the heat equation in the norm l2 may grow; remove it");
   check_solid(all, checker);
   check_form_keys(all, checker);
   check_discretization(all, checker);

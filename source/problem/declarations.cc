@@ -138,6 +138,9 @@ void declare_matrices(ParameterTable &table, Parameters::Matrices &matrices) {
              "K of M u'' + D u' + K u = f, M u' + K u = f or M u' + i K u = f.");
   table.add("Stiffness factor", matrices.stiffness_factor, "1", table.number(-1e100, 1e100),
             "K is the file times this: -1 if the file holds the A of M u' = A u.");
+  table.add("Allow growth", matrices.allow_growth, "false", ParameterTable::boolean(),
+            "For heat: K + K* need not be positive semidefinite. K is shifted by its logarithmic "
+            "norm, and the bound counts on errors growing at that rate.");
   table.path("Damping", matrices.damping, "D, for waves.");
   table.path("Initial value", matrices.initial[0],
              "A vector, added to Problem/Initial value, in which x is the row number.");

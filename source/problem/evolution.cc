@@ -62,6 +62,10 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
 /// A resumed run may take half of what is left of the tolerance, if that is more than was planned.
 template <typename Scalar>
 void Evolution<Scalar>::adopt_ledger() {
+  if (growth_.rate() > 0) {
+    const double horizon = std::exchange(ledger_.horizon, end_);
+    ledger_.carried_error /= growth_.gain(horizon < infinity ? horizon : ledger_.time);
+  }
   if (end_ > ledger_.horizon)
     ledger_.carried_error *= end_ / std::exchange(ledger_.horizon, end_);
   const double tolerance = strategy_.options.tolerance;
@@ -151,7 +155,7 @@ void Evolution<Scalar>::open_window(Components unknowns) {
   for (const Window::Lift &lift : window_.lifts)
     for (Index k = 0; k < count(unknowns); ++k)
       unknowns[k] -= lift.amplitudes[k](begin) * lift.unknowns;
-  y_ = to_state<Scalar>(unknowns);
+  y_ = to_state<Scalar>(unknowns) / growth_.gain(begin);
   if constexpr (is_complex<Scalar>)
     y_ *= std::conj(phase(begin));
   if (window_.jump) {
@@ -168,6 +172,8 @@ void Evolution<Scalar>::open_window(Components unknowns) {
          source.amplitude});
   const double accuracy = std::min(merging_accuracy, 1e-2 * strategy_.options.tolerance);
   merging_error_ = std::max(merging_error_, merge_signals(forcing_, begin, window_.end, accuracy));
+  for (ForcingTerm<Scalar> &term : forcing_)
+    term.amplitude = growth_.divided(term.amplitude, begin, window_.end);
 }
 
 template <typename Scalar>
@@ -195,9 +201,11 @@ void Evolution<Scalar>::complete(
   if (offset_.level != 0)
     add(Vector<double>::Constant(space_.nodes().size(), offset_.level),
         {PiecewisePolynomial::monomial(0), {}});
-  if constexpr (is_complex<Scalar>)
-    for (Index j = 0; j < count(times); ++j)
+  for (Index j = 0; j < count(times); ++j)
+    if constexpr (is_complex<Scalar>)
       values.col(j) *= phase(times[j]);
+    else
+      values.col(j) *= growth_.gain(times[j]);
 }
 
 template <typename Scalar>
@@ -223,6 +231,8 @@ Solution Evolution<Scalar>::lifted(double time, const Vector<Scalar> &y) const {
     whole.unknowns = to_components<Scalar>(equation_, phase(time) * y);
   else
     whole.unknowns = to_components(equation_, y);
+  if (growth_.rate() > 0)
+    whole.unknowns.front() *= growth_.gain(time);
   for (const Window::Lift &lift : window_.lifts) {
     whole.prescribed.resize(whole.unknowns.size(), Vector<double>::Zero(lift.prescribed.size()));
     for (Index k = 0; k < count(whole.unknowns); ++k) {
@@ -253,7 +263,7 @@ Task<Scalar> Evolution<Scalar>::task() const {
   task.outputs = strategy_.outputs;
   task.samples = strategy_.samples;
   task.forcing = forcing_;
-  if (!window_.lifts.empty() || offset_.mean != 0 || offset_.level != 0)
+  if (!window_.lifts.empty() || offset_.mean != 0 || offset_.level != 0 || growth_.rate() > 0)
     task.solution_norm = [this](double time, In<Scalar> y) { return reference_norm(time, y); };
   return task;
 }
@@ -295,6 +305,16 @@ void Evolution<Scalar>::advance_windows(Observer<Scalar> &observer) {
 }
 
 template <typename Scalar>
+Failure Evolution<Scalar>::explained(const Failure &failure) const {
+  const Parameters &all = inputs_.parameters();
+  if (failure.status() == Status::not_dissipative && !all.matrices.allow_growth &&
+      all.discretization == DiscretizationKind::matrices && !all.model.structure().oscillates())
+    return {failure.status(),
+            std::string(failure.what()) + ", or else set Matrices/Allow growth = true"};
+  return growth_.explained(failure);
+}
+
+template <typename Scalar>
 void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
   try {
     advance_windows(observer);
@@ -302,7 +322,7 @@ void Evolution<Scalar>::advance(Observer<Scalar> &observer) {
     const bool too_strict =
         failure.status() == Status::tolerance_not_reached || failure.status() == Status::work_limit;
     if (!too_strict || !give_up_variation())
-      throw;
+      throw explained(failure);
     advance_windows(observer);
   }
 }

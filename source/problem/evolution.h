@@ -1,5 +1,6 @@
 #pragma once
 
+#include "integrators/growth.h"
 #include "integrators/integrate.h"
 #include "problem/changing_terms.h"
 #include "problem/initial_data.h"
@@ -37,7 +38,8 @@ public:
   void advance(Observer<Scalar> &observer);
 
   const Ledger &ledger() const { return ledger_; }
-  /// What the integrator advances: the solution less its offset and the window's lifts.
+  /// What the integrator advances: the solution less its offset and the window's lifts, and
+  /// over the gain of its growth.
   const Vector<Scalar> &state() const { return y_; }
   const Operator<Scalar> &op() const { return *op_; }
   const SolverCounts &counts() const { return is_nonlinear() ? nonlinear_counts_ : op_->counts(); }
@@ -76,6 +78,7 @@ private:
   void survey_norms(Observer<Scalar> &observer);
   void advance_windows(Observer<Scalar> &observer);
   bool give_up_variation();
+  Failure explained(const Failure &failure) const;
   double reference_norm(double time, In<Scalar> y) const;
   Complex phase(double time) const { return std::polar(1.0, -potential_.value * time); }
   Solution with_offset(const Solution &part) const;
@@ -108,6 +111,7 @@ private:
   Offset offset_;
   double whole_norm_ = 0;
   PotentialLevel potential_;
+  Growth growth_;
   std::shared_ptr<Pencil> lowered_pencil_;
   /// Shared with the runs that survey the norms.
   std::shared_ptr<Operator<Scalar>> op_;

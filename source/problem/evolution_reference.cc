@@ -8,7 +8,11 @@ namespace resolvent {
 
 template <typename Scalar>
 void Evolution<Scalar>::take_out_offsets(const Components &state) {
-  const bool wanted = strategy_.removes_offsets && !is_nonlinear();
+  if (inputs_.parameters().matrices.allow_growth && !is_nonlinear())
+    growth_ = {space_.pencil().logarithmic_norm(end_), end_};
+  if (growth_.rate() > 0)
+    lowered_pencil_ = std::make_shared<LoweredPencil>(space_.pencil(), -growth_.rate(), 0);
+  const bool wanted = strategy_.removes_offsets && !is_nonlinear() && growth_.rate() == 0;
   // A resumed run must find the same offsets.
   const Components from_start =
       wanted && ledger_.time > 0 ? initial_data(inputs_, space_, constants_) : Components();

@@ -197,7 +197,7 @@ void Inputs::read_matrices() {
                        parse_matrix_market(path.text, read("Matrices/" + key, "matrix file"))};
   };
   matrices_ = {load("Mass"), *load("Stiffness"), parameters_.matrices.stiffness_factor,
-               load("Damping")};
+               load("Damping"), parameters_.matrices.allow_growth};
   check(level());
   for (const char *key : {"Initial value", "Initial velocity", "Initial imaginary part", "Load"})
     if (const std::optional<NamedMatrix> vectors = load(key)) {

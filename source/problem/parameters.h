@@ -55,6 +55,7 @@ struct Parameters {
     Setting mass;
     Setting stiffness;
     double stiffness_factor{};
+    bool allow_growth{};
     Setting damping;
     ComplexSetting initial;
     Setting initial_velocity;

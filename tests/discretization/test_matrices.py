@@ -38,6 +38,29 @@ def test_rail(run, tmp_path, ranks, solver):
     assert_within_bound(results, modes @ (np.exp(100 * rates) * (modes.T @ mass @ start)), mass)
 
 
+@pytest.mark.parametrize("ranks, method, rate", [(1, "resolvent", 1), (2, "auto", -0.3)])
+def test_heat_that_is_not_dissipative(run, tmp_path, ranks, method, rate):
+    """It grows, or is stable after a hump. The second run resumes the first for a longer time."""
+    size = 40
+    generator = rate * np.eye(size) + 2 * np.eye(size, k=1) - np.diag(np.arange(size)**3.0) / 100
+    mmwrite(tmp_path / "A.mtx", generator, precision=17)
+    settings = {**MATRICES, "Problem/Equation": "heat", "Matrices/Stiffness": tmp_path / "A.mtx",
+                "Matrices/Stiffness factor": -1, "Problem/Initial value": 1, "Time/End": 3,
+                "Problem/Source": "cos(2*t)", "Solver/Method": method, "Output/Probes": 1}
+    assert "Matrices/Allow growth" in run(settings, status=None).message()
+    settings["Matrices/Allow growth"] = "true"
+    first = run({**settings, "Time/End": 1, "Solver/Tolerance": 1e-10})
+    results = run(settings, ranks=ranks, folder=first.folder, flags=["--resume"])
+    swing = np.linalg.solve(2j * np.eye(size) - generator, np.ones(size))
+
+    def exact(time):
+        return expm(time * generator) @ (1 - swing.real) + (swing * np.exp(2j * time)).real
+
+    assert_within_bound(results, exact(3), np.eye(size))
+    probes = results.columns("probes.csv")[::25]
+    assert probes["u_1"] == pytest.approx([exact(time)[0] for time in probes["t"]], rel=1e-5)
+
+
 @pytest.mark.parametrize("ranks, method", [(1, "resolvent"), (2, "auto")])
 def test_triple_chain(run, ranks, method):
     files = {"Matrices/Mass": shared("matrices/TripleChain_M_301.mtx"),
