@@ -7,11 +7,9 @@ from typing import Iterable
 
 from matplotlib.figure import Figure
 
+from ..errors import BadResults
+
 Row = dict[str, str]
-
-
-class BadResults(Exception):
-    """A file in the folder is not as resolvent writes it."""
 
 
 def read_table(path: Path, needed: Iterable[str] = ()) -> list[Row]:

@@ -6,11 +6,11 @@ import sys
 import warnings
 from pathlib import Path
 
+from ..errors import BadResults
 from .curves import plot_against_time
 from .fields import plot_fields
 from .frequency import plot_frequency_response
 from .mesh import plot_mesh
-from .results import BadResults
 from .studies import plot_method_study, plot_refinement
 
 

@@ -12,9 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
+from ..errors import BadResults
+from ..grids import read_grid
 from .fields import THINNEST
-from .results import BadResults, as_text
-from .snapshots import Array, flat_axes, read_grid
+from .results import as_text
+from .snapshots import Array, flat_axes
 from .solids import FROM_BEHIND, VIEW, draw_triangles
 
 MOST_LISTED = 24

@@ -1,28 +1,18 @@
-"""Snapshots through VTK's readers and filters, as arrays to draw."""
+"""Snapshots through VTK's filters, as arrays to draw."""
 
-import xml.etree.ElementTree as ElementTree
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkObject
 from vtkmodules.vtkFiltersCore import vtkResampleToImage, vtkTriangleFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
-from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
-from .results import BadResults
+from ..errors import BadResults
+from ..grids import read_grid
 
 Array = NDArray[Any]
-
-
-def read_index(path: Path) -> list[tuple[float, Path]]:
-    try:
-        return [(float(entry.attrib["timestep"]), path.parent / entry.attrib["file"])
-                for entry in ElementTree.parse(path).iter("DataSet")]
-    except (ElementTree.ParseError, KeyError, ValueError) as error:
-        raise BadResults(f"{path}: not an index of snapshots ({error})") from error
 
 
 def shown_values(data: Any) -> Array:
@@ -32,17 +22,6 @@ def shown_values(data: Any) -> Array:
     if arrays.HasArray("u_imag"):
         values = values**2 + vtk_to_numpy(arrays.GetArray("u_imag"))**2
     return values
-
-
-def read_grid(path: Path) -> Any:
-    vtkObject.GlobalWarningDisplayOff()
-    parallel = path.suffix == ".pvtu"
-    reader = vtkXMLPUnstructuredGridReader() if parallel else vtkXMLUnstructuredGridReader()
-    reader.SetFileName(str(path))
-    reader.Update()
-    if reader.GetOutput().GetNumberOfCells() == 0:
-        raise BadResults(f"{path}: VTK cannot read this snapshot; it is missing or damaged")
-    return reader.GetOutput()
 
 
 def outer_triangles(grid: Any) -> tuple[Any, Array, Array]:

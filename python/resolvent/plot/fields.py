@@ -12,9 +12,10 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..grids import read_index
 from .deformed import Body, Scales, compose_bodies, is_solid
 from .results import read_table
-from .snapshots import Snapshot, read_index
+from .snapshots import Snapshot
 from .solids import draw_triangles
 
 MOST_FRAMES = 50

@@ -11,7 +11,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from .snapshots import Array, outer_triangles, read_grid
+from ..grids import read_grid
+from .snapshots import Array, outer_triangles
 from .solids import VIEW, draw_triangles
 
 # The largest displacement is drawn as this part of the body, unless it is larger.
