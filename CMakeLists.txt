@@ -3,6 +3,7 @@ project(resolvent VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Wave, heat and Schroedinger equations to a tolerance, by the resolvent Krylov method")
 
 option(RESOLVENT_BUILD_PROGRAM "Build the program, not only the library" ON)
+option(RESOLVENT_REQUIRE_PYTHON "Build the Python module even without the program, or fail" OFF)
 option(RESOLVENT_BUILD_TESTS "Build the tests" OFF)
 option(RESOLVENT_BUILD_BENCHMARKS "Build the peers of the benchmark" OFF)
 option(RESOLVENT_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
@@ -21,6 +22,9 @@ include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 add_subdirectory(source)
+if(RESOLVENT_BUILD_PROGRAM OR RESOLVENT_REQUIRE_PYTHON)
+  add_subdirectory(python)
+endif()
 include(cmake/install.cmake)
 
 if(RESOLVENT_BUILD_TESTS)

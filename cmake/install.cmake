@@ -15,7 +15,7 @@ if(RESOLVENT_BUILD_PROGRAM)
   set_target_properties(resolvent_program PROPERTIES INSTALL_RPATH "$ORIGIN/${to_libraries}")
   install(TARGETS resolvent_program)
   install(PROGRAMS scripts/resolvent-plot TYPE BIN)
-  install(DIRECTORY prm meshes examples scripts/resolvent_plot DESTINATION ${resolvent_data_folder}
+  install(DIRECTORY prm meshes examples DESTINATION ${resolvent_data_folder}
     PATTERN __pycache__ EXCLUDE)
   install(DIRECTORY docs TYPE DOC)
   install(FILES README.md TYPE DOC)
@@ -31,7 +31,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "openmpi-bin, python3-matplotlib, python3-pil, python3-vtk9 | python3-paraview")
+    "openmpi-bin, python3-scipy, python3-matplotlib, python3-pil, python3-vtk9 | python3-paraview")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
     "libopenblas0-serial, python3-meshio, python3-h5py, python3-gmsh")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, libdeal.ii-dev")
