@@ -1,11 +1,15 @@
+import sys
+
 import pytest
 
 pytest.register_assert_rewrite("program")
+from program import BUILD, Runner  # noqa: E402
+
+sys.path.insert(0, str(BUILD / "python"))
 
 
 @pytest.fixture
 def run(tmp_path):
-    from program import Runner
     return Runner(tmp_path)
 
 

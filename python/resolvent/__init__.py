@@ -1,0 +1,35 @@
+"""The exponential of sparse matrices, to a tolerance and with a bound on its error.
+
+    Propagator      heat, wave and Schrödinger equations from a mass and a stiffness matrix
+    expm_multiply   SciPy's function of that name, for stiff matrices too
+    run             the program on a parameter file, with its results as arrays
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .errors import (Error, InputError, NotDissipativeError, RunError, SolverError, ToleranceError,
+                     WorkLimitError)
+
+if TYPE_CHECKING:
+    from .exponential import expm_multiply
+    from .program import Run, run
+    from .propagator import Propagator
+    from .results import Response, Result
+
+__version__ = "0.1.0"
+__all__ = ["Error", "InputError", "NotDissipativeError", "Propagator", "Response", "Result", "Run",
+           "RunError", "SolverError", "ToleranceError", "WorkLimitError", "expm_multiply", "run"]
+
+# These load on first use, so that resolvent-plot needs neither SciPy nor the compiled module.
+_MODULES = {"expm_multiply": "exponential", "Run": "program", "run": "program",
+            "Propagator": "propagator", "Response": "results", "Result": "results"}
+
+if not TYPE_CHECKING:
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'resolvent' has no attribute '{name}'")
+        return getattr(import_module(f".{_MODULES[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
