@@ -1,6 +1,7 @@
 """The program and the library, away from the checkout, and the generated reference."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -25,6 +26,23 @@ def assert_runs_the_slit_wave(prefix, scratch):
     assert summary["dofs"] == 16032 and summary["error_bound"] <= 1e-4
     assert "solution.png" in call(prefix / "bin/resolvent-plot", "output/slit_wave", cwd=scratch)
     assert str(prefix) in call("ldd", prefix / "bin/resolvent")
+    packages = str(prefix / "lib/python3/dist-packages")
+    library = assert_runs_the_python_manual(sys.executable, scratch, PYTHONPATH=packages)
+    assert str(prefix) in library
+    call(sys.executable, "-c", f"import resolvent; resolvent.run('{case.parent}/chain.prm')",
+         cwd=scratch, env={**os.environ, "PYTHONPATH": packages})
+
+
+def assert_runs_the_python_manual(python, scratch, **environment):
+    """Returns where the library has come from."""
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    printed = call(python, "-c", "".join(blocks) + "print(open('/proc/self/maps').read())",
+                   cwd=scratch, env={**os.environ, **environment}).splitlines()
+    peak, bound, _ = map(float, printed[0].split())
+    assert peak == pytest.approx(0.14668, abs=1e-4) and bound <= 1e-8
+    assert float(printed[2].split()[0]) == pytest.approx(0.5, abs=0.01)
+    assert float(printed[3]) == pytest.approx(1, abs=1e-6)
+    return next(line.split()[-1] for line in printed if "libresolvent" in line)
 
 
 def assert_example_works(source, build, *options):
@@ -65,6 +83,19 @@ def test_fetch_content_from_a_git_url(tmp_path):
         FetchContent_Declare(resolvent GIT_REPOSITORY {ROOT.as_uri()} GIT_TAG {commit})
         FetchContent_MakeAvailable(resolvent)"""))
     assert_example_works(source, tmp_path / "build", "-DRESOLVENT_BUILD_PROGRAM=OFF")
+
+
+@pytest.mark.parametrize("source", [ROOT, f"git+{ROOT.as_uri()}"])
+def test_pip_installs_without_a_network(tmp_path, source):
+    if source != ROOT and not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    call(sys.executable, "-m", "venv", "--system-site-packages", tmp_path / "venv")
+    python = tmp_path / "venv/bin/python"
+    call(python, "-m", "pip", "install", "--no-index", "--no-cache-dir", source, cwd=tmp_path)
+    assert str(tmp_path) in assert_runs_the_python_manual(python, tmp_path)
+    versions = call(python, "-c", "import importlib.metadata as m, resolvent\n"
+                    "print(m.version('resolvent'), resolvent.__version__)", cwd=tmp_path).split()
+    assert set(versions) == {call(*command("--version")).split()[-1]}
 
 
 def test_parameter_reference_is_current(run, tmp_path):
