@@ -46,11 +46,13 @@ def run_contests(arguments: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("benchmark",
-                        choices=["quick", "full", "parts", "everyday", "starts", "calculix"])
+                        choices=["quick", "full", "parts", "everyday", "starts", "calculix",
+                                 "python"])
     parser.add_argument("parts", nargs="*",
-                        help="of A, A2, B, B2, C2, C3, D, scaling, bandwidth, or for everyday of "
-                             "the problems in benchmarks/everyday, or for calculix of bracket and "
-                             "fine; all by default")
+                        help="of A, A2, B, B2, C2, C3, D, E, F, scaling, bandwidth, or for "
+                             "everyday of the problems in benchmarks/everyday, or for calculix "
+                             "of bracket and fine, or for python of stiff, mild and import; all "
+                             "by default")
     parser.add_argument("--limit", type=float, help="seconds for one run: 600, for everyday 30")
     parser.add_argument("--repeats", type=int, default=3, help="for all but everyday and starts")
     parser.add_argument("--patience", type=float, default=1,
@@ -70,6 +72,13 @@ def main() -> None:
         for name in SIZES:
             if name in (arguments.parts or SIZES):
                 print(calculix_table(name, arguments.repeats) + "\n", flush=True)
+        return
+    if arguments.benchmark == "python":
+        # Only this part needs the compiled module.
+        from python_package import TABLES
+        for name, table in TABLES.items():
+            if name in (arguments.parts or TABLES):
+                print(*table(arguments.repeats), "", sep="\n", flush=True)
         return
     run_contests(arguments)
 
