@@ -27,7 +27,6 @@ constexpr double angle_of_tail = 10;
 /// So far above its level, a residual's strongest directions each get a solve.
 constexpr double far_above = 2;
 constexpr double strong_direction = 0.03;
-constexpr Index most_directions = 10;
 /// The accuracy of a solve. Oscillations build one vector on another, which spreads their errors.
 constexpr double accuracy_of_decay = 0.03;
 constexpr double accuracy_of_oscillation = 1e-4;
@@ -219,7 +218,7 @@ void CollocationStep::enrich(double wanted, Index most_rounds) {
     }
     basis_.add(resolved);
     const Vector<double> strengths = (directions.transpose() * gram * directions).diagonal();
-    for (Index k = 1; k < most_directions && error > far_above * level &&
+    for (Index k = 1; k < strengths.size() && error > far_above * level &&
                       strengths[k] > strong_direction * strong_direction * strengths[0];
          ++k, ++solves_) {
       op_.solve(Vector<double>(loads * directions.col(k)), accuracy, resolved);
