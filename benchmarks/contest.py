@@ -92,18 +92,21 @@ class Contest:
             if "timeout" in result:
                 return best or Entry(contender, setting, [result])
             excess = (result["error"] or math.inf) / self.goal(contender)
+            effort = setting if stepped else effort
             if excess <= 1:
                 best, enough = Entry(contender, setting, [result]), effort
             else:
                 too_little = effort
             close = 1.04 if stepped else 2
             if best and (not contender.order or enough < close * too_little
+                         or (stepped and enough - too_little <= 1)
                          or close**(-2 * contender.order) < excess <= 1):
                 return best
             effort *= 1.01 * min(excess**(1 / (contender.order or 1)), 2 if stepped else 10)
             if not too_little * close**0.5 < effort < enough / close**0.5 \
                     or (best and math.isinf(excess)):
                 effort = math.sqrt(too_little * enough) if best else close * too_little
+            effort = min(effort, enough - 1) if stepped else effort
 
     def enter(self, contender: Contender) -> Entry:
         setting = contender.first_setting or self.goal(contender)
