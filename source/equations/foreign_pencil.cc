@@ -49,7 +49,10 @@ std::shared_ptr<const NullSpace> ForeignPencil::null_space() {
 
 double ForeignPencil::logarithmic_norm(double duration) {
   if (duration > its_duration_) {
-    logarithmic_norm_ = symmetric_part().search_logarithmic_norm(duration);
+    // The run keeps the ordering of a search on this pencil itself.
+    logarithmic_norm_ = symmetric_ && !has_foreign_solver()
+                            ? search_logarithmic_norm(duration)
+                            : symmetric_part().search_logarithmic_norm(duration);
     its_duration_ = duration;
   }
   return logarithmic_norm_;
