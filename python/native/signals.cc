@@ -6,6 +6,9 @@
 namespace resolvent::python {
 namespace {
 
+/// A larger relative error shows noise, which would take for ever to follow.
+constexpr double roughest_fit = 1e-5;
+
 struct Amplitude {
   PiecewisePolynomial polynomial;
   double end;
@@ -29,18 +32,45 @@ Amplitude through_rows(const Times &times, const std::vector<double> &values, do
   return {PiecewisePolynomial(std::move(pieces)), std::min(times[row], end)};
 }
 
+SmoothSpan span_of(const Times &times, double begin, double end) {
+  return {begin, end, begin, end, times_between(times, begin, std::nextafter(end, begin))};
+}
+
+/// A fit closes in on each jump or kink by dozens of pieces, and bridges the last gap. So first
+/// fits only find the gaps, and a second one needs few pieces between them.
 Amplitude fitted(const std::function<double(double)> &function, const Times &times, double begin,
                  double end) {
-  const Times marks = times_between(times, begin, std::nextafter(end, begin));
-  TimeFit fit =
-      fit_in_time([&](double time) { return Vector<double>::Constant(1, function(time)).eval(); },
-                  {{begin, end, begin, end, marks}});
-  if (fit.unsettled && fit.end < end)
-    throw Failure(Status::invalid_argument,
-                  "no polynomials fit a signal near t = " + brief(*fit.unsettled, 6) +
-                      ", as if it were noise; give it as a table of times and values");
+  const auto sample = [&](double time) -> Vector<double> {
+    return Vector<double>::Constant(1, function(time));
+  };
+  std::vector<SmoothSpan> spans;
+  double smooth_from = begin;
+  double error = 0;
+  TimeFit fit;
+  fit.end = begin;
+  do {
+    fit = fit_in_time(sample, {span_of(times, fit.end, end)});
+    if (fit.unsettled && fit.errors[0] > roughest_fit * fit.sizes[0])
+      throw Failure(Status::invalid_argument,
+                    "no polynomials fit a signal near t = " + brief(*fit.unsettled, 6) +
+                        ", as if it were noise; give it as a table of times and values");
+    error += fit.errors[0];
+    const PiecewisePolynomial &rough = fit.components.front();
+    for (const double after : fit.breaks) {
+      const double before = rough.pieces()[rough.piece_at(after) - 1].begin;
+      const double middle = before + (after - before) / 2;
+      spans.push_back(span_of(times, smooth_from, before));
+      spans.push_back({before, after, middle, middle, {}});
+      smooth_from = after;
+    }
+  } while (fit.end < end && !fit.breaks.empty() && spans.size() < most_fitted_pieces / 2);
+  if (!spans.empty()) {
+    spans.push_back(span_of(times, smooth_from, fit.end));
+    fit = fit_in_time(sample, spans);
+    error += fit.errors[0];
+  }
   return {std::move(fit.components.front()), fit.end,
-          fit.errors[0] > 0 ? peak_over_mean * fit.errors[0] / fit.sizes[0] : 0};
+          error > 0 ? peak_over_mean * error / fit.sizes[0] : 0};
 }
 
 } // namespace

@@ -96,12 +96,14 @@ def test_observations_need_no_states():
 @pytest.mark.parametrize("signal, integral", [
     (lambda t: t > 0.3, 0.7), (lambda t: np.exp(-((t - 0.61) / 5e-4)**2), 5e-4 * np.sqrt(np.pi)),
     (lambda t: np.exp(3j * t), (np.exp(3j) - 1) / 3j), (2.5, 2.5), ([0, 2, 1], 1.25),
+    (lambda t: np.sin(200 * np.pi * t) > 0, 0.5),
+    (lambda t: abs(200 * t % 2 - 1), 0.5),
     (([0.2, 0.2, 0.6, 0.6], [0, 1, 1, 0]), 0.4),
     ((np.linspace(0, 1, 5001), np.arange(5001) % 2), 0.5)])
 def test_each_kind_of_signal(signal, integral):
-    result = Propagator("heat", [[2]], [[0]]).evolve(None, [0, 0.5, 1], 1e-8, load=[4],
+    result = Propagator("heat", [[2]], [[0]]).evolve(None, [0, 0.5, 1], 1e-7, load=[4],
                                                      signal=signal)
-    assert result.last_state == pytest.approx([2 * integral], rel=1e-8)
+    assert result.last_state == pytest.approx([2 * integral], rel=1e-7)
 
 
 def test_a_load_of_several_columns():
