@@ -116,16 +116,14 @@ class Job:
         of_scipy = min(self.of_series, self.of_dense)
         of_engine = OF_START + OF_STRUCTURE * self.entries + OF_VECTOR * self.columns.shape[1]
         is_small = of_scipy < 2 * of_engine or self.trace is not None
+        scipy_suffices = tolerance is None or tolerance > ROUNDING * (1 + self.work) * np.exp(
+            max(gershgorin_limit(self.matrix), 0) * self.times[-1])
+        flow = None if scipy_suffices and is_small else \
+            self.flow(of_scipy if scipy_suffices else np.inf)
+        if flow is None:
+            return self.by_scipy()
         if tolerance is None:
-            flow = None if is_small else self.flow(of_scipy)
-            return flow.to_rounding(self.columns, self.times) if flow else self.by_scipy()
-        if is_small or self.work < STIFF:
-            growth = np.exp(max(gershgorin_limit(self.matrix), 0) * self.times[-1])
-            if ROUNDING * (1 + self.work) * growth < tolerance and (
-                    is_small or not (flow := self.flow(of_scipy))):
-                return self.by_scipy()
-        flow = self.flow(np.inf)
-        assert flow is not None
+            return flow.to_rounding(self.columns, self.times, self.work)
         return flow.to_tolerance(self.columns, self.times, tolerance)
 
     def flow(self, affordable: float) -> Flow | None:
@@ -145,7 +143,7 @@ class Job:
         if not flow.has_energy(duration):
             flow = Flow(as_heat(matrix, duration))
         stages = flow.growth(duration) * duration / 3
-        return flow if stages * (OF_START + min(of_factor, of_terms)) < affordable else None
+        return None if stages * (OF_START + min(of_factor, of_terms)) > affordable else flow
 
     def by_scipy(self) -> Array:
         if self.of_dense < self.of_series:

@@ -9,8 +9,9 @@ from .propagator import Method, Propagator
 from .results import Result
 from .structure import Structure
 
-# What is asked of the engine first if the user asks for all digits, and the least that will do.
-FINEST = 1e-13
+# If the user asks for all digits: the range of what the engine is asked for first, and the worst
+# bound that will do.
+FINEST, FINEST_OF_PHASES = 1e-13, 1e-10
 ROUGHEST = 1e-5
 # A stage ends where the solution has fallen to this part of what errors might have grown to. The
 # next one is planned for the second number.
@@ -67,8 +68,13 @@ class Flow:
             f"rounding errors {gain:.3g} times. Loosen the tolerance, or leave it out for the "
             "accuracy that rounding allows, without a bound")
 
-    def to_rounding(self, columns: Array, times: Array) -> Array:
-        """In stages, so that a result which has decayed by decades still has all its digits."""
+    def to_rounding(self, columns: Array, times: Array, work: float) -> Array:
+        """In stages, so that a result which has decayed by decades still has all its digits.
+
+        `work` is t‖A‖. An oscillation's phases are uncertain by as many roundings of A's entries.
+        """
+        of_phases = 0 if self.structure.equation == "heat" else work * np.finfo(float).eps
+        finest = float(np.clip(of_phases, FINEST, FINEST_OF_PHASES))
         rate = self.growth(times[-1])
         longest = -np.log(PLANNED_FADING) / rate if rate > 0 else np.inf
         solution: list[Array] = []
@@ -81,7 +87,7 @@ class Flow:
                 return np.array(solution + [columns] * (len(times) - len(solution)))
             ahead = times[len(solution):]
             stops = np.union1d(ahead[ahead <= now + reach], min(now + reach, ahead[-1]))
-            states, kept = self.stage(columns / sizes, stops - now, rate)
+            states, kept = self.stage(columns / sizes, stops - now, rate, finest)
             good = int(np.argmax(np.append(kept, 0) < FADED))
             last = min(good, len(stops) - 1)
             speed = np.log(np.clip(kept[last], FINEST, 0.9)) / (stops[last] - now)
@@ -92,9 +98,10 @@ class Flow:
                 now, columns = stops[good - 1], states[-1]
         return np.array(solution)
 
-    def stage(self, columns: Array, times: Array, rate: float) -> tuple[Array, Array]:
+    def stage(self, columns: Array, times: Array, rate: float,
+              finest: float) -> tuple[Array, Array]:
         """The solution, and by time the least part of its possible size that a column has kept."""
-        result = self.as_fine_as_can_be(columns, times)
+        result = self.as_fine_as_can_be(columns, times, finest)
         solution = self.structure.solution_of(times, result.states, result.velocities)
         if self.structure.equation != "heat":
             return solution, np.ones(len(times))
@@ -104,8 +111,7 @@ class Flow:
         kept = (after[:, before > 0] / before[before > 0]).min(axis=1)
         return solution, kept * np.exp(-rate * times)
 
-    def as_fine_as_can_be(self, columns: Array, times: Array) -> Result:
-        tolerance = FINEST
+    def as_fine_as_can_be(self, columns: Array, times: Array, tolerance: float) -> Result:
         while True:
             try:
                 return self.evolve(columns, times, tolerance)
