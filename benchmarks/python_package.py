@@ -1,12 +1,13 @@
 """The Python package beside SciPy's expm_multiply."""
 
+import os
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 from statistics import median
-from typing import Any, Callable, Iterator
+from typing import Any, Callable, Generator, Iterator
 
 import meshio
 import numpy as np
@@ -19,8 +20,12 @@ PACKAGE = PROGRAM.parent / "python"
 sys.path.insert(0, str(PACKAGE))
 import resolvent  # noqa: E402
 
-# SciPy takes about a minute for these, and longer in proportion.
-HEAT_TIME, WAVE_TIME = 5e-5, 0.5
+# SciPy has one core, so the package gets no more.
+os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+
+# SciPy takes minutes for the first, and longer in proportion. The others are those of the
+# workloads C2 and A.
+SHORT_TIME, HEAT_TIME, WAVE_TIME = 1e-4, 0.1, 0.5
 Call = Callable[[], Any]
 
 
@@ -54,43 +59,55 @@ def slit_matrices() -> tuple[Any, Any, Any]:
 
 
 def stiff_rows(name: str, matrix: Any, start: Any, tolerance: float, by_propagator: Call,
-               repeats: int) -> Iterator[str]:
-    labels = ["SciPy", "`expm_multiply`", f"`expm_multiply`, tolerance {tolerance:g}",
-              f"`Propagator`, tolerance {tolerance:g}"]
-    seconds, results = seconds_of(
-        [lambda: scipy.sparse.linalg.expm_multiply(matrix, start),
-         lambda: resolvent.expm_multiply(matrix, start),
-         lambda: resolvent.expm_multiply(matrix, start, tolerance=tolerance), by_propagator],
-        repeats)
-    for label, own, result in zip(labels, seconds, results):
+               repeats: int, extrapolated: float = 0) -> Generator[str, None, float]:
+    """Returns SciPy's seconds. If they are extrapolated, distances are from our best result."""
+    calls: dict[str, Call] = {
+        "SciPy": lambda: scipy.sparse.linalg.expm_multiply(matrix, start),
+        "`expm_multiply`": lambda: resolvent.expm_multiply(matrix, start),
+        f"`expm_multiply`, tolerance {tolerance:g}":
+            lambda: resolvent.expm_multiply(matrix, start, tolerance=tolerance),
+        f"`Propagator`, tolerance {tolerance:g}": by_propagator}
+    if extrapolated:
+        del calls["SciPy"]
+        yield f"| {name} | SciPy, extrapolated | | {extrapolated:,.0f} | 1 |"
+    seconds, results = seconds_of(list(calls.values()), repeats)
+    of_scipy = extrapolated or seconds[0]
+    for label, own, result in zip(calls, seconds, results):
         distance = np.linalg.norm(result - results[0]) / np.linalg.norm(results[0])
-        yield f"| {name} | {label} | {distance:.1e} | {own:.2f} | {seconds[0] / own:.1f} |"
+        yield f"| {name} | {label} | {f'{distance:.0e}' if distance else ''} | {own:.2f} " \
+              f"| {of_scipy / own:,.0f} |"
+    return of_scipy
 
 
 def stiff_table(repeats: int) -> Iterator[str]:
     (x, y, _), masses, stiffness = slit_matrices()
     mass, inverse = sparse.diags(masses), sparse.diags(1 / masses)
     inside = (abs(x) < 1) & (1 < y) & (y < 2)
-    yield f"| {len(masses):,} nodes | call | distance from SciPy's | seconds | times as fast |"
+    yield f"| {len(masses):,} nodes | call | distance | seconds | times as fast |"
     yield "|---|---|--:|--:|--:|"
     heat = sparse.csr_matrix(-inverse @ stiffness)
-    yield from stiff_rows(
-        f"heat to {HEAT_TIME:g}", HEAT_TIME * heat, 1.0 * inside, 1e-6,
-        lambda: resolvent.Propagator("heat", mass, stiffness).evolve(inside, HEAT_TIME).last_state,
-        repeats)
-    (late,), _ = seconds_of([lambda: resolvent.expm_multiply(0.1 * heat, inside)], repeats)
-    yield f"| heat to 0.1 | `expm_multiply` | | {late:.2f} | |"
 
-    pulse = inside * ((x**2 - 1) * (y - 1) * (y - 2))**6
-    wave = sparse.bmat([[None, sparse.identity(len(x))], [-inverse @ (stiffness + mass), None]])
+    def heat_rows(end: float, extrapolated: float = 0) -> Generator[str, None, float]:
+        return stiff_rows(
+            f"heat to {end:g}", end * heat, 1.0 * inside, 1e-6,
+            lambda: resolvent.Propagator("heat", mass, stiffness).evolve(inside, end).last_state,
+            repeats, extrapolated)
+
+    of_short = yield from heat_rows(SHORT_TIME)
+    yield from heat_rows(HEAT_TIME, of_short * HEAT_TIME / SHORT_TIME)
+
+    pulse, rates = inside * ((x**2 - 1) * (y - 1) * (y - 2))**6, inverse @ (stiffness + mass)
+    # SciPy is fastest if the two blocks are balanced, as they are for (scale u, u').
+    scale = np.sqrt(scipy.sparse.linalg.norm(rates, np.inf))
+    wave = sparse.bmat([[None, scale * sparse.identity(len(x))], [-rates / scale, None]], "csr")
 
     def wave_by_propagator() -> Any:
         result = resolvent.Propagator("wave", mass, stiffness + mass).evolve(
             pulse, WAVE_TIME, 1e-4, velocity=pulse)
-        return np.hstack([result.last_state, np.asarray(result.last_velocity)])
+        return np.append(scale * result.last_state, np.asarray(result.last_velocity))
 
-    yield from stiff_rows(f"wave to {WAVE_TIME:g}", WAVE_TIME * wave.tocsr(), np.tile(pulse, 2),
-                          1e-4, wave_by_propagator, repeats)
+    yield from stiff_rows(f"wave to {WAVE_TIME:g}", WAVE_TIME * wave,
+                          np.append(scale * pulse, pulse), 1e-4, wave_by_propagator, repeats)
 
 
 def mild_matrices() -> Iterator[tuple[str, Any]]:
