@@ -73,8 +73,8 @@ class Flow:
 
         `work` is t‖A‖. An oscillation's phases are uncertain by as many roundings of A's entries.
         """
-        of_phases = 0 if self.structure.equation == "heat" else work * np.finfo(float).eps
-        finest = float(np.clip(of_phases, FINEST, FINEST_OF_PHASES))
+        of_phases = 0 if self.structure.equation == "heat" else work * float(np.finfo(float).eps)
+        finest = min(max(of_phases, FINEST), FINEST_OF_PHASES)
         rate = self.growth(times[-1])
         longest = -np.log(PLANNED_FADING) / rate if rate > 0 else np.inf
         solution: list[Array] = []
