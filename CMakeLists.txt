@@ -6,6 +6,7 @@ option(RESOLVENT_BUILD_PROGRAM "Build the program, not only the library" ON)
 option(RESOLVENT_REQUIRE_PYTHON "Build the Python module even without the program, or fail" OFF)
 option(RESOLVENT_BUILD_TESTS "Build the tests" OFF)
 option(RESOLVENT_BUILD_BENCHMARKS "Build the peers of the benchmark" OFF)
+option(RESOLVENT_JOIN_SOURCES "Compile each folder as one unit: faster from cold, slower after an edit" ON)
 option(RESOLVENT_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

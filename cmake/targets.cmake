@@ -21,6 +21,30 @@ function(resolvent_configure target)
   target_link_libraries(${target} PRIVATE Eigen3::Eigen MPI::MPI_CXX)
 endfunction()
 
+# Replaces a list of sources by one for each folder, which includes them. Most of a compiler's time
+# goes into the same templates for each file. CMake's own unity build writes absolute paths, so that
+# ccache could not serve another checkout.
+function(resolvent_join list)
+  if(NOT RESOLVENT_JOIN_SOURCES)
+    return()
+  endif()
+  set(folders "")
+  foreach(path ${${list}})
+    file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${path})
+    get_filename_component(folder ${name} DIRECTORY)
+    list(APPEND folders ${folder})
+    string(APPEND text_of_${folder} "#include \"${name}\"\n")
+  endforeach()
+  list(REMOVE_DUPLICATES folders)
+  set(units "")
+  foreach(folder ${folders})
+    set(unit ${CMAKE_CURRENT_BINARY_DIR}/joined/${list}-${folder}.cc)
+    file(CONFIGURE OUTPUT ${unit} CONTENT "${text_of_${folder}}" @ONLY)
+    list(APPEND units ${unit})
+  endforeach()
+  set(${list} ${units} PARENT_SCOPE)
+endfunction()
+
 # Compiles and links a target against deal.II's RELEASE or DEBUG library. deal.II's own macro would
 # also impose its compiler flags, of which -g doubles the build time.
 function(resolvent_use_deal_ii target build)

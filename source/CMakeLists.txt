@@ -1,7 +1,10 @@
 # The library does not link deal.II, so it goes with the debug and the release build of it alike.
 file(GLOB core_sources CONFIGURE_DEPENDS
-  base/*.cc krylov/*.cc integrators/*.cc solvers/*.cc equations/*.cc)
-add_library(resolvent_library SHARED ${core_sources})
+  krylov/*.cc integrators/*.cc solvers/*.cc equations/*.cc)
+resolvent_join(core_sources)
+# These stay apart, since one of them needs the true name of zgemv.
+file(GLOB base_sources CONFIGURE_DEPENDS base/*.cc)
+add_library(resolvent_library SHARED ${core_sources} ${base_sources})
 add_library(resolvent::resolvent ALIAS resolvent_library)
 resolvent_configure(resolvent_library)
 # See base/padded_gemv.cc.
@@ -28,6 +31,8 @@ file(GLOB program_sources CONFIGURE_DEPENDS
 set(deal_ii_sources ${program_sources})
 list(FILTER deal_ii_sources INCLUDE REGEX "\\.deal\\.cc$")
 list(FILTER program_sources EXCLUDE REGEX "(\\.deal|/main)\\.cc$")
+resolvent_join(program_sources)
+resolvent_join(deal_ii_sources)
 
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS mesh/read_mesh.py)
 file(READ mesh/read_mesh.py script)

@@ -9,6 +9,7 @@ endfunction()
 
 # These run without MPI_Init, as a serial program that uses the library would.
 file(GLOB core_tests CONFIGURE_DEPENDS krylov/*.cc integrators/*.cc solvers/*.cc)
+resolvent_join(core_tests)
 # The five-point stencil gives the solvers their test matrices.
 file(GLOB five_point ${PROJECT_SOURCE_DIR}/source/discretization/five_point*.cc)
 resolvent_add_test(core_tests ${core_tests} ${five_point} support/dense_problem.cc support/membrane.cc)
@@ -20,6 +21,7 @@ if(NOT RESOLVENT_BUILD_PROGRAM)
 endif()
 
 file(GLOB parser_tests CONFIGURE_DEPENDS input/*.cc mesh/*.cc)
+resolvent_join(parser_tests)
 resolvent_add_test(parser_tests ${parser_tests})
 target_compile_definitions(parser_tests PRIVATE DATA="${CMAKE_CURRENT_SOURCE_DIR}/data/")
 target_link_libraries(parser_tests PRIVATE resolvent_program_deal_ii GTest::gtest_main)
