@@ -9,7 +9,7 @@ namespace resolvent {
 namespace {
 
 using Kind = ChangingTerms::Kind;
-constexpr Expression::Arguments of_solution = Expression::Arguments::solution;
+constexpr Expression::Arguments with_solution = Expression::Arguments::solution;
 /// Of the largest value, for a central difference.
 constexpr double difference_step = 1e-6;
 /// A tangent's density stays above this part of the reference, so that its mass is definite.
@@ -56,13 +56,13 @@ ChangingTerms::ChangingTerms(const Inputs &inputs, Discretization &space,
                              const Constants &constants)
     : space_(space), structure_(inputs.parameters().model.structure()),
       is_lumped_(inputs.parameters().model.lumped_mass), nodes_(space.nodes().size()),
-      density_(Setting{"1", ""}, constants, of_solution, space.materials()) {
+      density_(Setting{"1", ""}, constants, with_solution, space.materials()) {
   const Parameters &all = inputs.parameters();
   if (first_changing_term(all) == nullptr)
     return;
   std::shared_ptr<const Quadrature> rule;
   for (const int part : {0, 1})
-    if (Field field(all.data.nonlinearity[part], constants, of_solution, space.materials());
+    if (Field field(all.data.nonlinearity[part], constants, with_solution, space.materials());
         !field.is_zero()) {
       rule = rule ? rule : std::make_shared<Quadrature>(space.volume());
       terms_.push_back({Kind::source, {field}, rule, part == 0 ? 1 : Complex(0, 1), {}});
@@ -74,7 +74,7 @@ ChangingTerms::ChangingTerms(const Inputs &inputs, Discretization &space,
   const Model reference = inputs.reference_model(constants);
   const auto entries = [&](const Model &of, const std::string &key) {
     return TensorField(of.keys.at(key), constants, space.materials(),
-                       std::max(space.size().dimension, 1), of_solution)
+                       std::max(space.size().dimension, 1), with_solution)
         .entries();
   };
   density_ = entries(reference, "Density").front();
@@ -90,8 +90,8 @@ ChangingTerms::ChangingTerms(const Inputs &inputs, Discretization &space,
     }
   if (changes(model.robin_coefficient))
     add_coefficient(Kind::robin,
-                    {{model.robin_coefficient, constants, of_solution, space.boundaries()}},
-                    {{reference.robin_coefficient, constants, of_solution, space.boundaries()}},
+                    {{model.robin_coefficient, constants, with_solution, space.boundaries()}},
+                    {{reference.robin_coefficient, constants, with_solution, space.boundaries()}},
                     std::make_shared<Quadrature>(
                         space.surface(space.boundary_regions(BoundaryKind::robin), false)));
 }

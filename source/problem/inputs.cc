@@ -16,7 +16,6 @@
 namespace resolvent {
 namespace {
 
-using Kind = DiscretizationKind;
 /// Trilinos and the output count with 32 bits.
 constexpr double most_dofs = 2e9;
 
@@ -59,7 +58,7 @@ Box read_box(const Parameters &all) {
   }
   const bool square = box.dimension == 2 && box.cells[0] == box.cells[1] &&
                       std::abs(box.spacing(0) / box.spacing(1) - 1) < 1e-12;
-  if (all.discretization == Kind::finite_differences && !square)
+  if (all.discretization == DiscretizationKind::finite_differences && !square)
     mesh.upper_corner.fail("finite differences need a square with as many cells along each axis");
   return box;
 }
@@ -90,13 +89,13 @@ Inputs::Inputs(const Communicator &communicator, Parameters parameters)
   parameters_.model.solver.memory_limit = limit > 0 ? 1e9 * limit : available_memory_ / 3;
   if (!parameters_.study.paper_values.text.empty())
     paper_values_ = decode_text(read("Study/Paper values", "table"));
-  if (parameters_.discretization == Kind::matrices) {
+  if (parameters_.discretization == DiscretizationKind::matrices) {
     read_matrices();
   } else if (!parameters_.mesh.file.text.empty()) {
     read_mesh_file();
   } else {
     box_ = read_box(parameters_);
-    if (parameters_.discretization == Kind::finite_elements) {
+    if (parameters_.discretization == DiscretizationKind::finite_elements) {
       check({0, 1, false, {}});
       mesh_ = check_mesh(box_mesh(box_, parameters_.mesh.simplices));
     }
@@ -233,10 +232,10 @@ const Setting &Inputs::refinements_setting() const {
 }
 
 Estimate Inputs::estimate(const Level &level) const {
-  const Kind kind = parameters_.discretization;
+  const DiscretizationKind kind = parameters_.discretization;
   const double ranks = communicator_.size();
   const double entry_bytes = 8 * static_cast<double>(parameters_.model.structure().components());
-  if (kind == Kind::matrices) {
+  if (kind == DiscretizationKind::matrices) {
     const auto rows = static_cast<double>(matrices_.stiffness.matrix.rows);
     const auto entries = static_cast<double>(matrices_.stiffness.matrix.entries.size());
     return {0, rows,
@@ -255,7 +254,7 @@ Estimate Inputs::estimate(const Level &level) const {
   const double coarse_cells = cells;
   cells *= std::pow(2, d * level.refinements);
   const double dofs = directions() * cells / per_cube * std::pow(level.degree, d);
-  if (kind != Kind::finite_elements)
+  if (kind != DiscretizationKind::finite_elements)
     return {cells, dofs, (bytes_of_lattice_node + states_on_lattice * entry_bytes) * dofs,
             entry_bytes * dofs};
   const double entries =
@@ -274,9 +273,9 @@ Estimate Inputs::estimate(const Level &level) const {
 void Inputs::check(const Level &level, int vectors) const {
   const Estimate size = estimate(level);
   const Setting &culprit =
-      parameters_.discretization == Kind::matrices   ? parameters_.matrices.stiffness
-      : level.refinements == 0 && box_.dimension > 0 ? parameters_.setting("Mesh/Cells")
-                                                     : refinements_setting();
+      parameters_.discretization == DiscretizationKind::matrices ? parameters_.matrices.stiffness
+      : level.refinements == 0 && box_.dimension > 0             ? parameters_.setting("Mesh/Cells")
+                                                                 : refinements_setting();
   const double bytes = size.bytes + vectors * size.vector_bytes;
   if (size.dofs > most_dofs || level.refinements > deepest_level(dimension()))
     culprit.fail("this makes about " + brief(size.dofs) + " unknowns, and the limit is " +
@@ -332,11 +331,11 @@ std::unique_ptr<Discretization> Inputs::discretize(const Level &level) const {
   model.duration = parameters_.time.end;
   model.negligible_rate =
       negligible_rate(model.structure().order, parameters_.time.end, parameters_.solver.tolerance);
-  if (parameters_.discretization == Kind::matrices)
+  if (parameters_.discretization == DiscretizationKind::matrices)
     return make_matrix_problem(communicator_, model, matrices_);
-  if (parameters_.discretization == Kind::fourier)
+  if (parameters_.discretization == DiscretizationKind::fourier)
     return make_fourier(communicator_, model, refined_box(level.refinements));
-  if (parameters_.discretization == Kind::finite_differences)
+  if (parameters_.discretization == DiscretizationKind::finite_differences)
     return make_finite_differences(communicator_, model, refined_box(level.refinements));
 
   const Parameters::Mesh &mesh = parameters_.mesh;
