@@ -40,6 +40,9 @@ function(resolvent_join list)
   foreach(folder ${folders})
     set(unit ${CMAKE_CURRENT_BINARY_DIR}/joined/${list}-${folder}.cc)
     file(CONFIGURE OUTPUT ${unit} CONTENT "${text_of_${folder}}" @ONLY)
+    # GCC takes an included source for a header.
+    set_source_files_properties(${unit} PROPERTIES
+      COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
     list(APPEND units ${unit})
   endforeach()
   set(${list} ${units} PARENT_SCOPE)
