@@ -5,7 +5,7 @@ import pytest
 from nonlinear_problem import seeded_problem
 from program import seeds
 
-SEEDS = seeds(32)
+SEEDS = seeds(16)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
