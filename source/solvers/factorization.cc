@@ -4,9 +4,12 @@
 
 #include <Eigen/UmfPackSupport>
 #include <cholmod.h>
+#include <cholmod_camd.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <optional>
+#include <utility>
 
 // Present if CHOLMOD was built with OpenMP.
 extern "C" __attribute__((weak)) int omp_get_max_active_levels();
@@ -50,15 +53,52 @@ cholmod_sparse view_of(const MatrixView &matrix) {
   return view;
 }
 
+/// Orders by minimum degree, with the last `kept` unknowns at the end.
+cholmod_factor *analyze_keeping(cholmod_sparse &view, Index kept, cholmod_common &common) {
+  std::vector<int> sets(view.nrow, 0);
+  std::fill(sets.end() - kept, sets.end(), 1);
+  std::vector<int> order(view.nrow);
+  if (cholmod_camd(&view, nullptr, 0, sets.data(), order.data(), &common) == 0)
+    return nullptr;
+  common.nmethods = 1;
+  common.method[0].ordering = CHOLMOD_GIVEN;
+  return cholmod_analyze_p(&view, order.data(), nullptr, 0, &common);
+}
+
+/// Replaces the factor's block on the kept unknowns by the identity, and returns it.
+Matrix<double> take_kept_block(const Supernodes &factor, double *values,
+                               const std::vector<int> &kept_columns) {
+  const int first = *std::min_element(kept_columns.begin(), kept_columns.end());
+  std::vector<Index> places(factor.first_column[factor.count] - first, -1);
+  for (Index k = 0; k < count(kept_columns); ++k)
+    places[kept_columns[k] - first] = k;
+  Matrix<double> block = Matrix<double>::Zero(count(kept_columns), count(kept_columns));
+  for (const int column : kept_columns) {
+    const Index s =
+        std::upper_bound(factor.first_column, factor.first_column + factor.count, column) -
+        factor.first_column - 1;
+    const Index height = factor.first_row[s + 1] - factor.first_row[s];
+    const Index j = column - factor.first_column[s];
+    for (Index i = j; i < height; ++i)
+      if (const Index row = places[factor.rows[factor.first_row[s] + i] - first]; row >= 0)
+        block(row, places[column - first]) =
+            std::exchange(values[factor.first_value[s] + j * height + i], i == j ? 1 : 0);
+  }
+  return block;
+}
+
 } // namespace
 
 struct Cholesky::Data {
   cholmod_common common{};
   cholmod_factor *factor = nullptr;
   std::optional<Substitution> substitution;
+  /// The factor's column for each kept unknown.
+  std::vector<int> kept_columns;
+  Matrix<double> schur_complement;
 };
 
-Cholesky::Cholesky(const MatrixView &pattern) : data_(std::make_unique<Data>()) {
+Cholesky::Cholesky(const MatrixView &pattern, Index kept) : data_(std::make_unique<Data>()) {
   cholmod_common &common = data_->common;
   cholmod_start(&common);
   common.print = 0;
@@ -67,7 +107,14 @@ Cholesky::Cholesky(const MatrixView &pattern) : data_(std::make_unique<Data>()) 
   common.nrelax[1] = 8;
   common.zrelax[0] = 0.2;
   cholmod_sparse view = view_of(pattern);
-  data_->factor = cholmod_analyze(&view, &common);
+  data_->factor = kept > 0 ? analyze_keeping(view, kept, common) : cholmod_analyze(&view, &common);
+  if (kept == 0 || data_->factor == nullptr)
+    return;
+  data_->kept_columns.resize(kept);
+  const auto *order = static_cast<const int *>(data_->factor->Perm);
+  for (int column = 0; column < pattern.rows(); ++column)
+    if (const Index place = order[column] - (pattern.rows() - kept); place >= 0)
+      data_->kept_columns[place] = column;
 }
 
 Cholesky::~Cholesky() {
@@ -90,24 +137,41 @@ bool Cholesky::factorize(const MatrixView &matrix) {
       data_->common.status != CHOLMOD_OK)
     return false;
   // `benchmarks/run parts` sets this, to show what our own substitution is worth.
-  if (std::getenv("RESOLVENT_CHOLMOD_SOLVE") != nullptr)
+  if (std::getenv("RESOLVENT_CHOLMOD_SOLVE") != nullptr && data_->kept_columns.empty())
     return true;
   const cholmod_factor &factor = *data_->factor;
   const auto integers = [](const void *array) { return static_cast<const int *>(array); };
+  const Supernodes supernodes{static_cast<int>(factor.nsuper), integers(factor.super),
+                              integers(factor.pi), integers(factor.px), integers(factor.s)};
+  auto *values = static_cast<double *>(factor.x);
+  if (!data_->kept_columns.empty()) {
+    const Matrix<double> block = take_kept_block(supernodes, values, data_->kept_columns);
+    data_->schur_complement = block * block.transpose();
+  }
   if (!data_->substitution)
-    data_->substitution.emplace(Supernodes{static_cast<int>(factor.nsuper), integers(factor.super),
-                                           integers(factor.pi), integers(factor.px),
-                                           integers(factor.s)},
-                                integers(factor.Perm));
-  data_->substitution->prepare(static_cast<double *>(factor.x));
+    data_->substitution.emplace(supernodes, integers(factor.Perm));
+  data_->substitution->prepare(values);
   return true;
 }
 
-void Cholesky::solve(In<double> b, Out<double> x) {
+const Matrix<double> &Cholesky::schur_complement() const {
+  return data_->schur_complement;
+}
+
+void Cholesky::solve(In<double> b, Out<double> x,
+                     const std::function<void(Out<double>)> &solve_kept) {
+  const auto midway = [&](Out<double> by_columns) {
+    Vector<double> kept = by_columns(data_->kept_columns);
+    if (solve_kept)
+      solve_kept(kept);
+    by_columns(data_->kept_columns) = kept;
+  };
   if (data_->substitution) {
-    data_->substitution->solve(static_cast<const double *>(data_->factor->x), b, x);
+    data_->substitution->solve(static_cast<const double *>(data_->factor->x), b, x, midway);
     return;
   }
+  // Nothing is kept here, but the other ranks wait.
+  midway(x);
   cholmod_dense right{};
   right.nrow = right.nzmax = right.d = b.size();
   right.ncol = 1;

@@ -7,8 +7,9 @@ namespace resolvent {
 /// CHOLMOD on one rank. The ordering is kept for later matrices of the same pattern.
 class Cholesky {
 public:
-  /// Orders the unknowns; nothing is factorised yet.
-  explicit Cholesky(const MatrixView &pattern);
+  /// Orders the unknowns; nothing is factorised yet. The last `kept` are not eliminated. Only the
+  /// lower triangle of a matrix is read.
+  explicit Cholesky(const MatrixView &pattern, Index kept = 0);
   ~Cholesky();
 
   /// Both are infinite if the factor has more entries than an int can count.
@@ -16,7 +17,10 @@ public:
   double factor_entries() const;
   /// Returns false if the matrix is not positive definite, or the factor is too large.
   bool factorize(const MatrixView &matrix);
-  void solve(In<double> b, Out<double> x);
+  /// What the elimination has left of the matrix on the kept unknowns.
+  const Matrix<double> &schur_complement() const;
+  /// `solve_kept` gets what it leaves of b there, and replaces that by the solution.
+  void solve(In<double> b, Out<double> x, const std::function<void(Out<double>)> &solve_kept = {});
 
 private:
   struct Data;

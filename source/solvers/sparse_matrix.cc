@@ -209,16 +209,25 @@ Eigen::Map<const LocalMatrix> SparseMatrix::local_rows() const {
           values_->data()};
 }
 
+std::vector<int> SparseMatrix::consecutive_columns() const {
+  const auto size = static_cast<int>(distribution().size());
+  const auto first = static_cast<int>(distribution().communicator().total_before(size));
+  const Vector<int> numbers =
+      pattern_
+          ->with_ghosts(Eigen::VectorXi::LinSpaced(size, first, first + size - 1).cast<double>())
+          .cast<int>();
+  return {numbers.begin(), numbers.end()};
+}
+
 ConsecutiveRows SparseMatrix::consecutive_rows() const {
   const auto size = static_cast<int>(distribution().size());
   ConsecutiveRows rows{static_cast<int>(distribution().communicator().total_before(size)), {}, {}};
-  const Vector<double> numbers = pattern_->with_ghosts(
-      Eigen::VectorXi::LinSpaced(size, rows.first, rows.first + size - 1).cast<double>());
+  const std::vector<int> numbers = consecutive_columns();
   for (int i = 0; i < size; ++i)
     rows.lengths.push_back(pattern_->offsets()[i + 1] - pattern_->offsets()[i]);
   rows.columns.reserve(values_->size());
   for (const int column : pattern_->indices())
-    rows.columns.push_back(static_cast<int>(numbers[column]));
+    rows.columns.push_back(numbers[column]);
   return rows;
 }
 

@@ -68,6 +68,8 @@ public:
   /// This rank's rows, with the pattern's local columns.
   Eigen::Map<const LocalMatrix> local_rows() const;
   ConsecutiveRows consecutive_rows() const;
+  /// The number that each local column has there. Collective.
+  std::vector<int> consecutive_columns() const;
 
 private:
   std::shared_ptr<const SparsePattern> pattern_;

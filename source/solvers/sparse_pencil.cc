@@ -6,6 +6,7 @@
 #include "solvers/mumps.h"
 #include "solvers/null_space.h"
 
+#include <cstdlib>
 #include <utility>
 
 namespace resolvent {
@@ -121,6 +122,9 @@ SparsePencil::SparsePencil(const SolverChoice &choice, const Distribution &distr
   if (ranks.any(!(mass_diagonal_.array() > 0).all()))
     throw Failure(Status::invalid_argument,
                   "the mass matrix must be symmetric, with a positive diagonal");
+  // In 3D, MUMPS orders better.
+  if (ranks.size() > 1 && choice.dimension < 3 && !choice.foreign)
+    interface_ = find_narrow_interface(stiffness_);
 }
 
 SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
@@ -147,6 +151,7 @@ std::unique_ptr<SparsePencil> SparsePencil::plus(const PencilBlocks &blocks) con
   sum->projected_ = false;
   sum->cancelling_rate_.reset();
   sum->cholesky_.reset();
+  sum->substructures_.reset();
   return sum;
 }
 
@@ -233,6 +238,12 @@ const Cholesky &SparsePencil::ordering() {
   return *cholesky_;
 }
 
+const Substructures &SparsePencil::ordering_on_ranks() {
+  if (!substructures_)
+    substructures_ = std::make_shared<Substructures>(stiffness_, *interface_);
+  return *substructures_;
+}
+
 bool SparsePencil::may_factorize() const {
   if (choice_.solver != LinearSolver::automatic)
     return choice_.solver == LinearSolver::direct;
@@ -240,7 +251,7 @@ bool SparsePencil::may_factorize() const {
     return true;
   if (motions_.are_known())
     return stiffness_.nonzeros() < largest_factorized / (communicator().size() == 1 ? 1 : 2);
-  return communicator().size() == 1 &&
+  return (communicator().size() == 1 || interface_) &&
          stiffness_.nonzeros() <
              (choice_.dimension == 3 ? largest_ordered_in_3d : largest_factorized);
 }
@@ -250,11 +261,15 @@ bool SparsePencil::should_factorize(double size_factor) {
   if (!may_factorize())
     return false;
   if (choice_.solver == LinearSolver::direct || !mpi_is_running() || total_size_ < 2000 ||
-      communicator().size() > 1)
+      (communicator().size() > 1 && !interface_))
     return true;
   const double of_entry = motions_.are_known() ? operations_of_entry_in_solid : operations_of_entry;
-  return ordering().operations() < of_entry * stiffness_.nonzeros() &&
-         12 * size_factor * ordering().factor_entries() < choice_.memory_limit;
+  const auto is_affordable = [&](const auto &factor) {
+    return factor.operations() < of_entry * stiffness_.nonzeros() &&
+           12 * size_factor * factor.factor_entries() < choice_.memory_limit;
+  };
+  return interface_ ? !communicator().any(!is_affordable(ordering_on_ranks()))
+                    : is_affordable(ordering());
 }
 
 /// The stored sum has rounded away what the products with K keep, and may have lost M too.
@@ -378,6 +393,14 @@ LinearMap<double> SparsePencil::direct_solver(const SparseMatrix &matrix) {
   solver_name_ = "direct";
   if (!symmetric_)
     return lu_solver<double>(matrix, matrix.values(), MatrixKind::general);
+  // `benchmarks/run parts` sets this, to show what substructures are worth.
+  if (interface_ && std::getenv("RESOLVENT_MUMPS_SOLVE") == nullptr) {
+    if (communicator().any(substructures_.use_count() != 1))
+      substructures_ = std::make_shared<Substructures>(matrix, *interface_);
+    if (!substructures_->factorize(matrix))
+      fail_as_indefinite();
+    return [factor = substructures_](In<double> b, Out<double> x) { factor->solve(b, x); };
+  }
   if (communicator().size() > 1) {
     LinearMap<double> solve =
         factorize_with_mumps<double>(matrix, matrix.values(), MatrixKind::positive_definite);

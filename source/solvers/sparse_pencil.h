@@ -1,7 +1,7 @@
 #pragma once
 
-#include "solvers/factorization.h"
 #include "solvers/rigid_motions.h"
+#include "solvers/substructures.h"
 
 #include <optional>
 
@@ -97,6 +97,7 @@ protected:
   bool mass_dominates(const Vector<double> &diagonal, const Weights &weights) const;
   bool jacobi_beats_factor(const Weights &weights);
   const Cholesky &ordering();
+  const Substructures &ordering_on_ranks();
   bool may_factorize() const;
   bool should_factorize(double size_factor);
   /// Makes those of motions_ that K does not resist the null space, if there are any.
@@ -122,6 +123,9 @@ protected:
   std::optional<double> cancelling_rate_;
   /// The ordering that judged the cost, until a system takes it over.
   std::shared_ptr<Cholesky> cholesky_;
+  std::shared_ptr<Substructures> substructures_;
+  /// On several ranks, if it is narrow enough for them.
+  std::optional<Interface> interface_;
   std::string solver_name_ = "none";
 };
 

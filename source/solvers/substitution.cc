@@ -195,7 +195,8 @@ void Substitution::prepare(double *values) const {
   }
 }
 
-void Substitution::solve(const double *values, In<double> b, Out<double> x) {
+void Substitution::solve(const double *values, In<double> b, Out<double> x,
+                         const std::function<void(Out<double>)> &midway) {
   const auto order = Eigen::VectorXi::Map(order_, b.size());
   const auto on_branches = [&](const auto &sweep) {
     for_blocks(count(branches_), 1, [&](Index k, Index /*length*/) {
@@ -216,6 +217,7 @@ void Substitution::solve(const double *values, In<double> b, Out<double> x) {
   Vector<double> gathered(tallest_);
   for (const int s : trunk_)
     sweep_forward(factor_, values, s, s + 1, work_.data(), gathered.data());
+  midway(work_.head(b.size()));
   for (auto s = trunk_.rbegin(); s != trunk_.rend(); ++s)
     sweep_backward(factor_, values, *s, *s + 1, work_.data(), gathered.data());
 

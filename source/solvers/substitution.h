@@ -2,6 +2,8 @@
 
 #include "base/types.h"
 
+#include <functional>
+
 namespace resolvent {
 
 /// A Cholesky factor as CHOLMOD stores it. Supernode s is a dense block by columns, which has the
@@ -24,7 +26,9 @@ public:
 
   /// Replaces the diagonal of a new factor by its reciprocals, as solve() needs it.
   void prepare(double *values) const;
-  void solve(const double *values, In<double> b, Out<double> x);
+  /// `midway` may change L⁻¹b, which it gets in the order of the columns.
+  void solve(const double *values, In<double> b, Out<double> x,
+             const std::function<void(Out<double>)> &midway);
 
 private:
   /// Whole subtrees, which no other branch depends on. They reach the rows of the trunk through
