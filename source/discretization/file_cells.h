@@ -19,7 +19,8 @@ public:
 
   FileCells(const CoarseMesh &mesh, int refinements)
       : features_(mesh.features), map_of_(mesh.cells.size(), -1),
-        subdivided_(needs_subdivision(mesh) ? dim * refinements : 0) {
+        subdivided_(needs_subdivision(mesh) ? dim * refinements : 0),
+        has_simplices_(mesh.has_simplices()) {
     const auto keep = [&](int cell, CellMap map) {
       map_of_[cell] = static_cast<int>(maps_.size());
       maps_.push_back(std::move(map));
@@ -69,11 +70,13 @@ public:
 private:
   /// A mesh that was subdivided before deal.II saw it has the children of a cell in a row.
   int ancestor_of(const Cell &cell) const {
+    if (has_simplices_)
+      return static_cast<int>(cell.id().get_coarse_cell_id() >> subdivided_);
     // The coarse cell's id would be that of its tree in p4est, which has an order of its own.
     dealii::TriaIterator<Cell> root(cell);
     while (root->level() > 0)
       root = root->parent();
-    return root->index() >> subdivided_;
+    return root->index();
   }
 
   static unsigned int corners_of_face(const Cell &cell, unsigned int face) {
@@ -105,6 +108,7 @@ private:
   std::vector<int> map_of_;
   /// The logarithm of the number of coarse cells of the triangulation in one of the file.
   int subdivided_;
+  bool has_simplices_;
   bool is_curved_ = false;
 };
 

@@ -1,6 +1,7 @@
 #include "mesh/triangulation.h"
 
 #include "mesh/grid_in_order.h"
+#include "mesh/partial_triangulation.h"
 #include "mesh/point_index.h"
 #include "mesh/subdivision.h"
 
@@ -53,7 +54,8 @@ void create_coarse_cells(const CoarseMesh &mesh, dealii::Triangulation<dim> &tri
 }
 
 template <int dim>
-void mark_boundaries(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangulation) {
+void mark_boundaries(const CoarseMesh &mesh, bool is_whole,
+                     dealii::Triangulation<dim> &triangulation) {
   for (const auto &cell : triangulation.cell_iterators_on_level(0))
     for (const unsigned int f : cell->face_indices()) {
       if (!cell->at_boundary(f))
@@ -64,11 +66,60 @@ void mark_boundaries(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangu
         key[k] = static_cast<int>(face->vertex_index(k));
       std::sort(key.begin(), key.end());
       const auto region = mesh.boundary_faces.find(key);
-      if (region == mesh.boundary_faces.end())
+      if (region != mesh.boundary_faces.end())
+        face->set_boundary_id(region->second);
+      else if (is_whole)
         throw InputError(mesh.source + ": the cells at " + to_text(to_point(face->center()), dim) +
                          " do not fit together; mesh that place again");
-      face->set_boundary_id(region->second);
     }
+}
+
+template <int dim>
+std::unique_ptr<dealii::Triangulation<dim>>
+make_part_of_simplices(const Communicator &communicator, const CoarseMesh &mesh, int refinements) {
+  const CellOwners owners(mesh, refinements, communicator.rank(), communicator.size());
+  const MeshPart part = cut_out_part(mesh, refinements, owners);
+  auto triangulation = std::make_unique<PartialTriangulation<dim>>(communicator.handle(),
+                                                                   part.numbers, part.numbers);
+  create_coarse_cells(part.mesh, *triangulation);
+  mark_boundaries(part.mesh, false, *triangulation);
+  triangulation->refine_and_distribute(owners, part.refinements_ahead);
+  return triangulation;
+}
+
+/// The keys in checkpoints are made of these.
+template <int dim>
+std::vector<long> ids_by_p4est(const CoarseMesh &mesh) {
+  dealii::parallel::distributed::Triangulation<dim> forest(MPI_COMM_SELF);
+  create_coarse_cells(mesh, forest);
+  std::vector<long> ids;
+  for (const auto &cell : forest.active_cell_iterators())
+    ids.push_back(static_cast<long>(cell->id().get_coarse_cell_id()));
+  return ids;
+}
+
+/// p4est would balance, partition and rebuild the mesh after each refinement.
+template <int dim>
+std::unique_ptr<dealii::Triangulation<dim>>
+make_uniform_cubes(const Communicator &communicator, const CoarseMesh &mesh, int refinements) {
+  if (communicator.size() == 1) {
+    auto whole =
+        std::make_unique<UniformTriangulation<dealii::Triangulation<dim>>>(ids_by_p4est<dim>(mesh));
+    create_coarse_cells(mesh, *whole);
+    mark_boundaries(mesh, true, *whole);
+    whole->refine_global(refinements);
+    return whole;
+  }
+  // All coarse cells stay, since their orientation is found for the whole.
+  std::vector<long> numbers(mesh.cells.size());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  auto part = std::make_unique<PartialTriangulation<dim>>(communicator.handle(),
+                                                          ids_by_p4est<dim>(mesh), numbers);
+  create_coarse_cells(mesh, *part);
+  mark_boundaries(mesh, true, *part);
+  part->refine_and_distribute({mesh, refinements, communicator.rank(), communicator.size()},
+                              refinements);
+  return part;
 }
 
 template <int dim>
@@ -206,6 +257,12 @@ template <int dim>
 std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const Communicator &communicator,
                                                                const CoarseMesh &mesh,
                                                                const Refinement &refinement) {
+  if constexpr (dim > 1) {
+    if (mesh.has_simplices() && communicator.size() > 1)
+      return make_part_of_simplices<dim>(communicator, mesh, refinement.uniform);
+    if (!mesh.has_simplices() && refinement.uniform > 0 && !refinement.is_graded())
+      return make_uniform_cubes<dim>(communicator, mesh, refinement.uniform);
+  }
   if (refinement.uniform > 0 && needs_subdivision(mesh)) {
     Refinement rest = refinement;
     --rest.uniform;
@@ -213,7 +270,7 @@ std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const Communicato
   }
   auto triangulation = make_empty<dim>(communicator, mesh.has_simplices());
   create_coarse_cells(mesh, *triangulation);
-  mark_boundaries(mesh, *triangulation);
+  mark_boundaries(mesh, true, *triangulation);
   triangulation->refine_global(refinement.uniform);
   if (refinement.is_graded())
     grade(communicator, refinement, *triangulation);

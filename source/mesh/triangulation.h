@@ -7,9 +7,9 @@
 
 namespace resolvent {
 
-/// The refined mesh, with regions as material and boundary ids. Quadrilaterals and hexahedra are
-/// distributed by p4est. Lines and simplices, which p4est does not take, are partitioned with the
-/// whole mesh on every rank. Collective.
+/// The refined mesh, with regions as material and boundary ids. Ranks get equal runs of the
+/// cells in their order, but p4est distributes quadrilaterals and hexahedra that are graded or not
+/// refined at all. Lines are whole on every rank. Collective.
 template <int dim>
 std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const Communicator &communicator,
                                                                const CoarseMesh &mesh,

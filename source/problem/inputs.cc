@@ -261,8 +261,8 @@ Estimate Inputs::estimate(const Level &level) const {
       directions() * dofs * std::pow(level.degree + 2, d) * (simplices ? 0.6 : 1);
   const double cell_bytes =
       (d == 3 ? bytes_of_hexahedron : bytes_of_quadrilateral) * (simplices ? share_of_simplex : 1);
-  const double held_cells = 2 * (simplices && d == 3 ? cells : coarse_cells) +
-                            (simplices || d == 1 ? cells : cells / ranks);
+  const double held_cells = 2 * std::max(simplices && d == 3 ? cells / ranks : 0, coarse_cells) +
+                            (d == 1 ? cells : cells / ranks);
   return {cells, dofs,
           cell_bytes * held_cells + (bytes_of_assembled_entry * entries +
                                      (bytes_of_mesh_node + states_on_mesh * entry_bytes) * dofs) /
