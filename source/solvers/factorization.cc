@@ -53,6 +53,21 @@ cholmod_sparse view_of(const MatrixView &matrix) {
   return view;
 }
 
+/// METIS takes as long as so many operations for each entry of the matrix, and halves those of the
+/// factorisation. CHOLMOD's own rule calls it for large meshes in 2D too, where it outlasts that.
+constexpr double operations_of_metis = 1e4;
+
+/// Orders by minimum degree, or by nested dissection if that pays and is better.
+cholmod_factor *analyze_all(cholmod_sparse &view, cholmod_common &common) {
+  std::vector<int> order(view.nrow);
+  if (cholmod_amd(&view, nullptr, 0, order.data(), &common) == 0)
+    return nullptr;
+  common.nmethods = common.fl > operations_of_metis * static_cast<double>(view.nzmax) ? 2 : 1;
+  common.method[0].ordering = CHOLMOD_GIVEN;
+  common.method[1].ordering = CHOLMOD_METIS;
+  return cholmod_analyze_p(&view, order.data(), nullptr, 0, &common);
+}
+
 /// Orders by minimum degree, with the last `kept` unknowns at the end.
 cholmod_factor *analyze_keeping(cholmod_sparse &view, Index kept, cholmod_common &common) {
   std::vector<int> sets(view.nrow, 0);
@@ -89,6 +104,31 @@ Matrix<double> take_kept_block(const Supernodes &factor, double *values,
 
 } // namespace
 
+double guess_factor_operations(const MatrixView &pattern) {
+  std::vector<bool> is_reached(pattern.rows(), false);
+  std::vector<Index> front(pattern.rows() > 0 ? 1 : 0, 0);
+  Index cut = 0;
+  for (Index behind = 0; 2 * behind < pattern.rows() && !front.empty();) {
+    for (const Index row : front)
+      is_reached[row] = true;
+    behind += count(front);
+    std::vector<Index> next;
+    cut = 0;
+    for (const Index row : front) {
+      const std::size_t before = next.size();
+      for (MatrixView::InnerIterator entry(pattern, row); entry; ++entry)
+        if (!is_reached[entry.col()])
+          next.push_back(entry.col());
+      cut += next.size() > before ? 1 : 0;
+    }
+    std::sort(next.begin(), next.end());
+    next.erase(std::unique(next.begin(), next.end()), next.end());
+    front.swap(next);
+  }
+  // The factor is right for a cube.
+  return 2 * std::pow(cut, 3);
+}
+
 struct Cholesky::Data {
   cholmod_common common{};
   cholmod_factor *factor = nullptr;
@@ -107,7 +147,7 @@ Cholesky::Cholesky(const MatrixView &pattern, Index kept) : data_(std::make_uniq
   common.nrelax[1] = 8;
   common.zrelax[0] = 0.2;
   cholmod_sparse view = view_of(pattern);
-  data_->factor = kept > 0 ? analyze_keeping(view, kept, common) : cholmod_analyze(&view, &common);
+  data_->factor = kept > 0 ? analyze_keeping(view, kept, common) : analyze_all(view, common);
   if (kept == 0 || data_->factor == nullptr)
     return;
   data_->kept_columns.resize(kept);

@@ -4,6 +4,10 @@
 
 namespace resolvent {
 
+/// What a factorisation in 3D would cost, far sooner than an ordering can tell. It goes by the
+/// front that has passed half the unknowns on its way from the first.
+double guess_factor_operations(const MatrixView &pattern);
+
 /// CHOLMOD on one rank. The ordering is kept for later matrices of the same pattern.
 class Cholesky {
 public:

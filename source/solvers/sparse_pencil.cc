@@ -75,8 +75,6 @@ constexpr double operations_of_entry = 4e4;
 constexpr double operations_of_entry_in_solid = 4e5;
 /// The same for one iteration with Jacobi in each of those solves.
 constexpr double operations_of_iteration = 800;
-/// In 3D, a larger matrix is not even ordered, unless it is a solid's.
-constexpr double largest_ordered_in_3d = 2e6;
 
 /// That of the softest material over the width of the mesh, or of the part that is held least.
 double guess_lowest_eigenvalue(SparsePencil &pencil, int dimension) {
@@ -125,6 +123,10 @@ SparsePencil::SparsePencil(const SolverChoice &choice, const Distribution &distr
   // In 3D, MUMPS orders better.
   if (ranks.size() > 1 && choice.dimension < 3 && !choice.foreign)
     interface_ = find_narrow_interface(stiffness_);
+  if (ranks.size() == 1 && choice.dimension == 3 && choice.solver == LinearSolver::automatic &&
+      stiffness_.nonzeros() < largest_factorized)
+    is_bulky_ = guess_factor_operations(stiffness_.local_rows()) >
+                operations_of_entry * stiffness_.nonzeros();
 }
 
 SparsePencil::SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
@@ -251,9 +253,8 @@ bool SparsePencil::may_factorize() const {
     return true;
   if (motions_.are_known())
     return stiffness_.nonzeros() < largest_factorized / (communicator().size() == 1 ? 1 : 2);
-  return (communicator().size() == 1 || interface_) &&
-         stiffness_.nonzeros() <
-             (choice_.dimension == 3 ? largest_ordered_in_3d : largest_factorized);
+  return (communicator().size() == 1 || interface_) && !is_bulky_ &&
+         stiffness_.nonzeros() < largest_factorized;
 }
 
 /// `size_factor` is the size of the factors relative to Cholesky's.

@@ -126,6 +126,8 @@ protected:
   std::shared_ptr<Substructures> substructures_;
   /// On several ranks, if it is narrow enough for them.
   std::optional<Interface> interface_;
+  /// A body in 3D that is too thick for a factorisation is not even ordered.
+  bool is_bulky_ = false;
   std::string solver_name_ = "none";
 };
 

@@ -66,3 +66,11 @@ def test_amg_copes_with_long_thin_cells(run, ranks):
     results = run({**HEAT, "Mesh/Upper corner": "1, 0.02", "Mesh/Cells": 256,
                    "Solver/Linear solver": "amg", "Solver/Tolerance": 1e-6}, ranks=ranks)
     assert 0 < results["most_iterations"] <= 40
+
+
+@pytest.mark.parametrize("corner, cells, solver", [("1, 1, 0.02", "150, 150, 3", "direct"),
+                                                   ("1, 1, 1", 48, "amg")], ids=["plate", "cube"])
+def test_a_thin_body_is_factorised_and_a_thick_one_of_its_size_is_not(run, corner, cells, solver):
+    results = run({**HEAT, "Mesh/Upper corner": corner, "Mesh/Cells": cells,
+                   "Solver/Tolerance": 1e-2, "Output/Final state": "false"})
+    assert results["linear_solver"] == solver
