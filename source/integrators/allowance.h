@@ -17,6 +17,8 @@ struct Allowance {
   const OutputNorms *output_norms = nullptr;
   /// A part of what is left that the step may use however short it is, to shed a rough tail.
   double for_tail = 0;
+  /// The same for a step that is short because it serves early outputs.
+  double least_share = 0;
 
   double reference(double time) const {
     return output_norms != nullptr ? output_norms->least_from(time) : reference_norm;
@@ -30,7 +32,7 @@ struct Allowance {
       return at_output(end);
     // A little is held back, or a short last step would be left with next to nothing.
     const double share = (end - begin) / (final_end - begin + 0.25 * (end - begin));
-    return at_output(end) * (for_tail + (1 - for_tail) * share);
+    return at_output(end) * std::max(for_tail + (1 - for_tail) * share, least_share);
   }
 };
 

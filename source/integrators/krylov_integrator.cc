@@ -1,14 +1,9 @@
 #include "integrators/krylov_integrator.h"
 
+#include "integrators/decades.h"
 #include "integrators/step_control.h"
 
 namespace resolvent {
-namespace {
-
-/// One shift cannot serve outputs whose distances from the beginning differ by much more.
-constexpr double widest_range = 1e4;
-
-} // namespace
 
 template <typename Scalar>
 Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, Ledger &ledger,
@@ -18,21 +13,24 @@ Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y
   if (options.step > 0)
     check_work((task.final_end - ledger.time) / options.step, options);
   StepControl<Scalar> control(task, space, ledger, observer);
+  const double start = ledger.time;
+  double worth = start;
   while (ledger.time < task.end) {
     const double begin = ledger.time;
-    double end = step_end(begin, options.step, task.end);
-    if (task.op.structure() != Structure::skew_adjoint && options.step == 0) {
-      const double earliest = merged_times(task.outputs, {}, begin, end).front() - begin;
-      if (earliest > 1e-12 * begin && begin + widest_range * earliest < end)
-        end = begin + 0.1 * widest_range * earliest;
-    }
+    const auto [end, share, work] = options.step > 0
+                                        ? Decades{step_end(begin, options.step, task.end)}
+                                        : cut_into_decades(task, begin, task.end, begin - start);
     Allowance allowance{task.planned_tolerance(), ledger.carried_error, ledger.largest_norm, begin,
                         task.final_end};
     allowance.output_norms = task.output_norms.is_empty() ? nullptr : &task.output_norms;
+    allowance.least_share = share;
+    const double further_worth = std::max(end, worth + work * (task.end - worth));
+    control.count_as(worth, further_worth);
     const auto outcome = control.take(y, task.forcing, end, allowance);
     if (!outcome.step)
       return Ending::too_dear;
     const Assessment &assessment = outcome.assessment;
+    worth = assessment.end < end ? std::max(worth, assessment.end) : further_worth;
     outcome.step->state(assessment.end, y);
     ledger.largest_norm = outcome.reference_norm;
     ledger.book(assessment.end, assessment.error_at_end, assessment.worst_error);

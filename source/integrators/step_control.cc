@@ -1,5 +1,6 @@
 #include "integrators/step_control.h"
 
+#include "integrators/decades.h"
 #include "krylov/common_profile.h"
 
 namespace resolvent {
@@ -91,7 +92,7 @@ template <typename Scalar>
 ShiftGoal StepControl<Scalar>::goal_for(In<Scalar> y, const Forcing<Scalar> &forcing, double end,
                                         const Allowance &allowance) const {
   const double begin = allowance.begin;
-  const double earliest = merged_times(task_.outputs, {}, begin, end).front() - begin;
+  const double earliest = earliest_that_counts(task_, begin, end, begin - begin_);
   const double norm = allowance.reference_norm;
   const double tolerance = norm > 0 ? allowance.at_end(end) / norm : allowance.tolerance;
   ShiftGoal goal{task_.op.structure(), is_complex<Scalar>, end - begin, earliest,
@@ -110,10 +111,11 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
                           Allowance allowance, bool correction) {
   const Options &options = task_.options;
   const double begin = allowance.begin;
+  const double weight = (counted_.second - counted_.first) / (end - begin);
   if (!correction && begin + 1.01 * longest_step_ < end)
     end = begin + longest_step_;
   const double of_steps = last_length_ > 0 ? last_work_ * (end - begin) / last_length_ : 0;
-  const double of_other = task_.affordable_work * (end - begin) / (task_.end - begin_);
+  const double of_other = task_.affordable_work * weight * (end - begin) / (task_.end - begin_);
   if (of_steps > of_other)
     return {};
   const bool automatic =
@@ -215,8 +217,8 @@ bool StepControl<Scalar>::poll(const StepGrowth<Scalar> &growth, const Attempt &
   const double done = attempt.plan.wasted() + growth.work();
   const double left =
       std::max(attempt.forecast.work - (growth.work() - attempt.forecast_at), 0.02 * done);
-  request_ = std::max(request_, observer_.poll(attempt.begin + (attempt.end - attempt.begin) *
-                                                                   done / (done + left)));
+  const auto [begin, end] = counted_;
+  request_ = std::max(request_, observer_.poll(begin + (end - begin) * done / (done + left)));
   return request_ != Request::proceed;
 }
 

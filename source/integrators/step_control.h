@@ -29,6 +29,9 @@ public:
   /// step before it: it keeps that step's shift, and its own norm means nothing. Collective.
   Outcome take(In<Scalar> y, const Forcing<Scalar> &forcing, double end, Allowance allowance,
                bool correction = false);
+  /// Has the work of the next step count as that of these times: in the progress, and beside the
+  /// other method.
+  void count_as(double begin, double end) { counted_ = {begin, end}; }
   /// Throws if the observer has asked to stop.
   void honour_stop() const { check_request(request_); }
 
@@ -69,6 +72,7 @@ private:
   bool in_steps_ = false;
   /// Rises when no step is within reach of a lower shift.
   double least_shift_ = 0;
+  std::pair<double, double> counted_;
   Request request_ = Request::proceed;
 };
 
