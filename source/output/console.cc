@@ -47,13 +47,15 @@ void Console::note(const std::string &line) {
 
 void Console::start_progress() {
   watch_ = {};
-  shown_fraction_ = shown_at_ = 0;
+  shown_fraction_ = shown_at_ = first_at_ = 0;
 }
 
 double Console::progress(double fraction, const std::string &detail) {
   fraction = std::clamp(fraction, 0.0, 1.0);
   const double now = watch_.seconds();
-  const double left = fraction > 0 ? now * (1 - fraction) / fraction : 0;
+  // The time before the first call is mostly the solver's set-up, which says nothing of the pace.
+  first_at_ = first_at_ > 0 ? first_at_ : now;
+  const double left = fraction > 0 ? (now - first_at_) * (1 - fraction) / fraction : 0;
   // A log gets a line for each tenth, and in between at intervals that grow to a minute.
   const bool due = terminal_ ? now > shown_at_ + 0.1
                              : fraction >= shown_fraction_ + 0.1 ||

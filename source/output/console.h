@@ -33,6 +33,7 @@ private:
   Stopwatch watch_;
   double shown_fraction_ = 0;
   double shown_at_ = 0;
+  double first_at_ = 0;
 };
 
 /// Such as "0.31 s", "4 min 05 s" or "2 h 10 min".
