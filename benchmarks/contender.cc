@@ -5,7 +5,8 @@
 //
 // SETTING is a tolerance or a number of steps. The NAME `reference` writes the file REFERENCE,
 // which the others are measured against. `export` writes the matrix and the start for SciPy beside
-// it, and `import` measures what SciPy has put there.
+// it, and `import` measures what SciPy has put there. The error is the largest at Time/Output times
+// and the end.
 
 #include "app/command_line.h"
 #include "app/runtime.h"
@@ -59,13 +60,31 @@ struct BalancedWave {
   double scale;
 };
 
+/// Keeps the states at some times.
+class Outputs : public Observer<double> {
+public:
+  Outputs(Times times, Index size) : times(std::move(times)), states(size, count(this->times)) {}
+
+  void step_done(const Trajectory<double> &step, const Ledger & /*ledger*/) override {
+    for (; kept_ < count(times) && times[kept_] <= step.end(); ++kept_)
+      step.state(times[kept_], states.col(kept_));
+  }
+
+  Times times;
+  Matrix<double> states;
+
+private:
+  Index kept_ = 0;
+};
+
 class Contest {
 public:
   Contest(const Inputs &inputs, std::string reference)
       : inputs_(inputs), all_(inputs.parameters()), reference_(std::move(reference)),
         space_(inputs.discretize(inputs.level())),
         op_(make_operator<double>(all_.model.equation, space_->pencil())),
-        start_(initial_data(inputs, *space_, all_.model.constants)), y_(to_state<double>(start_)) {}
+        start_(initial_data(inputs, *space_, all_.model.constants)), y_(to_state<double>(start_)),
+        outputs_(merged_times(all_.time.output_times, {}, 0, all_.time.end), y_.size()) {}
 
   nlohmann::json run(const std::string &name, double setting) {
     const Stopwatch watch;
@@ -77,27 +96,39 @@ public:
       with_sundials(setting);
     else if (name == "fixed-steps")
       adapt(all_.solver.tolerance, all_.time.end / setting);
-    else if (name == "steps" || name == "damped-steps")
-      step(std::lround(setting), name == "damped-steps");
+    else if (name == "steps")
+      step(std::lround(setting));
+    else if (name == "damped-steps")
+      step_with_damped_start(std::lround(setting));
     else
       adapt(setting);
     result_["seconds"] = watch.seconds();
     result_["memory"] = peak_memory(inputs_.communicator());
     result_["dofs"] = space_->size().dofs;
-    const Vector<double> reference = read_vector(reference_, y_.size());
-    result_["error"] = op_->norm(y_ - reference) /
-                       std::max(op_->norm(to_state<double>(start_)), op_->norm(reference));
+    result_["error"] = largest_error();
     return result_;
   }
 
 private:
+  double largest_error() {
+    const Vector<double> all = read_vector(reference_, outputs_.states.size());
+    double norm = op_->norm(to_state<double>(start_));
+    Vector<double> errors(outputs_.states.cols());
+    for (Index k = 0; k < outputs_.states.cols(); ++k) {
+      const auto reference = all.segment(k * y_.size(), y_.size());
+      norm = std::max(norm, op_->norm(reference));
+      errors[k] = op_->norm(outputs_.states.col(k) - reference);
+    }
+    return errors.maxCoeff<Eigen::PropagateNaN>() / norm;
+  }
+
   void make_reference(double tolerance) {
     if (space_->modes())
-      y_ = reference_solution(*space_, all_.model.equation, 0, all_.time.end, y_,
-                              inputs_.memory_limit());
+      outputs_.states = reference_solution(*space_, all_.model.equation, 0, all_.time.end, y_,
+                                           inputs_.memory_limit());
     else
       adapt(tolerance);
-    write_array(reference_, y_.data(), y_.size());
+    write_array(reference_, outputs_.states.data(), outputs_.states.size());
   }
 
   /// For a problem without sources or prescribed values.
@@ -114,7 +145,8 @@ private:
       system.load = [&](double time, const State &u, const State & /*rate*/) -> Matrix<double> {
         return space_->to_load(terms.load(time, {space_->to_nodes(u.col(0))}, {}));
       };
-    const SolverCounts counts = run_sundials(system, all_.time.end, tolerance, y_);
+    const SolverCounts counts =
+        run_sundials(system, outputs_.times, tolerance, y_, outputs_.states);
     result_ = {
         {"solves", counts.solves}, {"iterations", counts.iterations}, {"setups", counts.setups}};
   }
@@ -123,29 +155,53 @@ private:
     Strategy strategy(inputs_);
     strategy.options.tolerance = tolerance;
     strategy.options.step = step;
+    evolve(strategy);
+  }
+
+  void evolve(Strategy strategy) {
+    strategy.outputs = outputs_.times;
     Evolution<double> evolution(inputs_, *space_, all_.model.constants, strategy, start_);
-    evolution.advance(nobody_);
-    y_ = evolution.state();
+    Observer<double> nobody;
+    const bool is_one_output = outputs_.times.size() == 1;
+    evolution.advance(is_one_output ? nobody : outputs_);
+    if (is_one_output)
+      outputs_.states = evolution.state();
     result_ = {{"method", name_of(evolution.method().method)},
                {"solves", evolution.counts().solves},
                {"iterations", evolution.counts().iterations},
                {"setups", evolution.counts().setups},
+               {"setup_seconds", evolution.counts().setup_seconds},
+               {"solve_seconds", evolution.counts().solve_seconds},
                {"bound", evolution.ledger().relative_error()}};
   }
 
-  /// Damping is Rannacher's start: four half steps of implicit Euler, with the same matrix.
-  void step(long steps, bool damped) {
-    Task<double> task(*op_, all_.time.end);
+  /// The errors of the solves do not all add up, so they may be rougher than a bound would allow.
+  double accuracy_for(long steps) const {
+    return all_.solver.tolerance / static_cast<double>(steps);
+  }
+
+  void step(long steps) {
+    Strategy strategy(inputs_);
+    strategy.options.step = all_.time.end / static_cast<double>(steps);
+    strategy.solve_accuracy = accuracy_for(steps);
+    evolve(strategy);
+  }
+
+  /// Heat without sources, in so many equal steps from each output to the next. The start is
+  /// Rannacher's: four half steps of implicit Euler, with the same matrix.
+  void step_with_damped_start(long steps) {
+    Task<double> task(*op_, 2 * outputs_.times.front() / static_cast<double>(steps));
+    task.final_end = all_.time.end;
     task.options = Strategy(inputs_).options;
-    // The errors of the solves do not all add up, so they may be rougher than a bound would allow.
-    task.solve_accuracy = all_.solver.tolerance / static_cast<double>(steps);
+    task.solve_accuracy = accuracy_for(steps);
     Ledger ledger;
-    if (damped) {
-      task.end = 2 * all_.time.end / static_cast<double>(steps);
-      integrate_classical(task, Method::implicit_euler, 4, y_, ledger, nobody_);
-      task.end = all_.time.end;
+    Observer<double> nobody;
+    integrate_classical(task, Method::implicit_euler, 4, y_, ledger, nobody);
+    for (Index k = 0; k < count(outputs_.times); ++k) {
+      task.end = outputs_.times[k];
+      integrate_classical(task, all_.solver.method, k == 0 ? steps - 2 : steps, y_, ledger, nobody);
+      outputs_.states.col(k) = y_;
     }
-    integrate_classical(task, all_.solver.method, damped ? steps - 2 : steps, y_, ledger, nobody_);
     result_ = {{"solves", op_->counts().solves}, {"iterations", op_->counts().iterations}};
   }
 
@@ -167,6 +223,7 @@ private:
       write_array(reference_ + ".start", y_.data(), y_.size());
     }
     y_.head(wave.half) /= wave.scale;
+    outputs_.states = y_;
   }
 
   const Inputs &inputs_;
@@ -176,7 +233,7 @@ private:
   std::unique_ptr<Operator<double>> op_;
   Components start_;
   Vector<double> y_;
-  Observer<double> nobody_;
+  Outputs outputs_;
   nlohmann::json result_;
 };
 

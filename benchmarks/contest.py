@@ -5,6 +5,7 @@ import math
 import subprocess
 import sys
 from dataclasses import dataclass, field, replace
+from itertools import cycle
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 from workloads import ROOT, Contender, Settings, Workload
 
 Result = dict[str, Any]
-# A run that takes longer than this is not repeated.
+# A peer's run that takes longer than this is not repeated.
 REPEATED_BELOW = 60
 
 
@@ -35,14 +36,28 @@ def json_output(command: list[Any], limit: float | None = None) -> Result:
     return result
 
 
+def with_spread(values: list[float]) -> str:
+    spread = f" ({min(values):.3g} to {max(values):.3g})" if len(values) > 1 else ""
+    return f"{median(values):.3g}{spread}"
+
+
 @dataclass
 class Entry:
     contender: Contender
     setting: float
     runs: list[Result] = field(default_factory=list)
 
-    def median(self, *keys: str) -> float:
-        return float(median(sum(run[key] for key in keys) for run in self.runs))
+    def median(self, key: str) -> float:
+        return float(median(run[key] for run in self.runs))
+
+    def seconds(self) -> list[float]:
+        return [run["assembly"] + run["seconds"] for run in self.runs]
+
+    def profile(self) -> str:
+        setup, solves = self.median("setup_seconds"), self.median("solve_seconds")
+        return (f"Resolvent's seconds: mesh and assembly {self.median('assembly'):.2f}, solver's "
+                f"set-up {setup:.2f}, solves {solves:.2f}, basis and bound "
+                f"{self.median('seconds') - setup - solves:.2f}.")
 
 
 class Contest:
@@ -120,14 +135,15 @@ class Contest:
         entries = [self.enter(contender) for contender in self.workload.contenders]
         for _ in range(repeats - 1):
             for entry in entries:
-                if entry.runs[0].get("seconds", math.inf) < REPEATED_BELOW:
+                if entry.runs[0].get("seconds", math.inf) < REPEATED_BELOW or entry is entries[0]:
                     entry.runs.append(self.run(entry.contender, entry.setting))
         ours = entries[0]
         lines = [f"### {self.workload.name}: {self.workload.title}, {ours.runs[0]['dofs']:,} "
                  f"nodes, error {self.workload.accuracy:g}", "",
-                 "| contender | setting | error | solves | runs | seconds | ratio "
-                 "| after assembly | ratio | MB |", "|---" + "|--:" * 9 + "|"]
-        return "\n".join(lines + [self.row(entry, ours) for entry in entries])
+                 "| contender | setting | error | solves | runs | seconds | ratio | MB |",
+                 "|---" + "|--:" * 7 + "|"]
+        return "\n".join([*lines, *(self.row(entry, ours) for entry in entries), "",
+                          ours.profile()])
 
     def row(self, entry: Entry, ours: Entry) -> str:
         first, kind = entry.runs[0], entry.contender.kind
@@ -135,13 +151,14 @@ class Contest:
         if entry.contender.method == "auto" and "method" in first:
             label += f" (chose {first['method']})"
         setting = "" if kind == "scipy" else f"{entry.setting:g}" + " steps" * ("steps" in kind)
-        whole = ours.median("assembly", "seconds")
+        whole = median(ours.seconds())
         if "timeout" in first:
             limit = min(self.limit, entry.contender.limit)
-            cells = ["time limit", "", "1", f"> {limit:g}", f"> {limit / whole:.1f}", "", "", ""]
+            cells = ["time limit", "", "1", f"> {limit:g}", f"> {limit / whole:.1f}", ""]
         else:
-            total, alone = entry.median("assembly", "seconds"), entry.median("seconds")
+            # Runs of one round share the state of the machine. A single run meets all of ours.
+            ratios = [theirs / own for theirs, own in zip(cycle(entry.seconds()), ours.seconds())]
             cells = [f"{first['error']:.1e}", str(first.get("solves") or ""), str(len(entry.runs)),
-                     f"{total:.2f}", f"{total / whole:.2f}", f"{alone:.2f}",
-                     f"{alone / ours.median('seconds'):.2f}", f"{entry.median('memory') / 1e6:.0f}"]
+                     with_spread(entry.seconds()), "1" if entry is ours else with_spread(ratios),
+                     f"{entry.median('memory') / 1e6:.0f}"]
         return "| " + " | ".join([label, setting, *cells]) + " |"

@@ -9,9 +9,9 @@ namespace resolvent::benchmarks {
 long run_slepc(const LocalMatrix &generator, double time, double tolerance, Vector<double> &y);
 
 /// A heat equation by SUNDIALS IDA (BDF of variable order), with our linear solvers and, in the
-/// matrix of its Newton iteration, our tangent.
-SolverCounts run_sundials(const ChangingSystem &system, double time, double tolerance,
-                          Vector<double> &u);
+/// matrix of its Newton iteration, our tangent. `states` gets a column for each time.
+SolverCounts run_sundials(const ChangingSystem &system, const Times &times, double tolerance,
+                          Vector<double> u, Matrix<double> &states);
 
 struct Bandwidths {
   double triad;

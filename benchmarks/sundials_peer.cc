@@ -56,8 +56,8 @@ int solve(SUNLinearSolver self, SUNMatrix /*matrix*/, N_Vector x, N_Vector b,
 
 } // namespace
 
-SolverCounts run_sundials(const ChangingSystem &system, double time, double tolerance,
-                          Vector<double> &u) {
+SolverCounts run_sundials(const ChangingSystem &system, const Times &times, double tolerance,
+                          Vector<double> u, Matrix<double> &states) {
   SUNContext sundials = nullptr;
   SUNContext_Create(nullptr, &sundials);
   Vector<double> rate(u.size());
@@ -77,7 +77,11 @@ SolverCounts run_sundials(const ChangingSystem &system, double time, double tole
   solver->ops->solve = solve;
   IDASetLinearSolver(context.ida, solver, nullptr);
   double reached = 0;
-  const int status = IDASolve(context.ida, time, &reached, state, state_rate, IDA_NORMAL);
+  int status = 0;
+  for (Index k = 0; k < count(times) && status >= 0; ++k) {
+    status = IDASolve(context.ida, times[k], &reached, state, state_rate, IDA_NORMAL);
+    states.col(k) = u;
+  }
   IDAFree(&context.ida);
   SUNLinSolFreeEmpty(solver);
   N_VDestroy(state);

@@ -2,7 +2,8 @@
 
 import math
 import os
-from dataclasses import dataclass, field
+import subprocess
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -56,9 +57,25 @@ NONLINEAR = [Contender("Resolvent, checked", "adaptive", first_setting=1e-3, ord
 OTHER_VELOCITY = "if(abs(x) < 1 && y > 1 && y < 2, 5*(x+y)*((x^2-1)*(y-1)*(y-2))^(2*q), 0)"
 
 
-def workloads(graded_mesh: Path, full: bool) -> list[Workload]:
+def meshed(scratch: Path, geometry: Path, dimension: int, **numbers: float) -> Path:
+    """Gmsh's mesh of the geometry with these constants."""
+    mesh = scratch / "-".join([geometry.stem, *map(str, numbers.values()), "mesh.msh"])
+    constants = [word for item in numbers.items() for word in ("-setnumber", *map(str, item))]
+    if not mesh.exists():
+        subprocess.run(["gmsh", f"-{dimension}", str(geometry), "-o", str(mesh), *constants],
+                       check=True, capture_output=True)
+    return mesh
+
+
+def workloads(scratch: Path, full: bool) -> list[Workload]:
     slit_wave, here = ROOT / "prm/slit_wave.prm", ROOT / "benchmarks"
-    graded: Settings = {"Mesh/File": graded_mesh, "Mesh/Refinements": 0}
+    slit, chip = ROOT / "meshes/slit_graded.geo", here / "hot_chip.geo"
+    coarse: Settings = {"Mesh/File": meshed(scratch, slit, 2, h=0.08, hmin=1e-3),
+                        "Mesh/Refinements": 0}
+    graded = dict(coarse)
+    if full:
+        graded["Mesh/File"] = meshed(scratch, slit, 2)
+    coarse_chip: Settings = {"Mesh/File": meshed(scratch, chip, 3, h=0.003)}
     cube: Settings = {"Mesh/Upper corner": "1, 1, 1", "Mesh/Cells": 5}
     return [
         Workload("A", "wave on the graded mesh", slit_wave, {**graded, "Time/End": 0.5}, 1e-4,
@@ -89,4 +106,10 @@ def workloads(graded_mesh: Path, full: bool) -> list[Workload]:
         Workload("E", "Allen-Cahn in a square", here / "allen_cahn.prm",
                  {"Mesh/Refinements": 4 if full else 2}, 1e-5, NONLINEAR),
         Workload("F", "radiative cooling of a block", here / "radiating_block.prm",
-                 {"Mesh/Refinements": 3 if full else 1}, 1e-5, NONLINEAR)]
+                 {"Mesh/Refinements": 3 if full else 1}, 1e-5, NONLINEAR),
+        Workload("G", "driven wave with absorbing walls", here / "driven_wave.prm",
+                 {**graded, "Mesh/Refinements": 1 if full else 0}, 1e-4,
+                 [OURS, replace(CRANK_NICOLSON, first_setting=10000)], coarse),
+        Workload("H", "heat in a chip and its sink", here / "hot_chip.prm",
+                 {"Mesh/File": meshed(scratch, chip, 3)} if full else coarse_chip, 1e-5,
+                 [OURS, replace(HEAT[1], first_setting=40), HEAT[2]], coarse_chip)]
