@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from contest import Result, set_options
+from scaling import bracket_mesh
 from workloads import PROGRAM, ROOT, Settings
 
 Array = NDArray[Any]
@@ -41,10 +42,7 @@ def timed(command: list[str], folder: Path) -> float:
 
 class Bracket:
     def __init__(self, folder: Path, size: float) -> None:
-        self.folder, self.file = folder, folder / "bracket.msh"
-        subprocess.run(["gmsh", "-3", str(ROOT / "meshes/bracket.geo"), "-clscale", str(size),
-                        "-order", "2", "-string", "Mesh.SecondOrderLinear = 1;",
-                        "-o", str(self.file)], check=True, capture_output=True)
+        self.folder, self.file = folder, bracket_mesh(folder, size)
         mesh = meshio.read(self.file, "gmsh")
         self.points: Array = mesh.points
         faces = {name: mesh.cells_dict["triangle6"][mesh.cell_sets_dict[name]["triangle6"]]

@@ -1,7 +1,6 @@
 """Runs the benchmark and prints its tables in Markdown; each run goes to standard error."""
 
 import argparse
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -22,22 +21,16 @@ def run_contests(arguments: argparse.Namespace) -> None:
         return not arguments.parts or part in arguments.parts
 
     with tempfile.TemporaryDirectory() as folder:
-        mesh = Path(folder) / "graded.msh"
-        coarser = [] if full else ["-setnumber", "h", "0.08", "-setnumber", "hmin", "1e-3"]
-        subprocess.run(["gmsh", "-2", str(ROOT / "meshes/slit_graded.geo"), "-o", str(mesh),
-                        *coarser], check=True, capture_output=True)
-        for workload in workloads(mesh, full):
+        for workload in workloads(Path(folder), full):
             if arguments.benchmark == "parts":
                 if wanted(workload.name) and workload.name in VARIANTS:
                     print(parts_table(workload, arguments.repeats) + "\n", flush=True)
             elif wanted(workload.name):
-                contest = Contest(workload, Path(folder), arguments.limit or 600)
+                contest = Contest(workload, Path(folder), arguments.limit or 1800)
                 print(contest.table(arguments.repeats) + "\n", flush=True)
-    if arguments.benchmark == "parts":
-        return
-    if wanted("scaling"):
-        print(scaling_table(full, arguments.repeats) + "\n", flush=True)
-    if wanted("bandwidth"):
+        if arguments.benchmark != "parts" and wanted("scaling"):
+            print(scaling_table(Path(folder), full, arguments.repeats) + "\n", flush=True)
+    if arguments.benchmark != "parts" and wanted("bandwidth"):
         rates = json_output([ROOT / "build/contender", "bandwidth"])
         print(f"One sweep of the smoother moves {rates['smoother'] / 1e9:.1f} GB/s, and x += a b "
               f"{rates['triad'] / 1e9:.1f} GB/s.")
@@ -49,11 +42,11 @@ def main() -> None:
                         choices=["quick", "full", "parts", "everyday", "starts", "calculix",
                                  "python"])
     parser.add_argument("parts", nargs="*",
-                        help="of A, A2, B, B2, C2, C3, D, E, F, scaling, bandwidth, or for "
+                        help="of A, A2, B, B2, C2, C3, D, E, F, G, H, scaling, bandwidth, or for "
                              "everyday of the problems in benchmarks/everyday, or for calculix "
                              "of bracket and fine, or for python of stiff, mild and import; all "
                              "by default")
-    parser.add_argument("--limit", type=float, help="seconds for one run: 600, for everyday 30")
+    parser.add_argument("--limit", type=float, help="seconds for one run: 1800, for everyday 30")
     parser.add_argument("--repeats", type=int, default=3, help="for all but everyday and starts")
     parser.add_argument("--patience", type=float, default=1,
                         help="for everyday: the multiple of auto's time that a rival may take")
