@@ -105,25 +105,24 @@ Matrix<double> take_kept_block(const Supernodes &factor, double *values,
 } // namespace
 
 double guess_factor_operations(const MatrixView &pattern) {
-  std::vector<bool> is_reached(pattern.rows(), false);
-  std::vector<Index> front(pattern.rows() > 0 ? 1 : 0, 0);
+  constexpr int unreached = std::numeric_limits<int>::max();
+  std::vector<int> distances(pattern.rows(), unreached);
+  std::vector<Index> queue;
+  if (pattern.rows() > 0)
+    distances[queue.emplace_back(0)] = 0;
   Index cut = 0;
-  for (Index behind = 0; 2 * behind < pattern.rows() && !front.empty();) {
-    for (const Index row : front)
-      is_reached[row] = true;
-    behind += count(front);
-    std::vector<Index> next;
+  for (Index next = 0; next < count(queue) && 2 * next < pattern.rows();) {
+    const int distance = distances[queue[next]];
     cut = 0;
-    for (const Index row : front) {
-      const std::size_t before = next.size();
-      for (MatrixView::InnerIterator entry(pattern, row); entry; ++entry)
-        if (!is_reached[entry.col()])
-          next.push_back(entry.col());
-      cut += next.size() > before ? 1 : 0;
+    for (const Index end = count(queue); next < end; ++next) {
+      bool leads_on = false;
+      for (MatrixView::InnerIterator entry(pattern, queue[next]); entry; ++entry) {
+        if (distances[entry.col()] == unreached)
+          distances[queue.emplace_back(entry.col())] = distance + 1;
+        leads_on = leads_on || distances[entry.col()] > distance;
+      }
+      cut += leads_on ? 1 : 0;
     }
-    std::sort(next.begin(), next.end());
-    next.erase(std::unique(next.begin(), next.end()), next.end());
-    front.swap(next);
   }
   // The factor is right for a cube.
   return 2 * std::pow(cut, 3);
