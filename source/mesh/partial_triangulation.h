@@ -7,6 +7,7 @@
 
 namespace resolvent {
 
+// NOLINTBEGIN(bugprone-parent-virtual-call): the parent would refuse to make or refine cells.
 /// A fully distributed triangulation that refines its own part. deal.II's needs a description of
 /// every fine cell, and its tools make that from a whole fine mesh.
 template <int dim>
@@ -79,5 +80,6 @@ private:
 
   std::vector<long> numbers_;
 };
+// NOLINTEND(bugprone-parent-virtual-call)
 
 } // namespace resolvent
