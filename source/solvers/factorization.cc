@@ -53,16 +53,16 @@ cholmod_sparse view_of(const MatrixView &matrix) {
   return view;
 }
 
-/// METIS takes as long as so many operations for each entry of the matrix, and halves those of the
+/// METIS takes as long as so many operations for each unknown, and halves those of the
 /// factorisation. CHOLMOD's own rule calls it for large meshes in 2D too, where it outlasts that.
-constexpr double operations_of_metis = 1e4;
+constexpr double operations_of_metis = 1e5;
 
 /// Orders by minimum degree, or by nested dissection if that pays and is better.
 cholmod_factor *analyze_all(cholmod_sparse &view, cholmod_common &common) {
   std::vector<int> order(view.nrow);
   if (cholmod_amd(&view, nullptr, 0, order.data(), &common) == 0)
     return nullptr;
-  common.nmethods = common.fl > operations_of_metis * static_cast<double>(view.nzmax) ? 2 : 1;
+  common.nmethods = common.fl > operations_of_metis * static_cast<double>(view.nrow) ? 2 : 1;
   common.method[0].ordering = CHOLMOD_GIVEN;
   common.method[1].ordering = CHOLMOD_METIS;
   return cholmod_analyze_p(&view, order.data(), nullptr, 0, &common);
