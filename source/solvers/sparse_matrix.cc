@@ -12,45 +12,67 @@ namespace resolvent {
 
 namespace {
 
-/// Has Epetra add up the blocks of all ranks. The columns of `rows` are as in SparsePattern.
+/// Has Epetra bring the rows that a rank does not own to their owners, and add them up there.
+void send_foreign_rows(const MatrixBlock &block, const std::vector<int> &positions,
+                       Epetra_FECrsMatrix &received) {
+  const MatrixView &entries = block.entries;
+  std::vector<int> numbers;
+  for (Index i = 0; i < entries.rows(); ++i) {
+    numbers.clear();
+    for (MatrixView::InnerIterator entry(entries, i); positions[i] < 0 && entry; ++entry)
+      numbers.push_back(block.columns[entry.col()]);
+    if (!numbers.empty())
+      received.InsertGlobalValues(block.rows[i], static_cast<int>(numbers.size()),
+                                  entries.valuePtr() + entries.outerIndexPtr()[i], numbers.data());
+  }
+  received.GlobalAssemble();
+}
+
+/// Adds up the blocks of all ranks. The columns of `rows` are as in SparsePattern.
 void add_blocks(const Distribution &owned, const MatrixBlock &block, LocalMatrix &rows,
                 std::vector<int> &ghosts) {
   owned.require_owners(block.rows);
   owned.require_owners(block.columns);
-  const MatrixView &entries = block.entries;
-  Epetra_FECrsMatrix sum(Copy, owned.epetra(),
-                         static_cast<int>(entries.nonZeros() / (entries.rows() + 1) + 1));
-  std::vector<int> numbers;
-  for (Index i = 0; i < entries.rows(); ++i) {
-    numbers.clear();
-    for (MatrixView::InnerIterator entry(entries, i); entry; ++entry)
-      numbers.push_back(block.columns[entry.col()]);
-    if (!numbers.empty())
-      sum.InsertGlobalValues(block.rows[i], static_cast<int>(numbers.size()),
-                             entries.valuePtr() + entries.outerIndexPtr()[i], numbers.data());
-  }
-  sum.GlobalAssemble();
+  const std::vector<int> row_positions = owned.positions_of(block.rows);
+  Epetra_FECrsMatrix received(Copy, owned.epetra(), 0);
+  send_foreign_rows(block, row_positions, received);
 
-  numbers.assign(sum.ColMap().MyGlobalElements(),
-                 sum.ColMap().MyGlobalElements() + sum.NumMyCols());
+  // The columns of the block, and behind them those of what was received.
+  std::vector<int> numbers = block.columns;
+  const int *more = received.ColMap().MyGlobalElements();
+  numbers.insert(numbers.end(), more, more + received.NumMyCols());
+  const auto for_each_entry = [&](const auto &visit) {
+    for (Index i = 0; i < block.entries.rows(); ++i)
+      for (MatrixView::InnerIterator entry(block.entries, i); row_positions[i] >= 0 && entry;
+           ++entry)
+        visit(row_positions[i], entry.col(), entry.value());
+    for (int i = 0; i < owned.size(); ++i)
+      for (int k = 0; k < received.NumMyEntries(i); ++k)
+        visit(i, count(block.columns) + received.Graph()[i][k], received[i][k]);
+  };
+
   std::vector<int> local = owned.positions_of(numbers);
-  std::copy_if(numbers.begin(), numbers.end(), std::back_inserter(ghosts),
-               [&](int number) { return !owned.epetra().MyGID(number); });
+  Eigen::VectorXi lengths = Eigen::VectorXi::Zero(owned.size());
+  for_each_entry([&](int row, Index column, double /*value*/) {
+    ++lengths[row];
+    if (local[column] < 0)
+      ghosts.push_back(numbers[column]);
+  });
   std::sort(ghosts.begin(), ghosts.end());
-  for (Index k = 0; k < count(ghosts); ++k)
-    local[sum.LCID(ghosts[k])] = static_cast<int>(owned.size() + k);
+  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+  for (Index k = 0; k < count(local); ++k)
+    if (local[k] < 0)
+      local[k] = static_cast<int>(
+          owned.size() +
+          (std::lower_bound(ghosts.begin(), ghosts.end(), numbers[k]) - ghosts.begin()));
+
   rows.resize(owned.size(), owned.size() + count(ghosts));
-  rows.reserve(sum.NumMyNonzeros());
-  std::vector<std::pair<int, double>> row;
-  for (int i = 0; i < owned.size(); ++i, row.clear()) {
-    for (int k = 0; k < sum.NumMyEntries(i); ++k)
-      row.emplace_back(local[sum.Graph()[i][k]], sum[i][k]);
-    std::sort(row.begin(), row.end());
-    rows.startVec(i);
-    for (const auto &[column, value] : row)
-      rows.insertBack(i, column) = value;
-  }
-  rows.finalize();
+  if (owned.size() == 0)
+    return;
+  rows.reserve(lengths);
+  for_each_entry(
+      [&](int row, Index column, double value) { rows.coeffRef(row, local[column]) += value; });
+  rows.makeCompressed();
 }
 
 template <typename Scalar>
