@@ -9,6 +9,8 @@
 
 #include <array>
 #include <cstdlib>
+#include <cstring>
+#include <fstream>
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -24,6 +26,10 @@ void put_heap_on_huge_pages() {
   for (const int resource : {RLIMIT_AS, RLIMIT_DATA})
     if (rlimit limit{}; getrlimit(resource, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY)
       return;
+  // The ranks of a node could together reserve more than a kernel in this mode grants.
+  constexpr char strict = '2';
+  if (std::ifstream("/proc/sys/vm/overcommit_memory").get() == strict)
+    return;
   constexpr Index bytes = 900 << 20;
   char *block = static_cast<char *>(std::malloc(bytes));
   Eigen::Map<Vector<char>> heap(block, block != nullptr ? bytes : 0);
@@ -48,13 +54,16 @@ Runtime::Runtime(char *program) {
     // removes it under one that is creating it. A single process keeps nothing there.
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   }
+  // Ranks on one machine need no network either.
+  const char *ranks = std::getenv("OMPI_COMM_WORLD_SIZE");
+  const char *ranks_here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  if (ranks != nullptr && ranks_here != nullptr && std::strcmp(ranks, ranks_here) == 0)
+    setenv("OMPI_MCA_pml", "ob1", 0);
 #ifdef __GLIBC__
   // Freed vectors are kept for the next ones, whose pages the kernel then need not clear again.
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, 1 << 30);
-  // The ranks of a node could together reserve more than a strict kernel grants.
-  if (!launched)
-    put_heap_on_huge_pages();
+  put_heap_on_huge_pages();
 #endif
   // PETSc, which deal.II starts too, would take our options for its own.
   static std::array<char *, 2> arguments{};
