@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkFiltersCore import vtkResampleToImage, vtkTriangleFilter
+from vtkmodules.vtkCommonCore import vtkIdList
+from vtkmodules.vtkCommonDataModel import vtkPlane
+from vtkmodules.vtkFiltersCore import vtkCutter, vtkResampleToImage, vtkTriangleFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from ..errors import BadResults
@@ -79,6 +81,24 @@ class Snapshot:
         point: Array = candidates[np.argmin(from_middle)]
         return point
 
+    def cut(self, point: Array) -> Any:
+        """A solid's section, moved to the origin. VTK is slow to find pixels in the solid."""
+        # A plane that lies in a face would get holes, so it goes a little way into a cell.
+        cells = vtkIdList()
+        self.grid.GetPointCells(int(np.abs(self.points - point).sum(axis=1).argmin()), cells)
+        middle = np.reshape(self.grid.GetCell(cells.GetId(0)).GetBounds(), (3, 2)).mean(axis=1)
+        plane = vtkPlane()
+        plane.SetOrigin(*(point + 0.01 * (middle - point)))
+        plane.SetNormal(*np.eye(3)[self.normal])
+        cutter = vtkCutter()
+        cutter.SetCutFunction(plane)
+        cutter.SetInputData(self.grid)
+        cutter.Update()
+        section = cutter.GetOutput()
+        vtk_to_numpy(section.GetPoints().GetData())[:, self.normal] = 0
+        section.GetPoints().Modified()
+        return section
+
     def image(self, shape: tuple[int, int]) -> Array:
         """The field on a raster, for a solid through extreme(), and NaN outside the domain."""
         counts = np.ones(3, int)
@@ -86,9 +106,10 @@ class Snapshot:
         # Pixel centres, so that none lies on the boundary.
         margin = (self.high - self.low) / np.where(counts > 1, 2 * counts, 1e4)
         low, high = self.low + margin, self.high - margin
-        low[self.normal] = high[self.normal] = np.clip(self.extreme(), low, high)[self.normal]
+        flat = self.cut(self.extreme()) if self.dimension == 3 else self.grid
+        low[self.normal] = high[self.normal] = 0
         sampler = vtkResampleToImage()
-        sampler.SetInputDataObject(self.grid)
+        sampler.SetInputDataObject(flat)
         sampler.UseInputBoundsOff()
         sampler.SetSamplingBounds(*np.stack([low, high], 1).ravel())
         sampler.SetSamplingDimensions(*counts)
