@@ -188,8 +188,7 @@ void declare_time_and_solver(ParameterTable &table, Parameters &all) {
             ParameterTable::choice<LinearSolver>(
                 {"auto", "amg", "multigrid", "direct", "ml", "boomeramg"}),
             "multigrid is geometric for finite differences, and amg otherwise. ml (Trilinos) and "
-            "boomeramg (hypre) name a library; amg takes the second. On several ranks, direct is "
-            "MUMPS.");
+            "boomeramg (hypre) name a library; amg takes the second.");
   table.add(
       "Linear tolerance", solver.linear_tolerance, "auto", table.number(1e-15, 0.1, true),
       "The relative error of each shifted solve. auto is what Tolerance needs, and 1e-13 for a "
