@@ -190,8 +190,13 @@ def test_a_failure_on_one_rank_ends_all(tmp_path):
     arguments = command(SLIT_WAVE, "--output", tmp_path, *options(
         {"Mesh/Refinements": 5, "Solver/Dimension": 2000, "Solver/Memory limit": 100,
          "Solver/Linear tolerance": 0.1}), ranks=2)
+
+    # Under any limit the ranks reserve no heap in advance, which would outlast the one below.
+    def limit_loosely():
+        resource.setrlimit(resource.RLIMIT_AS, (1 << 40, 1 << 40))
+
     process = subprocess.Popen(arguments, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                               stderr=subprocess.PIPE, text=True)
+                               stderr=subprocess.PIPE, text=True, preexec_fn=limit_loosely)
     wait_until((tmp_path / "solution.pvd").exists, process)
     victim = ranks_of(process)[-1]
     with open(f"/proc/{victim}/statm") as sizes:
