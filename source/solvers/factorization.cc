@@ -4,7 +4,6 @@
 
 #include <Eigen/UmfPackSupport>
 #include <cholmod.h>
-#include <cholmod_camd.h>
 
 #include <algorithm>
 #include <cstdlib>
