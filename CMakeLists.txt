@@ -1,5 +1,10 @@
 cmake_minimum_required(VERSION 3.21)
-project(resolvent VERSION 0.1.0 LANGUAGES C CXX
+
+set(version_file ${CMAKE_CURRENT_SOURCE_DIR}/python/resolvent/_version.py)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${version_file})
+file(STRINGS ${version_file} version REGEX "^__version__")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(resolvent VERSION ${version} LANGUAGES NONE
   DESCRIPTION "Wave, heat and Schroedinger equations to a tolerance, by the resolvent Krylov method")
 
 option(RESOLVENT_BUILD_PROGRAM "Build the program, not only the library" ON)

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -18,8 +19,10 @@ MEMORY_OF_JOB = 2e9
 
 
 def project() -> dict[str, str]:
-    """The keys of pyproject.toml that hold one string."""
-    return dict(re.findall(r'^([\w-]+) = "(.*)"$', (ROOT / "pyproject.toml").read_text(), re.M))
+    """The keys of pyproject.toml that hold one string, and the version."""
+    keys = dict(re.findall(r'^([\w-]+) = "(.*)"$', (ROOT / "pyproject.toml").read_text(), re.M))
+    version = runpy.run_path(str(ROOT / "python/resolvent/_version.py"))["__version__"]
+    return {**keys, "version": version}
 
 
 def compile_into(staged: Path, build: Path) -> None:

@@ -8,6 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ._version import __version__ as __version__  # noqa: F401
 from .errors import (Error, InputError, NotDissipativeError, RunError, SolverError, ToleranceError,
                      WorkLimitError)
 
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from .propagator import Propagator
     from .results import Response, Result
 
-__version__ = "0.1.0"
 __all__ = ["Error", "InputError", "NotDissipativeError", "Propagator", "Response", "Result", "Run",
            "RunError", "SolverError", "ToleranceError", "WorkLimitError", "expm_multiply", "run"]
 
