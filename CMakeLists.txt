@@ -14,6 +14,9 @@ option(RESOLVENT_BUILD_BENCHMARKS "Build the peers of the benchmark" OFF)
 option(RESOLVENT_JOIN_SOURCES "Compile each folder as one unit: faster from cold, slower after an edit" ON)
 option(RESOLVENT_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
+include(cmake/requirements.cmake)
+resolvent_enable_compiler()
+
 if(PROJECT_IS_TOP_LEVEL)
   # -O3 takes longer to compile, and the loops that gain from it ask for vectorisation themselves.
   string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")

@@ -1,5 +1,5 @@
-if(NOT (RESOLVENT_BUILD_PROGRAM AND DEAL_II_WITH_SLEPC AND DEAL_II_WITH_SUNDIALS))
-  message(FATAL_ERROR "The benchmarks need the program, and a deal.II with SLEPc and SUNDIALS.")
+if(NOT RESOLVENT_BUILD_PROGRAM)
+  message(FATAL_ERROR "The benchmarks need the program.")
 endif()
 
 add_executable(contender contender.cc slepc_peer.cc sundials_peer.cc bandwidth.cc)

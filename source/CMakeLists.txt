@@ -44,7 +44,7 @@ target_include_directories(resolvent_parts PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/g
 target_compile_definitions(resolvent_parts PUBLIC RESOLVENT_VERSION="${PROJECT_VERSION}")
 target_compile_definitions(resolvent_parts PRIVATE zgemv_=resolvent_padded_zgemv)
 target_link_libraries(resolvent_parts PUBLIC resolvent_library LAPACK::LAPACK nlohmann_json::nlohmann_json
-  PRIVATE resolvent_fftw resolvent_muparser ZLIB::ZLIB)
+  PRIVATE resolvent_boost resolvent_fftw resolvent_muparser ZLIB::ZLIB)
 
 # resolvent_add_program(<target> <RELEASE|DEBUG>) also defines <target>_deal_ii, without main().
 function(resolvent_add_program target build)

@@ -1,5 +1,3 @@
-find_package(GTest REQUIRED)
-
 function(resolvent_add_test target)
   add_executable(${target} ${ARGN})
   resolvent_configure(${target})
