@@ -1,11 +1,10 @@
 """Abaqus and CalculiX input, and the small files of tests/data/files."""
 
 import math
-import shutil
 
 import pytest
 from meshing import VOLUME, integral, steady
-from program import DATA, largest_difference
+from program import DATA
 
 FILES = DATA / "files"
 CUBE = """*Part, name=Block\n*Node
@@ -85,12 +84,3 @@ def test_bad_decks_are_refused(run, tmp_path, text, words):
 def test_what_may_not_be_meant_gets_a_note(run, name, words):
     assert words in run({"Mesh/File": FILES / name}, VOLUME).process.stderr
     assert words not in run({"Mesh/File": FILES / "partitioned.msh"}, VOLUME).process.stderr
-
-
-@pytest.mark.parametrize("case", ["abaqus", "abaqus_bricks"])
-def test_a_checkpoint_of_the_first_release_resumes_on_an_abaqus_mesh(run, tmp_path, case):
-    stored = DATA / "checkpoint_v1"
-    folder = shutil.copytree(stored / case, tmp_path / "stored")
-    settings = {"Time/End": 0.2, "Output/Final state": "true"}
-    resumed = run(settings, stored / f"{case}.prm", folder=folder, flags=["--resume"])
-    assert largest_difference(resumed, run(settings, stored / f"{case}.prm")) < 1e-6

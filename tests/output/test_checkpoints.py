@@ -136,6 +136,20 @@ def test_checkpoints_of_version_1_still_resume(run, tmp_path, case, ranks):
     assert_same_run(resumed, run(later, stored / f"{case}.prm"))
 
 
+@pytest.mark.parametrize("case, ranks", [
+    ("abaqus", 1), ("abaqus_bricks", 1), ("turned_bricks", 1), ("turned_bricks", 2),
+    ("twisted_ring", 1), ("twisted_ring", 2), ("turned_quadrilaterals", 1), ("triangles", 1),
+    ("triangles", 2), ("solid", 1), ("solid", 2), ("nonlinear", 1)])
+def test_released_checkpoints_resume_on_every_kind_of_cell(run, tmp_path, case, ranks):
+    """They were written on Debian 12. The cells of the files are turned and mirrored at random."""
+    stored = DATA / "checkpoint_v1"
+    folder = shutil.copytree(stored / case, tmp_path / "stored")
+    later = {"Time/End": 0.2, "Output/Final state": "true"}
+    resumed = run(later, stored / f"{case}.prm", folder=folder, flags=["--resume"], ranks=ranks)
+    assert "resuming at t = 0.1" in resumed.process.stdout
+    assert largest_difference(resumed, run(later, stored / f"{case}.prm")) < 1e-6
+
+
 def test_a_study_keeps_its_rows_and_resumes(run, tmp_path):
     base, settings = ROOT / "prm/paper/figure2.prm", {"Study/Refinements": "0, 3"}
     folder = tmp_path / "study"
