@@ -1,10 +1,12 @@
 #include "discretization/element_space.h"
 
 #include "discretization/assembly.h"
+#include "discretization/checkpoint_keys.h"
 #include "discretization/facet_values.h"
 #include "discretization/file_cells.h"
 #include "discretization/periodic_nodes.h"
 #include "discretization/point_locator.h"
+#include "mesh/cell_numbers.h"
 #include "mesh/triangulation.h"
 
 #include <deal.II/dofs/dof_handler.h>
@@ -18,29 +20,15 @@
 namespace resolvent {
 namespace {
 
-/// SplitMix64's finaliser.
-std::uint64_t mixed(std::uint64_t state, std::uint64_t value) {
-  state += 0x9E3779B97F4A7C15U * (value + 1);
-  state = (state ^ state >> 30U) * 0xBF58476D1CE4E5B9U;
-  state = (state ^ state >> 27U) * 0x94D049BB133111EBU;
-  return state ^ state >> 31U;
-}
-
-/// A name for a cell from its ancestry, which no partition changes.
-std::uint64_t key_of(const dealii::CellId &id) {
-  std::uint64_t key = mixed(0, id.get_coarse_cell_id());
-  for (const std::uint8_t child : id.get_child_indices())
-    key = mixed(key, 1000 + child);
-  return key;
-}
-
 template <int dim>
 class DealElementSpace final : public ElementSpace {
 public:
   DealElementSpace(const Communicator &communicator, const CoarseMesh &mesh,
                    const Refinement &refinement, int degree, bool isoparametric)
       : triangulation_(make_triangulation<dim>(communicator, mesh, refinement)),
-        file_cells_(mesh, refinement.uniform), dofs_(*triangulation_), degree_(degree) {
+        file_cells_(mesh, refinement.uniform), dofs_(*triangulation_), degree_(degree),
+        coarse_numbers_(dim > 1 && !mesh.has_simplices() ? numbers_by_clusters(mesh.cells)
+                                                         : std::vector<int>()) {
     dealii::hp::FECollection<dim> collection;
     for (const ReferenceShape<dim> &shape : triangulation_->get_reference_cells()) {
       elements_.emplace_back(shape, degree);
@@ -144,19 +132,20 @@ public:
 
   std::vector<std::uint64_t> node_keys(int directions) const override {
     std::vector<std::uint64_t> keys(layout_.points.size(), 0);
+    CheckpointKeys<dim> of_cells(*triangulation_, coarse_numbers_);
     const Cell *last_cell = nullptr;
-    std::uint64_t cell_key = 0;
+    const std::vector<int> *places = nullptr;
     for_each_known_node([&](const Cell &cell, unsigned int i, int node) {
       if (std::exchange(last_cell, &cell) != &cell)
-        cell_key = key_of(cell->id());
-      keys[node] = std::max(keys[node], mixed(cell_key, i));
+        places = &of_cells.places(*cell, elements_[cell->active_fe_index()]);
+      keys[node] = std::max(keys[node], key_of_part(of_cells.of_cell(*cell), (*places)[i]));
     });
     if (directions == 1)
       return keys;
     std::vector<std::uint64_t> of_directions;
     for (const std::uint64_t key : keys)
       for (int d = 0; d < directions; ++d)
-        of_directions.push_back(mixed(key, d));
+        of_directions.push_back(key_of_part(key, d));
     return of_directions;
   }
 
@@ -192,9 +181,10 @@ public:
   ExportedField export_field(In<double> nodal, int directions) const override {
     ExportedField field;
     field.degree = degree_;
+    const CheckpointKeys<dim> keys(*triangulation_, coarse_numbers_);
     for (Index k = 0; k < count(cells_); ++k)
       for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i) {
-        field.keys.push_back(key_of(cells_[k]->id()));
+        field.keys.push_back(keys.of_cell(*cells_[k]));
         field.locations.push_back(to_point(element_of(k).node(*cells_[k], i)));
         for (int d = 0; d < directions; ++d)
           field.values.push_back(nodal[directions * nodes_of(k)[i] + d]);
@@ -210,10 +200,11 @@ public:
     for (const ReferenceElement<dim> &element : elements_)
       coarse_elements.emplace_back(element.fe().reference_cell(), coarser.degree);
 
+    const CheckpointKeys<dim> keys(*triangulation_, coarse_numbers_);
     Matrix<double> nodal = Matrix<double>::Zero(directions, layout_.points.size());
     std::vector<bool> done(nodal.cols(), false);
     for (Index k = 0; k < count(cells_); ++k) {
-      const std::size_t first = first_value.at(ancestor_key(cells_[k], first_value));
+      const std::size_t first = first_value.at(ancestor_key(cells_[k], keys, first_value));
       const ReferenceElement<dim> &coarse = coarse_elements[cells_[k]->active_fe_index()];
       for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i) {
         const int node = nodes_of(k)[i];
@@ -251,15 +242,14 @@ private:
 
   std::uint64_t
   ancestor_key(typename dealii::Triangulation<dim>::cell_iterator cell,
+               const CheckpointKeys<dim> &keys,
                const std::unordered_map<std::uint64_t, std::size_t> &coarse_cells) const {
     // A mesh that was subdivided before deal.II saw it has the children of a cell in a row.
-    if (triangulation_->n_global_levels() == 1)
-      return key_of(
-          dealii::CellId(cell->id().get_coarse_cell_id() / (size().cells / coarse_cells.size()),
-                         std::vector<std::uint8_t>()));
-    while (coarse_cells.count(key_of(cell->id())) == 0 && cell->level() > 0)
+    if (triangulation_->n_global_levels() == 1 && coarse_numbers_.empty())
+      return key_of_part(0, cell->id().get_coarse_cell_id() / (size().cells / coarse_cells.size()));
+    while (coarse_cells.count(keys.of_cell(*cell)) == 0 && cell->level() > 0)
       cell = cell->parent();
-    return key_of(cell->id());
+    return keys.of_cell(*cell);
   }
 
   int node_for(Number number) {
@@ -371,6 +361,8 @@ private:
   Index shapes_ = 0;
   dealii::DoFHandler<dim> dofs_;
   int degree_;
+  /// As CheckpointKeys takes them.
+  std::vector<int> coarse_numbers_;
   std::vector<Cell> cells_;
   std::vector<Cell> ghost_cells_;
   dealii::IndexSet relevant_;

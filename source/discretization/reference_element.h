@@ -36,6 +36,8 @@ public:
   const dealii::Mapping<dim> &mapping() const {
     return curved_ ? *curved_ : linear_mapping<dim>(shape_);
   }
+  /// The weight of each corner (column) in each node (row).
+  const Matrix<double> &corner_weights() const { return corner_weights_; }
   bool is_curved() const { return curved_ != nullptr; }
   ReferenceElement curved_by(std::shared_ptr<const dealii::Mapping<dim>> mapping) const {
     ReferenceElement element = *this;
@@ -153,7 +155,6 @@ private:
   std::shared_ptr<dealii::FiniteElement<dim>> fe_;
   std::shared_ptr<dealii::FiniteElement<dim>> geometry_;
   std::shared_ptr<const dealii::Mapping<dim>> curved_;
-  /// The weight of each corner (column) in each node (row).
   Matrix<double> corner_weights_;
   std::vector<unsigned int> lexicographic_;
   std::vector<Element> subcells_;

@@ -3,8 +3,8 @@
 #include "input/text.h"
 #include "mesh/abaqus_reader.h"
 #include "mesh/contact.h"
+#include "mesh/corner_order.h"
 #include "mesh/gmsh_reader.h"
-#include "mesh/grid_in_order.h"
 #include "mesh/library_formats.h"
 #include "mesh/mesh_format.h"
 #include "mesh/ucd_reader.h"
@@ -18,8 +18,8 @@ CoarseMesh parse_mesh(const Communicator &communicator, const std::string &name,
   if (format == "Gmsh")
     return check_mesh(parse_gmsh(name, bytes));
   if (format == "Abaqus" || format == "UCD")
-    return check_in_grid_in_order(format == "UCD" ? parse_ucd(name, bytes)
-                                                  : parse_abaqus(name, bytes, read));
+    return check_turned_mesh(format == "UCD" ? parse_ucd(name, bytes)
+                                             : parse_abaqus(name, bytes, read));
   std::string converted;
   on_root(communicator, [&] { converted = convert_mesh(name, format, bytes.size()); });
   communicator.broadcast(converted);

@@ -5,6 +5,8 @@
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 
+#include <algorithm>
+
 namespace resolvent {
 
 // NOLINTBEGIN(bugprone-parent-virtual-call): the parent would refuse to make or refine cells.
@@ -18,9 +20,10 @@ class PartialTriangulation final
   using Cell = typename Serial::cell_iterator;
 
 public:
-  /// For each cell that create_triangulation() will get, its id and its number in the whole mesh.
-  PartialTriangulation(MPI_Comm communicator, std::vector<long> ids, std::vector<long> numbers)
-      : Parallel(std::move(ids), communicator), numbers_(std::move(numbers)) {}
+  /// Each cell that create_triangulation() will get has its number in the whole mesh as its id.
+  /// The numbers ascend.
+  PartialTriangulation(MPI_Comm communicator, std::vector<long> numbers)
+      : Parallel(communicator), numbers_(std::move(numbers)) {}
 
   using Parallel::create_triangulation;
   /// Collective.
@@ -46,6 +49,16 @@ public:
   }
 
 private:
+  using Id = dealii::types::coarse_cell_id;
+
+  unsigned int coarse_cell_id_to_coarse_cell_index(Id id) const override {
+    return std::lower_bound(numbers_.begin(), numbers_.end(), static_cast<long>(id)) -
+           numbers_.begin();
+  }
+  Id coarse_cell_index_to_coarse_cell_id(unsigned int index) const override {
+    return numbers_[index];
+  }
+
   template <typename Visitor>
   static void descend(const Cell &cell, long number, int level, const Visitor &visit) {
     if (cell->level() == level)

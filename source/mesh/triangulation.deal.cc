@@ -1,13 +1,14 @@
 #include "mesh/triangulation.h"
 
-#include "mesh/grid_in_order.h"
+#include "mesh/corner_order.h"
 #include "mesh/partial_triangulation.h"
 #include "mesh/point_index.h"
 #include "mesh/subdivision.h"
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
-#include <deal.II/grid/grid_tools.h>
+
+#include <numeric>
 
 namespace resolvent {
 namespace {
@@ -33,19 +34,18 @@ void create_coarse_cells(const CoarseMesh &mesh, dealii::Triangulation<dim> &tri
   vertices.reserve(mesh.vertices.size());
   for (const Point &vertex : mesh.vertices)
     vertices.push_back(to_deal_ii<dim>(vertex));
+  std::vector<Element> elements = mesh.cells;
+  if (dim > 1 && !mesh.has_simplices())
+    orient_edges_alike(elements);
   std::vector<dealii::CellData<dim>> cells;
-  cells.reserve(mesh.cells.size());
-  for (const Element &element : mesh.cells) {
+  cells.reserve(elements.size());
+  for (const Element &element : elements) {
     dealii::CellData<dim> &cell = cells.emplace_back(corners_of(element.shape));
-    std::copy_n(element.corners.begin(), cell.vertices.size(), cell.vertices.begin());
-    // Gmsh goes round a face, where deal.II goes row by row.
-    for (std::size_t k = 2; !is_simplex(element.shape) && k < cell.vertices.size(); k += 4)
-      std::swap(cell.vertices[k], cell.vertices[k + 1]);
+    for (int k = 0; k < corners_of(element.shape); ++k)
+      cell.vertices[k] = element.corners[is_simplex(element.shape) ? k : lexicographic(k)];
     cell.material_id = element.group;
   }
   try {
-    if (dim > 1 && !mesh.has_simplices())
-      dealii::GridTools::consistently_order_cells(cells);
     triangulation.create_triangulation(vertices, cells, {});
   } catch (const dealii::ExceptionBase &error) {
     throw InputError(mesh.source + ": deal.II refuses this mesh (" + error.get_exc_name() +
@@ -79,23 +79,12 @@ std::unique_ptr<dealii::Triangulation<dim>>
 make_part_of_simplices(const Communicator &communicator, const CoarseMesh &mesh, int refinements) {
   const CellOwners owners(mesh, refinements, communicator.rank(), communicator.size());
   const MeshPart part = cut_out_part(mesh, refinements, owners);
-  auto triangulation = std::make_unique<PartialTriangulation<dim>>(communicator.handle(),
-                                                                   part.numbers, part.numbers);
+  auto triangulation =
+      std::make_unique<PartialTriangulation<dim>>(communicator.handle(), part.numbers);
   create_coarse_cells(part.mesh, *triangulation);
   mark_boundaries(part.mesh, false, *triangulation);
   triangulation->refine_and_distribute(owners, part.refinements_ahead);
   return triangulation;
-}
-
-/// The keys in checkpoints are made of these.
-template <int dim>
-std::vector<long> ids_by_p4est(const CoarseMesh &mesh) {
-  dealii::parallel::distributed::Triangulation<dim> forest(MPI_COMM_SELF);
-  create_coarse_cells(mesh, forest);
-  std::vector<long> ids;
-  for (const auto &cell : forest.active_cell_iterators())
-    ids.push_back(static_cast<long>(cell->id().get_coarse_cell_id()));
-  return ids;
 }
 
 /// p4est would balance, partition and rebuild the mesh after each refinement.
@@ -103,8 +92,7 @@ template <int dim>
 std::unique_ptr<dealii::Triangulation<dim>>
 make_uniform_cubes(const Communicator &communicator, const CoarseMesh &mesh, int refinements) {
   if (communicator.size() == 1) {
-    auto whole =
-        std::make_unique<UniformTriangulation<dealii::Triangulation<dim>>>(ids_by_p4est<dim>(mesh));
+    auto whole = std::make_unique<UniformTriangulation<dealii::Triangulation<dim>>>();
     create_coarse_cells(mesh, *whole);
     mark_boundaries(mesh, true, *whole);
     whole->refine_global(refinements);
@@ -113,8 +101,7 @@ make_uniform_cubes(const Communicator &communicator, const CoarseMesh &mesh, int
   // All coarse cells stay, since their orientation is found for the whole.
   std::vector<long> numbers(mesh.cells.size());
   std::iota(numbers.begin(), numbers.end(), 0);
-  auto part = std::make_unique<PartialTriangulation<dim>>(communicator.handle(),
-                                                          ids_by_p4est<dim>(mesh), numbers);
+  auto part = std::make_unique<PartialTriangulation<dim>>(communicator.handle(), numbers);
   create_coarse_cells(mesh, *part);
   mark_boundaries(mesh, true, *part);
   part->refine_and_distribute({mesh, refinements, communicator.rank(), communicator.size()},
@@ -208,50 +195,7 @@ void match_periodic_sides(const Communicator &communicator, const std::vector<Pe
   }
 }
 
-template <int dim>
-void order_like_grid_in(RawMesh &raw) {
-  constexpr std::array<int, 8> round_the_faces{0, 1, 3, 2, 4, 5, 7, 6};
-  std::vector<dealii::Point<dim>> vertices;
-  vertices.reserve(raw.vertices.size());
-  for (const Point &vertex : raw.vertices)
-    vertices.push_back(to_deal_ii<dim>(vertex));
-  std::vector<dealii::CellData<dim>> cells;
-  for (const Element &element : raw.elements)
-    if (dimension_of(element.shape) == dim) {
-      dealii::CellData<dim> &cell = cells.emplace_back();
-      for (int k = 0; k < 1 << dim; ++k)
-        cell.vertices[dealii::GeometryInfo<dim>::ucd_to_deal[k]] = element.corners[k];
-    }
-  dealii::GridTools::invert_cells_with_negative_measure(vertices, cells);
-  dealii::GridTools::consistently_order_cells(cells);
-  auto cell = cells.begin();
-  for (Element &element : raw.elements)
-    if (dimension_of(element.shape) == dim) {
-      for (int k = 0; k < 1 << dim; ++k)
-        element.corners[k] = static_cast<int>(cell->vertices[round_the_faces[k]]);
-      ++cell;
-    }
-}
-
 } // namespace
-
-CoarseMesh check_in_grid_in_order(RawMesh raw) {
-  CoarseMesh mesh = check_mesh(raw);
-  if (mesh.dimension == 1 || mesh.has_simplices() || mesh.placement)
-    return mesh;
-  try {
-    if (mesh.dimension == 2)
-      order_like_grid_in<2>(raw);
-    else
-      order_like_grid_in<3>(raw);
-  } catch (const dealii::ExceptionBase &) {
-    // The triangulation will say so.
-    return mesh;
-  }
-  CoarseMesh ordered = check_mesh(raw);
-  ordered.notes = mesh.notes;
-  return ordered;
-}
 
 template <int dim>
 std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const Communicator &communicator,

@@ -1,35 +1,15 @@
 #include "solvers/parts.h"
 
+#include "base/disjoint_sets.h"
 #include "base/vector_kernels.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace resolvent {
 namespace {
 
 using Rows = Eigen::Map<const LocalMatrix>;
 constexpr double excluded = -1;
-
-class DisjointSets {
-public:
-  explicit DisjointSets(Index size) : parent_(size) {
-    std::iota(parent_.begin(), parent_.end(), 0);
-  }
-  int find(int i) {
-    while (parent_[i] != i)
-      i = parent_[i] = parent_[parent_[i]];
-    return i;
-  }
-  void join(int i, int j) {
-    i = find(i);
-    j = find(j);
-    parent_[std::max(i, j)] = std::min(i, j);
-  }
-
-private:
-  std::vector<int> parent_;
-};
 
 } // namespace
 
