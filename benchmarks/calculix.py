@@ -100,7 +100,7 @@ class Bracket:
     def newmark_steps(self, largest: float) -> int:
         """From what the rule does to the phase of each of the lowest modes."""
         places = [PROBE, *self.points[self.loads.nonzero()[0]]]
-        listed = "; ".join(", ".join(map(repr, place)) for place in places)
+        listed = "; ".join(", ".join(map(str, place)) for place in places)
         folder = self.resolvent({"Study/Type": "modes", "Study/Modes": 20,
                                  "Output/Probes": listed})[2]
         squares, probes = table(folder / "modes.csv")["eigenvalue"], table(folder / "probes.csv")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from meshing import steady
 from program import DATA
+from scipy.integrate import trapezoid
 from scipy.io import mmread, mmwrite
 from scipy.linalg import expm
 from scipy.sparse import coo_matrix
@@ -55,7 +56,7 @@ def test_noise_a_spike_and_a_jump_all_arrive(run, tmp_path):
     results = run({"Problem/Equation": "heat", "Problem/Tables": "power: power.csv",
                    "Problem/Source": "2 * x * power(t)"})
     assert results.columns("history.csv")["integral"][-1] \
-        == pytest.approx(np.trapz(values, times), rel=1e-4)
+        == pytest.approx(trapezoid(values, times), rel=1e-4)
 
 
 def test_a_shaken_end_is_a_sum_of_ramps(run, tmp_path):
@@ -63,7 +64,7 @@ def test_a_shaken_end_is_a_sum_of_ramps(run, tmp_path):
     values = np.r_[0, np.random.default_rng(2).normal(size=80)]
     save(tmp_path / "shake.csv", times, values)
     slopes = np.diff(np.diff(values) / np.diff(times), prepend=0)
-    ramps = " + ".join(f"{slope!r} * max(t - {time!r}, 0)" for slope, time in zip(slopes, times))
+    ramps = " + ".join(f"{slope} * max(t - {time}, 0)" for slope, time in zip(slopes, times))
     string = {**STRING, "Mesh/Cells": 20, "Time/End": 1.91, "Solver/Method": "resolvent"}
     table = run({**string, "Problem/Tables": "f: shake.csv", "Problem/Dirichlet value": "f(t)"})
     formula = run({**string, "Problem/Dirichlet value": ramps})

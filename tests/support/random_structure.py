@@ -107,7 +107,7 @@ class Structure:
         d = self.dimension
         names = [f'{d - 1} {k + 1} "{name}"' for k, name in enumerate(BOUNDARIES)]
         names += [f'{d} 11 "first"', f'{d} 12 "second"']
-        nodes = [" ".join(map(repr, [*point, 0.0][:3])) for point in self.points @ self.turn.T]
+        nodes = [" ".join(map(str, [*point, 0.0][:3])) for point in self.points @ self.turn.T]
         tagged = [(d - 1, k + 1, face) for k, name in enumerate(BOUNDARIES)
                   for face in self.faces[name]]
         tagged += [(2 * d - 2, 11 + second, cell)
@@ -189,7 +189,7 @@ class Structure:
         values = np.append(0, self.random.normal(size=3))
         name = f"record{len(self.files)}"
         self.files[name + ".csv"] = "t,value\n" + "".join(
-            f"{k * self.step!r},{value!r}\n" for k, value in zip(steps, values))
+            f"{k * self.step},{value}\n" for k, value in zip(steps, values))
         self.settings["Problem/Tables"] = "; ".join(
             f"{file[:-4]}: {file}" for file in self.files if file.endswith(".csv"))
         return f"{name}(t)", [(rise, Signal("ramp", start, length))
@@ -216,7 +216,7 @@ class Structure:
             weights = self.random.dirichlet([2] * (d + 1))
             direction *= np.prod(self.spacing[1:])
             load[cell] = np.outer(weights, direction)
-            place = ", ".join(map(repr, self.turn @ (weights @ self.points[cell])))
+            place = ", ".join(map(str, self.turn @ (weights @ self.points[cell])))
             self.settings["Problem/Point sources"] = \
                 f"{place}: {vector(self.turn @ direction, signal)}"
         elif kind == "body":
@@ -252,8 +252,8 @@ class Structure:
                                 *([0.0] if self.rigid_count == 0 else [])])
         self.settings.update({
             "Study/Type": "frequency",
-            "Output/Probes": ", ".join(map(repr, self.turn @ self.points[-1])),
-            "Study/Frequencies": ", ".join(map(repr, self.angular / (2 * np.pi)))})
+            "Output/Probes": ", ".join(map(str, self.turn @ self.points[-1])),
+            "Study/Frequencies": ", ".join(map(str, self.angular / (2 * np.pi)))})
 
     def response(self, angular):
         """With iterative refinement in extended precision."""

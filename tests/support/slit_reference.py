@@ -14,7 +14,7 @@ class SlitReference:
         points = vtk_to_numpy(grid.GetPoints().GetData())[:, :2]
         cells = vtk_to_numpy(grid.GetCells().GetData()).reshape(-1, 4)[:, 1:]
         edges = points[np.roll(cells, 1, axis=1)] - points[np.roll(cells, -1, axis=1)]
-        areas = np.abs(np.cross(edges[:, 0], edges[:, 1]))[:, None, None] / 2
+        areas = np.abs(np.linalg.det(edges[:, :2]))[:, None, None] / 2
         places = (np.repeat(cells, 3, axis=1).ravel(), np.tile(cells, 3).ravel())
         self.mass = coo_matrix(((areas * (1 + np.eye(3)) / 12).ravel(), places)).tocsc()
         slopes = edges @ edges.transpose(0, 2, 1) / (4 * areas)
