@@ -236,7 +236,8 @@ def test_plane_waves_leave_through_an_absorbing_end(run, axis, modulus):
 
 
 def test_the_bracket_bends_as_in_calculix_also_from_an_abaqus_file(run, tmp_path):
-    deck = mesh_from(tmp_path, (ROOT / "meshes/bracket.geo").read_text(), "-order", 2,
+    # The figures are those of the stored mesh, and each version of Gmsh would make another.
+    deck = mesh_from(tmp_path, f'Merge "{ROOT / "meshes/bracket.msh"}";', "-order", 2,
                      "-string", "Mesh.SecondOrderLinear = 1; Mesh.SaveGroupsOfNodes = 1;",
                      name="bracket.inp")
     for mesh in [{}, {"Mesh/File": deck}]:
