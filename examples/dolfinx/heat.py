@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import ufl
 from dolfinx import fem, mesh
+from dolfinx.fem.petsc import assemble_matrix
 from mpi4py import MPI
 from petsc4py import PETSc
 from scipy.sparse import csr_matrix
@@ -21,14 +22,15 @@ STEPS = int(sys.argv[2]) if len(sys.argv) > 2 else 2000
 END = 0.02
 
 plate = mesh.create_unit_square(MPI.COMM_SELF, CELLS, CELLS)
-space = fem.FunctionSpace(plate, ("Lagrange", 1))
+# DOLFINx has the first name from version 0.7 on.
+space = getattr(fem, "functionspace", fem.FunctionSpace)(plate, ("Lagrange", 1))
 u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
 start = fem.Function(space)
 start.interpolate(lambda x: np.exp(-200 * ((x[0] - 0.3)**2 + (x[1] - 0.4)**2)))
 
 
 def assemble(form: Any) -> Any:
-    matrix = fem.petsc.assemble_matrix(fem.form(form))
+    matrix = assemble_matrix(fem.form(form))
     matrix.assemble()
     return matrix
 
@@ -48,7 +50,8 @@ solver.setOperators(mass + END / STEPS / 2 * stiffness)
 solver.setType("preonly")
 solver.getPC().setType("cholesky")
 solver.getPC().setFactorOrdering("nd")
-state, load = start.vector.copy(), start.vector.copy()
+state, load = mass.createVecs()
+state.array = start.x.array
 for _ in range(STEPS):
     explicit.mult(state, load)
     solver.solve(load, state)
