@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from . import _engine
 from .arrays import Array, MatrixLike, Sparse, as_columns, as_sparse, as_vectors
 from .errors import InputError
+from .native import _engine
 from .results import Result
 from .signals import SignalledLoad
 

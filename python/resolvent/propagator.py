@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from . import _engine
 from .arrays import (Array, MatrixLike, Sparse, as_columns, as_real, as_sparse, as_vectors,
                      check_square, choose, real_form)
 from .errors import InputError, NotDissipativeError, ToleranceError
 from .layout import Layout, Outcome, Tables
+from .native import _engine
 from .own_solver import Solver, for_engine
 from .results import Response, Result
 from .signals import Signal, SignalledLoad, signalled_loads

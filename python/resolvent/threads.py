@@ -3,7 +3,7 @@
 import threading
 from contextlib import AbstractContextManager, nullcontext
 
-from . import _engine
+from .native import _engine
 
 TURN = threading.RLock()
 

@@ -17,6 +17,10 @@ namespace {
 constexpr int exit_failed = 1;
 constexpr int exit_bad_input = 2;
 
+// UCX takes SIGHUP as it is loaded, and PETSc as it starts. Either would undo nohup. The loader
+// calls what stands in this section before it initialises any library.
+[[gnu::used, gnu::section(".preinit_array")]] void (*before_libraries)() = hold_signals;
+
 void execute(const Communicator &world, const CommandLine &command, const Stopwatch &since_start) {
   using Action = CommandLine::Action;
   Console console(world, command.quiet && command.action <= Action::check);
@@ -78,8 +82,8 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
 int main(int argc, char **argv) {
   using namespace resolvent;
   const Stopwatch since_start;
-  prepare_signals();
   const Runtime runtime(argv[0]);
+  release_signals();
   reserve_blas_workspace();
   const FailureReport report(runtime.world());
   std::string source;

@@ -1,6 +1,5 @@
 #include "app/runtime.h"
 
-#include "app/signals.h"
 #include "base/huge_pages.h"
 #include "base/types.h"
 
@@ -10,7 +9,9 @@
 #include <array>
 #include <cstdlib>
 #include <cstring>
+#include <filesystem>
 #include <fstream>
+#include <optional>
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -38,6 +39,31 @@ void put_heap_on_huge_pages() {
 }
 #endif
 
+/// While this lives, TMPDIR is a new folder within the usual one. It is then removed.
+class OwnTemporaryFolder {
+public:
+  OwnTemporaryFolder() {
+    if (const char *usual = std::getenv("TMPDIR"))
+      usual_ = usual;
+    folder_ = usual_.value_or("/tmp") + "/resolvent-XXXXXX";
+    if (mkdtemp(folder_.data()) != nullptr)
+      setenv("TMPDIR", folder_.c_str(), 1);
+    else
+      folder_.clear();
+  }
+  ~OwnTemporaryFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(folder_, ignored);
+    usual_ ? setenv("TMPDIR", usual_->c_str(), 1) : unsetenv("TMPDIR");
+  }
+  OwnTemporaryFolder(const OwnTemporaryFolder &) = delete;
+  OwnTemporaryFolder &operator=(const OwnTemporaryFolder &) = delete;
+
+private:
+  std::optional<std::string> usual_;
+  std::string folder_;
+};
+
 } // namespace
 
 Runtime::Runtime(char *program) {
@@ -46,6 +72,7 @@ Runtime::Runtime(char *program) {
   // Slurm sets SLURM_PROCID in a batch script too, but the number of a step only under srun.
   for (const char *name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"})
     launched = launched || std::getenv(name) != nullptr;
+  std::optional<OwnTemporaryFolder> for_session;
   if (!launched) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
@@ -53,12 +80,18 @@ Runtime::Runtime(char *program) {
     // All such processes are job 0 to Open MPI 4, and have the same session folder: one that ends
     // removes it under one that is creating it. A single process keeps nothing there.
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+#if OMPI_MAJOR_VERSION >= 5
+    // This version always creates its session folder.
+    for_session.emplace();
+#endif
   }
   // Ranks on one machine need no network either.
   const char *ranks = std::getenv("OMPI_COMM_WORLD_SIZE");
   const char *ranks_here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
-  if (ranks != nullptr && ranks_here != nullptr && std::strcmp(ranks, ranks_here) == 0)
+  if (ranks != nullptr && ranks_here != nullptr && std::strcmp(ranks, ranks_here) == 0) {
     setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self,vader", 0);
+  }
 #ifdef __GLIBC__
   // Freed vectors are kept for the next ones, whose pages the kernel then need not clear again.
   mallopt(M_MMAP_MAX, 0);
@@ -70,8 +103,6 @@ Runtime::Runtime(char *program) {
   arguments[0] = program;
   static int count = 1;
   static char **pointer = arguments.data();
-  // PETSc installs its handlers, and deal.II has them removed, which also undoes nohup.
-  const SignalShelter shelter;
   libraries_ = std::make_shared<dealii::Utilities::MPI::MPI_InitFinalize>(count, pointer, 1);
   world_ = Communicator(MPI_COMM_WORLD);
 }

@@ -1,9 +1,15 @@
 #include "app/signals.h"
 
+#include <array>
 #include <atomic>
 
 namespace resolvent {
 namespace {
+
+constexpr std::array from_outside{SIGHUP,  SIGINT, SIGQUIT, SIGPIPE,
+                                  SIGTERM, SIGURG, SIGUSR1, SIGUSR2};
+std::array<struct sigaction, from_outside.size()> inherited_actions;
+sigset_t inherited_mask;
 
 std::atomic<bool> save_requested{false};
 std::atomic<bool> stop_requested{false};
@@ -25,34 +31,29 @@ struct sigaction action_of(int number) {
   return action;
 }
 
-void restore_actions(const std::map<int, struct sigaction> &actions) {
-  for (const auto &[number, action] : actions)
-    sigaction(number, &action, nullptr);
-}
-
 } // namespace
 
-void prepare_signals() {
-  watch(SIGUSR1, 0);
-  std::signal(SIGXFSZ, SIG_IGN);
-}
-
-SignalShelter::SignalShelter() {
+void hold_signals() {
   sigset_t held;
   sigemptyset(&held);
-  for (const int number :
-       {SIGHUP, SIGINT, SIGQUIT, SIGPIPE, SIGTERM, SIGURG, SIGUSR1, SIGUSR2, SIGXFSZ}) {
-    actions_[number] = action_of(number);
+  for (std::size_t k = 0; k < from_outside.size(); ++k) {
+    const int number = from_outside[k];
+    inherited_actions[k] = action_of(number);
     // A start that hangs must not need SIGKILL.
-    if ((number != SIGINT && number != SIGTERM) || actions_[number].sa_handler == SIG_IGN)
+    if ((number != SIGINT && number != SIGTERM) || inherited_actions[k].sa_handler == SIG_IGN)
       sigaddset(&held, number);
   }
-  pthread_sigmask(SIG_BLOCK, &held, &mask_);
+  sigaddset(&held, SIGXFSZ);
+  pthread_sigmask(SIG_BLOCK, &held, &inherited_mask);
 }
 
-SignalShelter::~SignalShelter() {
-  restore_actions(actions_);
-  pthread_sigmask(SIG_SETMASK, &mask_, nullptr);
+void release_signals() {
+  for (std::size_t k = 0; k < from_outside.size(); ++k)
+    if (from_outside[k] != SIGUSR1)
+      sigaction(from_outside[k], &inherited_actions[k], nullptr);
+  watch(SIGUSR1, 0);
+  std::signal(SIGXFSZ, SIG_IGN);
+  pthread_sigmask(SIG_SETMASK, &inherited_mask, nullptr);
 }
 
 SignalWatch::SignalWatch() {
@@ -66,7 +67,8 @@ SignalWatch::SignalWatch() {
 SignalWatch::~SignalWatch() {
   // The saving is still to come, and launchers often send a signal twice.
   if (!stop_requested)
-    restore_actions(actions_);
+    for (const auto &[number, action] : actions_)
+      sigaction(number, &action, nullptr);
 }
 
 Signal SignalWatch::take() {

@@ -7,21 +7,13 @@ namespace resolvent {
 
 enum class Signal { none, save, save_and_stop };
 
-/// From now on SIGUSR1 is only noted, and a file that grows too large is an ordinary write error.
-void prepare_signals();
+/// Notes how the signals that come from outside are handled, and holds them back. It needs nothing
+/// that a library's or the program's initialisers set up.
+void hold_signals();
 
-/// Undoes what libraries do to the signals that come from outside, and holds those back meanwhile.
-class SignalShelter {
-public:
-  SignalShelter();
-  ~SignalShelter();
-  SignalShelter(const SignalShelter &) = delete;
-  SignalShelter &operator=(const SignalShelter &) = delete;
-
-private:
-  std::map<int, struct sigaction> actions_;
-  sigset_t mask_{};
-};
+/// Undoes what libraries have done to those signals since, and lets them in. From now on SIGUSR1
+/// is only noted, and a file that grows too large is an ordinary write error.
+void release_signals();
 
 /// While this lives, SIGTERM and SIGINT are noted too, and SIGHUP unless it is ignored. A second
 /// SIGINT still ends the process.

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import time
 
 import pytest
@@ -47,14 +48,17 @@ def assert_stopped_and_saved(process, folder):
 
 @pytest.mark.parametrize("batch", [{}, {"SLURM_PROCID": "0"}])
 def test_a_serial_run_keeps_nothing_in_the_temporary_folder(launch, tmp_path, batch):
-    """What is never there cannot be removed under another start, nor be left by a killed run."""
+    """What is not there cannot be removed under another start, nor be left by a killed run."""
     temporary = tmp_path / "temporary"
     temporary.mkdir()
     os.utime(temporary, (0, 0))
     environment = {name: value for name, value in os.environ.items() if "OMPI_MCA" not in name}
     process = launch(env={**environment, **batch, "TMPDIR": str(temporary)})
     wait_for_snapshots(1, tmp_path / "results", process)
-    assert temporary.stat().st_mtime == 0
+    assert not any(temporary.iterdir())
+    # Open MPI 5 has a folder of its own there while it starts.
+    if " 4." in subprocess.check_output(["mpirun", "--version"], text=True):
+        assert temporary.stat().st_mtime == 0
 
 
 @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGQUIT, signal.SIGPIPE])

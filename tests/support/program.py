@@ -36,8 +36,8 @@ def command(*arguments, ranks=1, program="resolvent"):
     launcher = []
     if ranks > 1:
         launcher = ["mpirun", "--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1",
-                    "--mca", "mpi_yield_when_idle", "1", "--mca", "odls_base_sigkill_timeout", "0",
-                    "-np", str(ranks)]
+                    "--mca", "btl", "self,vader", "--mca", "mpi_yield_when_idle", "1",
+                    "--mca", "odls_base_sigkill_timeout", "0", "-np", str(ranks)]
         launcher += ["--allow-run-as-root"] if os.geteuid() == 0 else []
     return [*launcher, str(BUILD / program), *map(str, arguments)]
 
