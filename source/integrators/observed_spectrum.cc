@@ -13,7 +13,16 @@ struct Lines {
   Array launched;
   Array at_restart;
   Array largest;
+
+  /// Of those that count.
+  double slowest() const {
+    return (largest >= 0.1 * largest.maxCoeff()).select(frequencies, infinity).minCoeff();
+  }
 };
+
+/// A shift so far above the slow modes leaves them no digits. What a basis shows up there is a
+/// penalty's mode, and its amplitude is rounding.
+constexpr double widest_band = 1e7;
 
 Lines lines_of(const Oscillations &seen, const Response &response, const Times &times) {
   const double length = times.back();
@@ -24,7 +33,8 @@ Lines lines_of(const Oscillations &seen, const Response &response, const Times &
   const double most = response.largest_value(length);
   // What is damped within a period or two converges like heat, whatever its frequency.
   const Array lasting =
-      seen.at_start.array() * (-5 * seen.dampings.array().max(0) / lines.frequencies).exp();
+      (lines.frequencies < widest_band * lines.slowest()).select(seen.at_start.array(), 0) *
+      (-5 * seen.dampings.array().max(0) / lines.frequencies).exp();
   lines.launched = lasting * lines.frequencies.unaryExpr([&](double frequency) {
     return std::min(power_series(variation, 1 / frequency), most);
   });
@@ -88,11 +98,8 @@ ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const Aim &aim
       edge_of(parts, &Lines::launched, h, aim.displacement, reference),
       edge_of(parts, &Lines::launched, h, true, aim.displacement ? reference : 0),
       edge_of(parts, &Lines::at_restart, h, aim.displacement, reference)};
-  for (const Lines &lines : parts) {
-    const auto counts = lines.largest >= 0.1 * lines.largest.maxCoeff();
-    spectrum.slowest =
-        std::min(spectrum.slowest, counts.select(lines.frequencies, infinity).minCoeff() / h);
-  }
+  for (const Lines &lines : parts)
+    spectrum.slowest = std::min(spectrum.slowest, lines.slowest() / h);
   return spectrum;
 }
 

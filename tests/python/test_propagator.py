@@ -213,3 +213,19 @@ HEAT = ("heat", MASS, STIFFNESS)
 def test_a_mistake_is_an_exception_that_names_it(call, kind, words):
     with pytest.raises(kind, match=words):
         call()
+
+
+@pytest.mark.parametrize("norm", ["l2", "energy"])
+@pytest.mark.parametrize("penalty", [1e20, 1e24, 1e30])
+def test_a_penalty_never_draws_the_shift_to_its_mode(penalty, norm):
+    """Rounding decides what a basis shows of that mode, so the starts differ only a little."""
+    differences = np.diff(np.eye(40), axis=0)
+    stiffness = differences.T @ differences
+    stiffness[0, 0] += penalty
+    rates, modes = np.linalg.eigh(stiffness[1:, 1:])
+    times = np.arange(1.0, 11)
+    for width in np.linspace(8, 8.024, 25):
+        start = np.sin(np.arange(40) / width)
+        result = Propagator("wave", None, stiffness).evolve(start, times, 1e-4, norm=norm)
+        exact = (np.cos(np.outer(times, np.sqrt(rates))) * (start[1:] @ modes)) @ modes.T
+        assert result.states[:, 1:] == pytest.approx(exact, abs=2e-3)
