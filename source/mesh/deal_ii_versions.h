@@ -18,7 +18,7 @@ using ReferenceShape = dealii::ReferenceCell;
 #endif
 
 template <int dim>
-const dealii::Mapping<dim> &linear_mapping(const ReferenceShape<dim> &shape) {
+const dealii::Mapping<dim> &linear_mapping(ReferenceShape<dim> shape) {
 #if DEAL_II_VERSION_GTE(9, 8, 0)
   return shape.template get_default_linear_mapping<dim>();
 #else
