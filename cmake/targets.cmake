@@ -9,8 +9,10 @@ function(resolvent_configure target)
   target_compile_definitions(${target} PRIVATE EIGEN_USE_BLAS)
   target_compile_options(${target} PRIVATE -Wall -Wextra -fopenmp-simd
     $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules -Wno-maybe-uninitialized>)
-  # An enclosing project without a build type should not get a slow library.
-  if(NOT CMAKE_BUILD_TYPE)
+  # An enclosing project should not get a slow library because it has no build type, or because
+  # deal.II's macros have emptied the flags of its type.
+  string(TOUPPER "${CMAKE_BUILD_TYPE}" type)
+  if(NOT type STREQUAL "DEBUG" AND NOT "${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${type}}" MATCHES "(^| )-O")
     target_compile_options(${target} PRIVATE -O2)
     target_compile_definitions(${target} PRIVATE EIGEN_NO_DEBUG)
   endif()

@@ -45,9 +45,17 @@ def assert_runs_the_python_manual(python, scratch, **environment):
     return next(line.split()[-1] for line in printed if "libresolvent" in line)
 
 
-def assert_example_works(source, build, *options):
+def configure(source, build, *options):
+    options += ("-DCMAKE_CXX_COMPILER_LAUNCHER=ccache",) * bool(shutil.which("ccache"))
+    options += ("-DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=mold",) * bool(shutil.which("mold"))
     call("cmake", "-S", source, "-B", build, "-G", "Ninja", "-DCMAKE_BUILD_TYPE=Release", *options)
-    call("cmake", "--build", build)
+
+
+def assert_example_works(source, build, *options):
+    configure(source, build, *options)
+    # With relative paths, the compiler's cache serves the next run of the tests.
+    call("cmake", "--build", build, "--parallel", 2,
+         env={**os.environ, "CCACHE_BASEDIR": str(build.parent), "CCACHE_NOHASHDIR": "1"})
     printed = call(build / "heat")
     errors = [float(error) for error in re.findall(r"L2 error (\S+)", printed)]
     assert len(errors) == 3 and max(errors) < 1e-4, printed
@@ -82,7 +90,11 @@ def test_fetch_content_from_a_git_url(tmp_path):
         include(FetchContent)
         FetchContent_Declare(resolvent GIT_REPOSITORY {ROOT.as_uri()} GIT_TAG {commit})
         FetchContent_MakeAvailable(resolvent)"""))
-    assert_example_works(source, tmp_path / "build", "-DRESOLVENT_BUILD_PROGRAM=OFF")
+    configure(source, tmp_path / "build", "-DRESOLVENT_BUILD_PROGRAM=OFF")
+    commands = call("ninja", "-C", tmp_path / "build", "-t", "commands", "resolvent_library")
+    assert " -O2 " in commands.splitlines()[0]
+    # This level compiles soonest.
+    assert_example_works(source, tmp_path / "build", "-DCMAKE_CXX_FLAGS_RELEASE=-Og -DNDEBUG")
 
 
 @pytest.mark.parametrize("source", [ROOT, f"git+{ROOT.as_uri()}"])
