@@ -14,7 +14,7 @@ namespace {
 constexpr double roughness = 30;
 constexpr double part_of_distance = 0.2;
 /// An amplified error has one shape, which the companion may nearly miss by chance.
-constexpr double part_of_amplified_distance = 1;
+constexpr double part_of_amplified_distance = 2;
 /// Steps of the same length would have the same errors, so the main ones are at most a part of the
 /// companion's. After rough data, the error of the first falls slowly with its length.
 constexpr double part_of_step = 0.5;
