@@ -279,7 +279,7 @@ private:
           listed.push_back(column + " " + brief(bound.template get<double>(), 2));
       console.say((evolution_.is_nonlinear() ? "error estimates at the probes: "
                                              : "error bounds at the probes: ") +
-                  join(listed, ", ") +
+                  join(listed, ", ") + " (in time only)" +
                   (listed.size() == most_listed ? "; all are in summary.json" : ""));
     }
     if (summary["sample_error_bound"] > summary["tolerance"] &&

@@ -26,6 +26,32 @@ std::string canonical(std::string text) {
   return number ? to_text(*number) : text;
 }
 
+/// What the error that a job reports is of.
+std::string reported_error(StudyType type, const std::string &error_kind) {
+  if (type == StudyType::modes)
+    return "the residual measures the eigensolver's error";
+  if (error_kind == "none")
+    return "the step decides the error in time";
+  return "the " + (error_kind.empty() ? "tolerance" : error_kind) + " is on the error " +
+         (type == StudyType::steady      ? "of the solves"
+          : type == StudyType::frequency ? "of the sweep"
+                                         : "in time");
+}
+
+/// A small bound beside a probe's value would otherwise be read as the accuracy of that value.
+std::string omitted_error(const Parameters &parameters) {
+  if (parameters.discretization == DiscretizationKind::matrices)
+    return "the error of the mesh or model behind the matrices is not in it";
+  const std::string omitted = "the mesh's error is not in it";
+  if (parameters.study.type == StudyType::refinement)
+    return omitted + ", and is what the table shows";
+  if (parameters.is_series_of_runs())
+    return omitted;
+  return omitted + ", and is often far larger\n" +
+         "to see the mesh's error, compare with a run at Mesh/Refinements = " +
+         std::to_string(parameters.mesh.refinements + 1);
+}
+
 } // namespace
 
 Job::Job(const Inputs &inputs, Console &console, const std::filesystem::path &folder, bool resume,
@@ -133,6 +159,8 @@ void Job::write_summary(const std::string &status, const Json &results) const {
 }
 
 void Job::report_end(const Json &results) const {
+  console_.say(reported_error(parameters().study.type, results.value("error_kind", "")) + "; " +
+               omitted_error(parameters()));
   const Json timings = results.value("timings", Json::object());
   for (const auto &[part, time] : timings.items())
     console_.say("  " + part + std::string(28 - part.size(), ' ') + duration_text(time));

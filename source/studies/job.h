@@ -39,7 +39,7 @@ public:
   void save(const Json &progress, const Solution &solution) const;
   /// Adds what all summaries have.
   void write_summary(const std::string &status, const Json &results) const;
-  /// Prints the timings of those results, and the folder.
+  /// Prints what the error of those results leaves out, their timings, and the folder.
   void report_end(const Json &results) const;
 
 private:
