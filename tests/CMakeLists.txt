@@ -12,7 +12,15 @@ resolvent_join(core_tests)
 file(GLOB five_point ${PROJECT_SOURCE_DIR}/source/discretization/five_point*.cc)
 resolvent_add_test(core_tests ${core_tests} ${five_point} support/dense_problem.cc support/membrane.cc)
 target_link_libraries(core_tests PRIVATE GTest::gtest_main)
-add_test(NAME core COMMAND core_tests)
+# The quick run leaves out the label "slow". These compare bounds with many dense exponentials.
+set(slow_tests SplitBound.Holds* ErrorBound.Holds*:ProfileApproximation.Keeps*)
+foreach(filter ${slow_tests})
+  string(REGEX MATCH "[A-Za-z]+" name ${filter})
+  add_test(NAME core_${name} COMMAND core_tests --gtest_filter=${filter})
+  set_property(TEST core_${name} PROPERTY LABELS slow)
+endforeach()
+list(JOIN slow_tests : slow_tests)
+add_test(NAME core COMMAND core_tests --gtest_filter=-${slow_tests})
 
 if(NOT RESOLVENT_BUILD_PROGRAM)
   return()
@@ -39,10 +47,14 @@ resolvent_use_deal_ii(library_tests ${resolvent_deal_ii_build})
 add_test(NAME library COMMAND library_tests)
 add_test(NAME library_on_three_ranks
   COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:library_tests>)
+# Ranks that wait for each other take fifteen times as long beside a busy process.
+set_property(TEST library_on_three_ranks PROPERTY RUN_SERIAL ON)
 # Open MPI 4 removes its temporary folder as it ends, even under a job that is starting in it.
 foreach(name library library_on_three_ranks)
   set(folder ${CMAKE_CURRENT_BINARY_DIR}/temporary/${name})
   file(MAKE_DIRECTORY ${folder})
-  set_tests_properties(${name} PROPERTIES
-    ENVIRONMENT "OMPI_MCA_orte_tmpdir_base=${folder};OMPI_MCA_rmaps_base_oversubscribe=1")
+  set_property(TEST ${name} PROPERTY ENVIRONMENT OMPI_MCA_orte_tmpdir_base=${folder}
+    # Open MPI 4 and 5 each have their own way to allow more ranks than cores.
+    OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    OMPI_MCA_mpi_yield_when_idle=1)
 endforeach()

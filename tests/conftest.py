@@ -8,6 +8,23 @@ from program import BUILD, Runner  # noqa: E402
 sys.path.insert(0, str(BUILD / "python"))
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true",
+                     help="run only the first case of each test, and none that is marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--quick"):
+        return
+    first_cases = {}
+    for item in items:
+        if not item.get_closest_marker("slow"):
+            first_cases.setdefault(item.function, item)
+    kept = set(first_cases.values())
+    config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+    items[:] = first_cases.values()
+
+
 @pytest.fixture
 def run(tmp_path):
     return Runner(tmp_path)

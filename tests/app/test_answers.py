@@ -40,6 +40,7 @@ def test_dirichlet_walls_that_meet_each_get_their_own_flux(run, mesh):
         == pytest.approx([-4, 4, -7, 7])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("equation, more, exact, left, storage", [
     ("heat", {"Problem/Source": "3*x - 2*2"}, "x^2 + 5*x + x*t", lambda t: -2 * (5 + t), 1.5),
     ("wave", {"Problem/Source": "6*x - 2*2 + 6"}, "x^2 + 5*x + (x + 1)*t^2",
@@ -64,6 +65,7 @@ def test_absorbing_walls_and_a_nonlinearity_are_in_the_balance(run):
     assert imbalance(results["quantities"]) < 1e-9 < abs(results["quantities"]["source"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_hot_cylinder_goes_on_insulated_and_keeps_its_heat(run, ranks):
     body = {"Problem/Equation": "heat", "Problem/Geometry": "axisymmetric",
@@ -84,6 +86,7 @@ def test_a_hot_cylinder_goes_on_insulated_and_keeps_its_heat(run, ranks):
                              status=2).message()
 
 
+@pytest.mark.slow
 def test_a_string_is_released_from_its_static_shape(run):
     string = {"Problem/Dirichlet boundaries": "all", "Mesh/Upper corner": 1, "Mesh/Degree": 2,
               "Output/Probes": 0.5}
@@ -155,6 +158,7 @@ def test_refusals_offer_the_way_forward(run, settings, words):
     assert words in run(settings, status=2, timeout=30).message()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings, flags, pictures", [
     ({**TWO, "Output/Probes": "1, 0.5"}, ["--draw"], ["check"]),
     ({"Mesh/Upper corner": "1, 1, 1", "Mesh/Cells": 2}, ["--draw"], ["check"]),

@@ -36,6 +36,7 @@ def test_all_missing_dependencies_are_named_with_their_packages(tmp_path):
         assert re.search(rf"{name}.* is missing.*\({package}\)", message) and package in advised
 
 
+@pytest.mark.slow
 def test_old_dependencies_are_named_with_both_versions(tmp_path):
     for name, text in {"muParser.h": "",
                        "muParserDef.h": 'ParserVersion = string_type(_T("2.3.2"));',

@@ -170,6 +170,7 @@ def test_a_free_body_has_six_rigid_motions_however_it_was_saved(run, tmp_path, d
                  motion(mass.toarray(), stiffness.toarray(), 6, 30, 0, velocity, load), tolerance)
 
 
+@pytest.mark.slow
 def test_a_spinning_body_with_amg_on_two_ranks(run, tmp_path):
     points, mass, stiffness = truss((11, 8, 8))
     spin = np.cross([1, 2, 3], points).ravel() + 1

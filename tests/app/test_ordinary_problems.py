@@ -26,6 +26,7 @@ def wave_generator(mass, stiffness, damping):
                      [-np.linalg.solve(mass, stiffness), -np.linalg.solve(mass, damping)]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tolerance, most", [(1e-3, 300), (1e-4, 1200)])
 def test_a_point_source_in_water(run, tolerance, most):
     results = run({**QUIET, "Solver/Tolerance": tolerance}, CASES / "point_source.prm")
@@ -34,6 +35,7 @@ def test_a_point_source_in_water(run, tolerance, most):
     assert results.columns("probes.csv")["u_1"].max() == pytest.approx(0.059736, rel=3e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tolerance, most", [(1e-3, 300), (1e-4, 1200)])
 def test_a_scattering_cylinder(run, tmp_path, tolerance, most):
     results = run({**meshed("cylinder", tmp_path), "Solver/Tolerance": tolerance},
@@ -156,6 +158,7 @@ def test_auto_hands_a_rough_damped_wave_with_a_source_to_the_series(run):
     assert results["method"] == "chebyshev" and results["error_bound"] <= 1e-4
 
 
+@pytest.mark.slow
 def test_a_tail_below_the_tolerance_does_not_drive_the_shift(run):
     """The basis is kept too small for the run, which so takes many steps."""
     def solves(noise):

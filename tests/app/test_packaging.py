@@ -62,6 +62,7 @@ def assert_example_works(source, build, *options):
     assert float(printed.split()[-1]) <= 1e-8
 
 
+@pytest.mark.slow
 def test_installed_program_and_package(tmp_path):
     prefix = tmp_path / "prefix"
     call("cmake", "--install", BUILD, "--prefix", prefix)
@@ -70,6 +71,7 @@ def test_installed_program_and_package(tmp_path):
                          f"-DCMAKE_PREFIX_PATH={prefix}")
 
 
+@pytest.mark.slow
 def test_debian_package(tmp_path):
     if not shutil.which("dpkg-shlibdeps"):
         pytest.skip("this is not Debian")
@@ -80,6 +82,7 @@ def test_debian_package(tmp_path):
     assert_runs_the_slit_wave(tmp_path / "root/usr", tmp_path)
 
 
+@pytest.mark.slow
 def test_fetch_content_from_a_git_url(tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
@@ -97,6 +100,7 @@ def test_fetch_content_from_a_git_url(tmp_path):
     assert_example_works(source, tmp_path / "build", "-DCMAKE_CXX_FLAGS_RELEASE=-Og -DNDEBUG")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", [ROOT, f"git+{ROOT.as_uri()}"])
 def test_pip_installs_without_a_network(tmp_path, source):
     if source != ROOT and not (ROOT / ".git").exists():

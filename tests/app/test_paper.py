@@ -14,6 +14,7 @@ def ratios(results, published, key, column="error"):
             for row in results.table("errors.csv") if key(row) in theirs]
 
 
+@pytest.mark.slow
 def test_figure_1(run):
     found = ratios(run({}, PAPER / "figure1.prm"), "figure1.csv",
                    lambda row: (row["method"], row["q"], row["n"]))
@@ -51,6 +52,7 @@ def test_figure_4(run):
     assert [time for time, _ in results.index()] == [0.5, 3.5]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("column", ["error", "euclidean_error"])
 def test_figure_5_on_the_coarse_mesh(run, column):
     ranks = 1 if column == "error" else 2
@@ -61,6 +63,7 @@ def test_figure_5_on_the_coarse_mesh(run, column):
     assert significant == pytest.approx([1] * 16, rel=0.01)
 
 
+@pytest.mark.slow
 def test_rates_of_the_theorem_and_stalling_of_polynomials(run):
     results = run({"Study/Refinements": "1, 3"}, PAPER / "rates.prm")
     rates = [row for row in results.table("rates.csv")
@@ -87,6 +90,7 @@ def test_krylov_study_of_a_users_problem(run, problem):
     assert len(last) == 3 * len(methods.split(",")) and max(last.values()) < 1e-8
 
 
+@pytest.mark.slow
 def test_grading_restores_the_order_at_the_slit(run):
     rows = run({"Study/Refinements": "0, 1, 2, 3"},
                ROOT / "prm/slit_refinement.prm").table("refinement.csv")

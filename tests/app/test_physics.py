@@ -13,6 +13,7 @@ SPACES = {
     "fourier": {"Mesh/Cells": 8, "Mesh/Upper corner": "2, 2"}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("space", SPACES)
 @pytest.mark.parametrize("equation", ["wave", "heat", "schroedinger"])
 def test_all_methods_on_all_discretisations(run, equation, space):
@@ -84,6 +85,7 @@ def test_rough_heat_takes_few_solves_on_every_mesh(run, refinements):
     assert total[-1] == pytest.approx(total[0], abs=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("potential", ["0", "300*(x-0.5)", "-2000*exp(-50*((x-0.5)^2+(y-0.5)^2))"])
 def test_schroedinger_keeps_its_norm_with_bounded_iterations(run, potential):
     iterations = []
@@ -165,6 +167,7 @@ def test_semilinear_method_has_stiff_order_five_on_a_fine_mesh(run):
     assert np.log2(errors[0] / errors[1]) > 4.5
 
 
+@pytest.mark.slow
 def test_breather_meets_its_tolerance(run):
     for tolerance in (1e-2, 1e-4):
         results = run({"Solver/Tolerance": tolerance, "Time/End": 6},
@@ -183,6 +186,7 @@ def test_a_soliton(run):
     assert results["l2_error"] < 1e-4
 
 
+@pytest.mark.slow
 def test_blow_up_is_a_failure(run):
     results = run({"Problem/Equation": "heat", "Problem/Nonlinearity": "u^2", "Time/End": 2,
                    "Problem/Initial value": 1, "Mesh/Cells": 2, "Solver/Tolerance": 1e-2}, status=1)
@@ -191,6 +195,7 @@ def test_blow_up_is_a_failure(run):
     assert results["time"] == pytest.approx(1, abs=0.02)
 
 
+@pytest.mark.slow
 def test_auto_takes_the_cheaper_method(run):
     smooth = {"Problem/Initial value": "cos(pi*x)", "Mesh/Refinements": 3}
     rough = {**smooth, "Problem/Initial value": "x < 0.5", "Mesh/Mass matrix": "lumped"}

@@ -10,6 +10,7 @@ ENDS_ONLY = {"Time/Output interval": 0}
 SHORT = {"Time/End": 0.5, "Solver/Tolerance": 1e-3, **ENDS_ONLY}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [
     {},
     {"Solver/Linear solver": "amg", "Problem/Constants": "q=1", "Solver/Tolerance": 1e-2},
@@ -37,6 +38,7 @@ def test_every_snapshot_is_within_the_bound(run, settings):
         assert results["error_bound"] <= 10 * max(errors)
 
 
+@pytest.mark.slow
 def test_solves_fall_with_looser_tolerance_and_smoother_data(run):
     def solves(q, tolerance):
         return run({"Problem/Constants": f"q={q}", "Solver/Tolerance": tolerance, **ENDS_ONLY},
@@ -45,18 +47,21 @@ def test_solves_fall_with_looser_tolerance_and_smoother_data(run):
     assert solves(3, 1e-2) < solves(3, 1e-3) < solves(3, 1e-4) < solves(1, 1e-4)
 
 
+@pytest.mark.slow
 def test_solves_do_not_grow_with_the_mesh(run):
     fine = run({**SHORT, "Mesh/Refinements": 6, "Output/Snapshots": "false"}, SLIT_WAVE)
     assert fine["dofs"] == 251520
     assert fine["solves"] <= 1.5 * run(SHORT, SLIT_WAVE)["solves"]
 
 
+@pytest.mark.slow
 def test_automatic_shift_is_near_the_best(run):
     best = min(run({**SHORT, "Solver/Shift": shift}, SLIT_WAVE)["solves"]
                for shift in (5, 10, 20, 30, 45, 70))
     assert run(SHORT, SLIT_WAVE)["solves"] <= 1.5 * best
 
 
+@pytest.mark.slow
 def test_snapshots_and_probes_are_nearly_free(run):
     few = run(ENDS_ONLY, SLIT_WAVE)["solves"]
     many = {"Time/Output interval": 3 / 199, "Output/Snapshots": "false"}
@@ -66,6 +71,7 @@ def test_snapshots_and_probes_are_nearly_free(run):
     assert len(probed.table("probes.csv")) == 30001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mesh", [
     {"Mesh/Refinements": 3},
     {"Mesh/Refinements": 2, "Mesh/Degree": 2},
@@ -82,6 +88,7 @@ def test_one_and_two_ranks_agree(run, mesh):
     assert parallel["norm_final"] == pytest.approx(1, abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "amg"])
 @pytest.mark.parametrize("mesh", [{"Mesh/Simplices": "true"}, {}, {"Mesh/Upper corner": 1}])
 def test_ranks_may_own_nothing(run, mesh, solver):
@@ -94,6 +101,7 @@ def test_ranks_may_own_nothing(run, mesh, solver):
     assert read_snapshot(parallel.index()[-1][1]).GetNumberOfPoints() >= parallel["dofs"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mesh, coarsest", [
     ({}, 3), ({"Mesh/Degree": 2}, 2), ({"Mesh/File": QUADRILATERALS}, 3),
     ({"Mesh/File": QUADRILATERALS, "Mesh/Degree": 4}, 0)])

@@ -116,6 +116,7 @@ def test_two_materials_on_a_mixed_mesh(run, degree, ranks):
     assert_orders(run(settings, ranks=ranks), degree)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["triangles", "quadrilaterals", "tetrahedra"])
 def test_finest_level_stands_in_for_the_exact_solution(run, shape):
     settings = {**STANDING_WAVE, **box(shape, 4), "Study/Refinements": "0, 1, 4"}

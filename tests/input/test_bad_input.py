@@ -116,6 +116,7 @@ def test_includes_cannot_loop(run, tmp_path):
     assert "include itself" in run({}, "loop.prm", status=2).message()
 
 
+@pytest.mark.slow
 def test_files_as_people_save_them(run, tmp_path):
     clean, text = run({}, ROD), ROD.read_text()
     shouted = text.replace("set Equation ", "SET EQUATION ").replace("heat", "Heat")

@@ -34,6 +34,7 @@ def test_nafems_t3_from_a_table(run, tmp_path):
     assert results["steps"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem, key, text, signal", [
     (BAR, "Dirichlet value", "right: 100 * {}", "sin(pi*t/40)"),
     (STRING, "Neumann value", "right: {}", "sin(pi*t)**4"),
@@ -80,6 +81,7 @@ def test_a_short_table_is_straight_lines(run, tmp_path, problem):
     assert "keeps their values" in table.process.stderr
 
 
+@pytest.mark.slow
 def test_a_changed_table_is_another_problem(run, tmp_path):
     settings = {**BAR, "Problem/Tables": "f: ramp.csv", "Problem/Dirichlet value": "f(t)"}
     (tmp_path / "ramp.csv").write_text("0,0\n99,10\n")

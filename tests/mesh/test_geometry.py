@@ -30,6 +30,7 @@ def drum_frequency(run, mesh, refinements):
     return exact - math.asin(last / first) / (2 * math.pi * end)
 
 
+@pytest.mark.slow
 def test_the_drum_converges_at_fourth_order_and_keeps_its_shape_when_refined(run, tmp_path):
     errors = [drum_frequency(run, mesh_from(tmp_path, DISK.format(size), "-order", 2), 0)
               / 137.04286 - 1 for size in (0.12, 0.06, 0.03)]

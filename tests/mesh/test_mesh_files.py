@@ -47,6 +47,7 @@ def gmsh(geometry, path, *flags):
     return path
 
 
+@pytest.mark.slow
 def test_all_of_gmshs_ways_to_save_give_one_result(run, tmp_path):
     settings = {**BUMP, "Problem/Density": "soft: 1; 6: 3", "Mesh/Refinements": 1,
                 "Problem/Dirichlet boundaries": "right side"}
@@ -93,6 +94,7 @@ ABAQUS = """*HEADING\ntwo squares\n*NODE
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [UCD, ABAQUS])
 def test_ucd_and_abaqus(run, tmp_path, text):
     (tmp_path / "mesh.inp").write_text(text)

@@ -61,6 +61,7 @@ def test_radiation_of_nafems_t2(run, settings, ranks):
     assert results["quantities"]["flux_right"] == pytest.approx(-556 * (1000 - 927.0076), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_condensate_keeps_its_norm_with_a_fixed_step(run):
     results = run({"Solver/Step": 1 / 128, "Mesh/Cells": 16, "Time/End": 0.25},
                   CASES / "condensate.prm")
@@ -85,6 +86,7 @@ def test_a_soliton_of_third_order_returns(run, mesh):
     assert results["l2_error"] < 1e-4 * results["norm_largest"]
 
 
+@pytest.mark.slow
 def test_radaus_method_on_two_ranks(run):
     one, two = (run({"Mesh/Upper corner": 100, "Mesh/Cells": 700, "Problem/Nonlinearity": "-u^3",
                      "Problem/Initial value": "sin(x^2/20)", "Output/Final state": "true",
@@ -158,6 +160,7 @@ def test_each_term_keeps_the_order_on_a_fine_mesh(run, key):
     assert np.log2(errors[0] / errors[1]) > 3.8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key, equation", [*((key, "heat") for key in TERMS), ("Reaction", "wave")])
 def test_steps_do_not_grow_with_the_mesh(run, key, equation):
     coarse, fine = (run({**manufactured(key, equation), "Mesh/Cells": cells})
@@ -227,6 +230,7 @@ def test_the_balance_closes_with_all_terms(run, ranks):
     assert min(map(abs, inflows)) > 1
 
 
+@pytest.mark.slow
 def test_a_run_resumes_on_other_ranks(run):
     settings = {**WALL, "Problem/Initial value": 300, "Problem/Density": 1e3, "Time/End": 4}
     half = run({**settings, "Time/End": 1}, ranks=2)
@@ -245,6 +249,7 @@ def test_a_source_that_rises_slowly_from_nothing(run):
     assert results.state()["u"] == pytest.approx(1, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_chaos_is_no_success(run):
     results = run({"Mesh/Upper corner": 1, "Mesh/Cells": 1, "Problem/Reaction": 1e-3,
                    "Problem/Damping": 0.5, "Problem/Nonlinearity": "1.2*cos(2*t/3) - sin(u)",

@@ -32,6 +32,7 @@ def assert_same_run(resumed, whole):
     assert np.abs(resumed.state()["u"] - whole.state()["u"]).max() < 2e-6
 
 
+@pytest.mark.slow
 def test_killed_at_twenty_seeded_moments(run, tmp_path):
     whole, folder = run(LONG, SLIT_WAVE), tmp_path / "killed"
     moments = random.Random(7)
@@ -56,6 +57,7 @@ def test_killed_at_twenty_seeded_moments(run, tmp_path):
     assert not list(folder.glob("*.partial"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number, ranks", [(signal.SIGTERM, 1), (signal.SIGINT, 1),
                                            (signal.SIGTERM, 2)])
 def test_a_signal_saves_and_stops(run, tmp_path, number, ranks):
@@ -68,6 +70,7 @@ def test_a_signal_saves_and_stops(run, tmp_path, number, ranks):
     assert_same_run(run(LONG, SLIT_WAVE, folder=folder, flags=["--resume"]), run(LONG, SLIT_WAVE))
 
 
+@pytest.mark.slow
 def test_sigusr1_cuts_a_long_step_short_and_goes_on(tmp_path):
     process = start(tmp_path, {"Mesh/Refinements": 5, "Solver/Tolerance": 1e-3,
                                "Time/Output interval": 0})
@@ -78,6 +81,7 @@ def test_sigusr1_cuts_a_long_step_short_and_goes_on(tmp_path):
     assert (tmp_path / "checkpoint.previous.bin").exists()
 
 
+@pytest.mark.slow
 def test_extending_the_end_keeps_the_accumulated_bound(run):
     settings = {**LONG, "Solver/Step": "auto", "Problem/Source": "sin(t)*exp(-x^2)",
                 "Problem/Dirichlet boundaries": "slit", "Problem/Dirichlet value": "0.1*sin(t)^3",
@@ -91,6 +95,7 @@ def test_extending_the_end_keeps_the_accumulated_bound(run):
     assert extended["solves"] > earlier[1]
 
 
+@pytest.mark.slow
 def test_a_changed_problem_is_refused_by_name(run, tmp_path):
     shutil.copy(QUADRILATERALS, tmp_path / "mesh.msh")
     settings = {"Mesh/File": tmp_path / "mesh.msh", "Mesh/Refinements": 0}
@@ -108,6 +113,7 @@ def test_a_changed_problem_is_refused_by_name(run, tmp_path):
     assert Results(folder)["status"] == "success"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [lambda data: data[:-9], lambda data: b"",
                                     lambda data: data[:-20] + bytes([data[-20] ^ 1]) + data[-19:]])
 def test_a_damaged_checkpoint_gives_way_to_the_one_before(run, damage):
@@ -150,6 +156,7 @@ def test_released_checkpoints_resume_on_every_kind_of_cell(run, tmp_path, case, 
     assert largest_difference(resumed, run(later, stored / f"{case}.prm")) < 1e-6
 
 
+@pytest.mark.slow
 def test_a_study_keeps_its_rows_and_resumes(run, tmp_path):
     base, settings = ROOT / "prm/paper/figure2.prm", {"Study/Refinements": "0, 3"}
     folder = tmp_path / "study"
@@ -199,6 +206,7 @@ def test_two_runs_cannot_share_a_folder(run, tmp_path):
     assert "another run" in second.message()
 
 
+@pytest.mark.slow
 def test_a_failure_on_one_rank_ends_all(tmp_path):
     """The second rank has too little memory for the basis that it is told it may use."""
     arguments = command(SLIT_WAVE, "--output", tmp_path, *options(

@@ -83,6 +83,7 @@ def test_a_file_system_that_cannot_be_waited_for_still_serves(run):
     assert (run({}, ROD, env=spied(file_system="unsynced")).folder / "checkpoint.bin").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file_system", ["client", "lockless"])
 def test_either_lock_keeps_a_second_run_out_until_the_first_is_dead(run, tmp_path, file_system):
     folder, environment = tmp_path / "busy", spied(file_system=file_system)

@@ -62,6 +62,7 @@ def test_default_folder_and_quiet(tmp_path):
     assert (tmp_path / "output/rod/summary.json").exists()
 
 
+@pytest.mark.slow
 def test_progress_is_redrawn_on_a_terminal_and_plain_in_a_log(run, tmp_path):
     log = run({}, SLIT_WAVE).process.stdout
     assert "ETA" in log and "solver set-up" in log and "\r" not in log and "\033" not in log
@@ -72,6 +73,7 @@ def test_progress_is_redrawn_on_a_terminal_and_plain_in_a_log(run, tmp_path):
     assert b"\r[" in shown and b"ETA" in shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 @pytest.mark.parametrize("mesh", [
     {"Mesh/File": DATA / "two_materials_41.msh", "Mesh/Refinements": 1, "Mesh/Degree": 2},
@@ -95,6 +97,7 @@ def plot(folder, status=0):
     return process
 
 
+@pytest.mark.slow
 def test_picture_shows_the_sign_of_the_field(run):
     results = run({"Problem/Initial value": "cos(pi*x)", "Time/Output interval": 0.25}, ranks=2)
     plot(results.folder)
@@ -107,6 +110,7 @@ def test_picture_shows_the_sign_of_the_field(run):
         assert abs(red - blue) > 40 and (red > blue) == left_is_red
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings, base, names", [
     ({}, DATA / "rod.prm", ["solution.png", "probes.svg", "history.png"]),
     ({**CUBE, "Problem/Equation": "schroedinger", "Problem/Initial value": "x"}, None,
@@ -130,6 +134,7 @@ def test_every_kind_of_result_is_drawn(run, settings, base, names):
             assert ("<!-- paper -->" in (folder / name).read_text()) == ("paper" in str(base))
 
 
+@pytest.mark.slow
 def test_a_body_is_drawn_bent_the_way_of_its_load(run):
     def drop_of_the_free_end(load):
         folder = run({**BLOCK, "Mesh/Upper corner": "8, 1", "Mesh/Cells": "16, 2",

@@ -235,6 +235,7 @@ def test_plane_waves_leave_through_an_absorbing_end(run, axis, modulus):
     assert energies[-1] < 1e-5 * energies[3]
 
 
+@pytest.mark.slow
 def test_the_bracket_bends_as_in_calculix_also_from_an_abaqus_file(run, tmp_path):
     # The figures are those of the stored mesh, and each version of Gmsh would make another.
     deck = mesh_from(tmp_path, f'Merge "{ROOT / "meshes/bracket.msh"}";', "-order", 2,
@@ -255,6 +256,7 @@ def test_the_step_on_the_bracket_takes_few_solves(run, end, most):
     assert results["solves"] <= most and results["error_kind"] == "bound"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver, most", [("amg", 80), ("boomeramg", 400)])
 def test_multigrid_solves_a_solid_with_single_components_held(run, solver, most):
     settings = {**STATIC, "Mesh/Degree": 1, "Mesh/Upper corner": "4, 1, 1",
@@ -266,6 +268,7 @@ def test_multigrid_solves_a_solid_with_single_components_held(run, solver, most)
     assert 0 < iterative["most_iterations"] <= most
 
 
+@pytest.mark.slow
 def test_a_thin_strip_rings_down_in_spite_of_rounding(run):
     """Its stiffness matrix cancels eleven digits in bending."""
     strip = {**STEEL, "Mesh/Upper corner": "0.5, 0.02, 0.002", "Mesh/Cells": "50, 2, 1",
@@ -282,6 +285,7 @@ def test_a_thin_strip_rings_down_in_spite_of_rounding(run):
     assert results["solves"] < 200
 
 
+@pytest.mark.slow
 def test_a_shaken_base_follows_a_long_chirp_as_the_ground_would(run):
     post = {**STEEL, "Problem/Youngs modulus": 3e9, "Problem/Density": 1200, "Time/End": 1,
             "Mesh/Upper corner": "0.01, 0.15", "Mesh/Cells": "1, 12", "Output/Probes": "0, 0.15",
@@ -299,6 +303,7 @@ SHAKEN = {**BAR, "Problem/Dirichlet boundaries": "left", "Problem/Symmetry bound
           "Output/Final state": "true", "Time/End": 0.04, "Output/Probes": "1, 0.2, 0.1"}
 
 
+@pytest.mark.slow
 def test_a_run_resumes_on_other_ranks(run):
     whole, half = run(SHAKEN), run({**SHAKEN, "Time/End": 0.02, "Solver/Tolerance": 1e-8}, ranks=2)
     resumed = run(SHAKEN, folder=half.folder, flags=["--resume"], ranks=3)
@@ -309,6 +314,7 @@ def test_a_run_resumes_on_other_ranks(run):
         pytest.approx(whole.columns("probes.csv")["von_mises_1"][-1], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_body_in_its_steady_state_stays_there(run):
     loaded = {**SHAKEN, "Problem/Ground acceleration": "[0, 9.81, 0]"}
     static = run({**loaded, "Study/Type": "steady"})

@@ -44,6 +44,7 @@ def test_a_wave_goes_round_a_box(run, mesh, ranks):
     assert wave_error(run({**WAVE, **BOTH_WAYS, **mesh}, ranks=ranks)) < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pairs, script, options", [
     ("mesh", "", []), ("mesh", NAMES, ["-bin"]), ("mesh", "", ["-format", "msh22"]),
     ("right = left; bottom = top", NAMES, ["-format", "msh22", "-bin"])],
@@ -73,6 +74,7 @@ def test_a_sector_stands_for_the_whole_by_rotation(run, tmp_path):
     assert np.abs(state["u"] - expected).max() < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mesh", [
     {"Mesh/Simplices": "true"}, {"Mesh/Grading": "2 * (x + y + z < 0.4)"}])
 def test_a_periodic_duct_is_the_same_on_three_ranks(run, mesh):

@@ -9,6 +9,7 @@ HEAT = {**FINAL, "Problem/Equation": "heat", "Problem/Initial value": "x < 0.41 
         "Time/End": 0.1, "Solver/Method": "resolvent", "Solver/Tolerance": 1e-8}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [
     {"Solver/Linear solver": "direct"}, {"Solver/Linear solver": "amg"},
     {"Problem/Initial velocity": "exp(-4*x^2 - 4*(y-1)^2)"},
@@ -68,6 +69,7 @@ def test_amg_copes_with_long_thin_cells(run, ranks):
     assert 0 < results["most_iterations"] <= 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("corner, cells, solver", [("1, 1, 0.02", "150, 150, 3", "direct"),
                                                    ("1, 1, 1", 48, "amg")], ids=["plate", "cube"])
 def test_a_thin_body_is_factorised_and_a_thick_one_of_its_size_is_not(run, corner, cells, solver):
