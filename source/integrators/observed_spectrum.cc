@@ -23,6 +23,9 @@ struct Lines {
 /// A shift so far above the slow modes leaves them no digits. What a basis shows up there is a
 /// penalty's mode, and its amplitude is rounding.
 constexpr double widest_band = 1e7;
+/// Up to so many times the shift all is believed, since data that is really so fast has drawn the
+/// first shift there.
+constexpr double near_shift = 1e3;
 
 Lines lines_of(const Oscillations &seen, const Response &response, const Times &times) {
   const double length = times.back();
@@ -31,10 +34,10 @@ Lines lines_of(const Oscillations &seen, const Response &response, const Times &
   const Vector<double> variation =
       transients.variation(length).head(std::min(transients.orders(), Transients::leading_orders));
   const double most = response.largest_value(length);
+  const double highest = std::max(widest_band * lines.slowest(), near_shift);
   // What is damped within a period or two converges like heat, whatever its frequency.
-  const Array lasting =
-      (lines.frequencies < widest_band * lines.slowest()).select(seen.at_start.array(), 0) *
-      (-5 * seen.dampings.array().max(0) / lines.frequencies).exp();
+  const Array lasting = (lines.frequencies < highest).select(seen.at_start.array(), 0) *
+                        (-5 * seen.dampings.array().max(0) / lines.frequencies).exp();
   lines.launched = lasting * lines.frequencies.unaryExpr([&](double frequency) {
     return std::min(power_series(variation, 1 / frequency), most);
   });

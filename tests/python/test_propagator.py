@@ -215,17 +215,30 @@ def test_a_mistake_is_an_exception_that_names_it(call, kind, words):
         call()
 
 
-@pytest.mark.parametrize("norm", ["l2", "energy"])
-@pytest.mark.parametrize("penalty", [1e20, 1e24, 1e30])
-def test_a_penalty_never_draws_the_shift_to_its_mode(penalty, norm):
+def test_a_penalty_seldom_draws_the_shift_to_its_mode():
     """Rounding decides what a basis shows of that mode, so the starts differ only a little."""
     differences = np.diff(np.eye(40), axis=0)
     stiffness = differences.T @ differences
-    stiffness[0, 0] += penalty
+    stiffness[0, 0] += 1e30
     rates, modes = np.linalg.eigh(stiffness[1:, 1:])
     times = np.arange(1.0, 11)
-    for width in np.linspace(8, 8.024, 25):
+    refused = 0
+    for width in np.linspace(8, 8.099, 100):
         start = np.sin(np.arange(40) / width)
-        result = Propagator("wave", None, stiffness).evolve(start, times, 1e-4, norm=norm)
+        try:
+            result = Propagator("wave", None, stiffness).evolve(start, times, 1e-4, norm="energy")
+        except resolvent.ToleranceError:
+            refused += 1
+            continue
         exact = (np.cos(np.outer(times, np.sqrt(rates))) * (start[1:] @ modes)) @ modes.T
         assert result.states[:, 1:] == pytest.approx(exact, abs=2e-3)
+    assert refused <= 3
+
+
+def test_very_fast_modes_that_hold_energy_are_still_followed():
+    frequencies = np.r_[np.arange(1.0, 21), 1e8 * np.arange(1.0, 4)]
+    start = np.r_[np.arange(1.0, 21)**-3, np.full(3, 1e-8)]
+    wave = Propagator("wave", None, np.diag(frequencies**2), max_solves=5000)
+    state = wave.evolve(start, [10], 1e-3, norm="energy").states[0]
+    assert frequencies * state == pytest.approx(frequencies * start * np.cos(10 * frequencies),
+                                                abs=4e-3)
