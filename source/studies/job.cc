@@ -42,7 +42,7 @@ std::string reported_error(StudyType type, const std::string &error_kind) {
 std::string omitted_error(const Parameters &parameters) {
   if (parameters.discretization == DiscretizationKind::matrices)
     return "the error of the mesh or model behind the matrices is not in it";
-  const std::string omitted = "the mesh's error is not in it";
+  std::string omitted = "the mesh's error is not in it";
   if (parameters.study.type == StudyType::refinement)
     return omitted + ", and is what the table shows";
   if (parameters.is_series_of_runs())
