@@ -65,7 +65,7 @@ class Outputs : public Observer<double> {
 public:
   Outputs(Times times, Index size) : times(std::move(times)), states(size, count(this->times)) {}
 
-  void step_done(const Trajectory<double> &step, const Ledger & /*ledger*/) override {
+  void step_done(const Trajectory<double> &step, const RunProgress & /*progress*/) override {
     for (; kept_ < count(times) && times[kept_] <= step.end(); ++kept_)
       step.state(times[kept_], states.col(kept_));
   }
@@ -172,7 +172,7 @@ private:
                {"setups", evolution.counts().setups},
                {"setup_seconds", evolution.counts().setup_seconds},
                {"solve_seconds", evolution.counts().solve_seconds},
-               {"bound", evolution.ledger().relative_error()}};
+               {"bound", evolution.progress().relative_error()}};
   }
 
   /// The errors of the solves do not all add up, so they may be rougher than a bound would allow.
@@ -194,12 +194,13 @@ private:
     task.final_end = all_.time.end;
     task.options = Strategy(inputs_).options;
     task.solve_accuracy = accuracy_for(steps);
-    Ledger ledger;
+    RunProgress progress;
     Observer<double> nobody;
-    integrate_classical(task, Method::implicit_euler, 4, y_, ledger, nobody);
+    integrate_classical(task, Method::implicit_euler, 4, y_, progress, nobody);
     for (Index k = 0; k < count(outputs_.times); ++k) {
       task.end = outputs_.times[k];
-      integrate_classical(task, all_.solver.method, k == 0 ? steps - 2 : steps, y_, ledger, nobody);
+      integrate_classical(task, all_.solver.method, k == 0 ? steps - 2 : steps, y_, progress,
+                          nobody);
       outputs_.states.col(k) = y_;
     }
     result_ = {{"solves", op_->counts().solves}, {"iterations", op_->counts().iterations}};

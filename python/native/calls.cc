@@ -38,7 +38,8 @@ Request TableFiller<Scalar>::poll(double time) {
 }
 
 template <typename Scalar>
-void TableFiller<Scalar>::step_done(const Trajectory<Scalar> &step, const Ledger & /*ledger*/) {
+void TableFiller<Scalar>::step_done(const Trajectory<Scalar> &step,
+                                    const RunProgress & /*progress*/) {
   const auto first = task_.outputs.begin();
   const Index end = std::upper_bound(first, task_.outputs.end(), step.end()) - first;
   for (Index k = next_; states_.size() > 0 && k < end; ++k) {

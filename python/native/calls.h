@@ -23,7 +23,7 @@ public:
               Table<Scalar> states, Table<Scalar> observed, Poll poll);
 
   Request poll(double time) override;
-  void step_done(const Trajectory<Scalar> &step, const Ledger &ledger) override;
+  void step_done(const Trajectory<Scalar> &step, const RunProgress &progress) override;
 
 private:
   Vector<Scalar> seen_of(In<Scalar> y) const;

@@ -66,21 +66,21 @@ public:
       const py::gil_scoped_acquire lock;
       return drive_from(loads, begin, outputs.back(), options.tolerance);
     };
-    return call(state, [&](Vector<Scalar> &y, Ledger &ledger) {
+    return call(state, [&](Vector<Scalar> &y, RunProgress &progress) {
       const Task<Scalar> task = propagation_->task_through(outputs, options);
       TableFiller<Scalar> filler(task, y, rows, of_states, of_rows, poll_with(progress));
-      propagation_->run(task, method, y, ledger, filler, loads.empty() ? nullptr : driver);
+      propagation_->run(task, method, y, progress, filler, loads.empty() ? nullptr : driver);
     });
   }
 
   py::dict phi(const py::buffer &state, int j, double tau, const Options &options, Method method,
                const py::object &progress) {
-    return call(state, [&](Vector<Scalar> &y, Ledger &ledger) {
+    return call(state, [&](Vector<Scalar> &y, RunProgress &progress) {
       const Task<Scalar> task = propagation_->task_of_phi(j, tau, y, options);
       const LocalMatrix no_rows;
       TableFiller<Scalar> filler(task, y, no_rows, {nullptr, 0, 0}, {nullptr, 0, 0},
                                  poll_with(progress));
-      propagation_->run(task, method, y, ledger, filler);
+      propagation_->run(task, method, y, progress, filler);
     });
   }
 
@@ -140,20 +140,21 @@ private:
   template <typename Body>
   py::dict call(const py::buffer &state, const Body &body) {
     Table<Scalar> table = table_of<Scalar>(state);
-    Ledger ledger;
+    RunProgress progress;
     const Work before = propagation_->total_work();
     try {
       const py::gil_scoped_release released;
       Vector<Scalar> y = table;
-      body(y, ledger);
+      body(y, progress);
       table = y;
     } catch (const Failure &failure) {
       throw propagation_->explained(failure);
     }
-    const Work work = propagation_->work_since(before, ledger);
-    return py::dict(py::arg("bound") = ledger.relative_error(),
-                    py::arg("error") = ledger.largest_error, py::arg("norm") = ledger.largest_norm,
-                    py::arg("solves") = work.solves, py::arg("setups") = work.setups,
+    const Work work = propagation_->work_since(before, progress);
+    return py::dict(py::arg("bound") = progress.relative_error(),
+                    py::arg("error") = progress.largest_error,
+                    py::arg("norm") = progress.largest_norm, py::arg("solves") = work.solves,
+                    py::arg("setups") = work.setups,
                     py::arg("by_series") = propagation_->method() == Method::chebyshev);
   }
 

@@ -64,8 +64,8 @@ Recorder<Scalar>::Recorder(const Parameters &parameters, const Folder &folder,
       writes_fluxes_(parameters.output.fluxes), run_length_(parameters.time.end),
       schedule_(parameters), probes_(watched.probes),
       files_(parameters, folder, space_, watched.quantities, earlier),
-      sample_error_(earlier.sample_error), time_(evolution.ledger().time),
-      carried_error_(evolution.ledger().carried_error) {
+      sample_error_(earlier.sample_error), time_(evolution.progress().time),
+      carried_error_(evolution.progress().carried_error) {
   if (probes_.empty())
     return;
   probe_file_.emplace(folder, "probes.csv", probes_.columns("t", probes_.names()),
@@ -105,7 +105,7 @@ void Recorder<Scalar>::record(const Trajectory<Scalar> &step) {
   if (!unchecked.empty())
     sample_error_ = std::max(sample_error_, carried_error_ + step.error_at(thinned(unchecked, 32)));
   time_ = step.end();
-  carried_error_ = evolution_.ledger().carried_error;
+  carried_error_ = evolution_.progress().carried_error;
   seconds_ += watch.seconds();
 }
 

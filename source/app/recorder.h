@@ -14,7 +14,7 @@ struct Recorded {
   std::vector<Snapshot> snapshots;
   long history_rows = 0;
   long probe_rows = 0;
-  /// Like Ledger::largest_error, for a sample of the times of the history and the probes.
+  /// Like RunProgress::largest_error, for a sample of the times of the history and the probes.
   double sample_error = 0;
 };
 

@@ -14,9 +14,9 @@ RunState resumed_state(const Job &job) {
     return {};
   RunState state = run_state_from(job.saved());
   const Parameters &all = job.parameters();
-  if (state.ledger.time > all.time.end)
+  if (state.progress.time > all.time.end)
     all.setting("Time/End")
-        .fail("the checkpoint is already at t = " + brief(state.ledger.time, 6) +
+        .fail("the checkpoint is already at t = " + brief(state.progress.time, 6) +
               "; set a later end, or start again without --resume");
   return state;
 }
@@ -35,8 +35,8 @@ public:
                 ? job.checkpoint()->fields(job.communicator(), space_->unknown_keys(),
                                            "resume with the same mesh, on a shared file system")
                 : initial_data(job.inputs(), *space_, all_.model.constants, &start_counts_),
-            earlier_.ledger),
-        saved_time_(job.checkpoint() != nullptr ? earlier_.ledger.time : -1) {}
+            earlier_.progress),
+        saved_time_(job.checkpoint() != nullptr ? earlier_.progress.time : -1) {}
 
   void execute() {
     // From the first snapshot on, there is something to save.
@@ -50,7 +50,7 @@ public:
       if (!interrupted)
         throw;
       throw Failure(Status::cancelled,
-                    "stopped by a signal at t = " + brief(evolution_.ledger().time, 6) +
+                    "stopped by a signal at t = " + brief(evolution_.progress().time, 6) +
                         " and saved; go on with --resume");
     }
     finish("success");
@@ -58,7 +58,7 @@ public:
 
   Request poll(double time) override {
     print_notes();
-    progress_.update(time, evolution_.ledger().time, state().solves);
+    report_.update(time, evolution_.progress().time, state().solves);
     const Signal signal = next_signal();
     if (signal == Signal::save_and_stop)
       return Request::stop;
@@ -66,19 +66,19 @@ public:
       return Request::proceed;
     save_after_step_ = true;
     since_save_ = {};
-    if (evolution_.ledger().time > std::max(saved_time_, 0.0))
+    if (evolution_.progress().time > std::max(saved_time_, 0.0))
       save();
     // The steps of a nonlinear run are short anyway, and cannot be cut.
     return evolution_.is_nonlinear() || !save_after_step_ ? Request::proceed : Request::finish_step;
   }
 
   void foresee(double work, const std::vector<Remedy> &remedies) override {
-    progress_.foresee(work, remedies);
+    report_.foresee(work, remedies);
   }
 
   void change_method(Method method, const std::string &reason) override {
     job_.console().say("method " + name_of(method) + ": " + reason);
-    progress_.start(evolution_.ledger().time, method);
+    report_.start(evolution_.progress().time, method);
   }
 
   void start_over(const std::string &reason) override {
@@ -87,15 +87,15 @@ public:
     if (job_.checkpoint() == nullptr)
       recorder_->start();
     // Neither checkpoint may count on what has gone.
-    if (saved_time_ > evolution_.ledger().time) {
+    if (saved_time_ > evolution_.progress().time) {
       save();
       save();
     }
     job_.folder().discard_unfinished(count(recorder_->recorded().snapshots));
-    progress_.start(evolution_.ledger().time, evolution_.method().method);
+    report_.start(evolution_.progress().time, evolution_.method().method);
   }
 
-  void step_done(const Trajectory<Scalar> &step, const Ledger & /*ledger*/) override {
+  void step_done(const Trajectory<Scalar> &step, const RunProgress & /*progress*/) override {
     recorder_->record(step);
     if (save_after_step_)
       save();
@@ -121,12 +121,12 @@ private:
       recorder_.emplace(all_, job_.folder(), evolution_, watched_, earlier_.recorded);
     job_.begin_writing(count(earlier_.recorded.snapshots));
     if (job_.checkpoint() != nullptr) {
-      console.say("resuming at t = " + brief(earlier_.ledger.time, 6));
+      console.say("resuming at t = " + brief(earlier_.progress.time, 6));
     } else {
       earlier_.initial_norm = evolution_.solution().norm(all_.solver.norm);
       recorder_.emplace(all_, job_.folder(), evolution_, watched_, earlier_.recorded).start();
     }
-    progress_.start(earlier_.ledger.time, evolution_.method().method);
+    report_.start(earlier_.progress.time, evolution_.method().method);
     since_save_ = {};
   }
 
@@ -147,7 +147,7 @@ private:
   /// Without what the recorder knows.
   RunState state() const {
     const SolverCounts &counts = evolution_.counts();
-    return {evolution_.ledger(),
+    return {evolution_.progress(),
             {},
             earlier_.solves + start_counts_.solves + counts.solves,
             earlier_.iterations + start_counts_.iterations + counts.iterations,
@@ -161,7 +161,7 @@ private:
     RunState now = state();
     now.recorded = recorder_->recorded();
     job_.save(to_json(now), evolution_.solution());
-    saved_time_ = now.ledger.time;
+    saved_time_ = now.progress.time;
     save_after_step_ = false;
     since_save_ = {};
     file_seconds_ += watch.seconds();
@@ -169,13 +169,13 @@ private:
 
   void finish(const std::string &status) {
     print_notes();
-    const Ledger &ledger = evolution_.ledger();
-    if (ledger.time > saved_time_)
+    const RunProgress &progress = evolution_.progress();
+    if (progress.time > saved_time_)
       save();
     const Stopwatch watch;
     const Solution solution = evolution_.solution();
-    if (ledger.time >= all_.time.end)
-      write_final_state(job_, solution, ledger.time);
+    if (progress.time >= all_.time.end)
+      write_final_state(job_, solution, progress.time);
     file_seconds_ += watch.seconds();
     const Json summary = summarize(solution);
     job_.write_summary(status, summary);
@@ -199,13 +199,14 @@ private:
 
   Json summarize(const Solution &solution) {
     const RunState now = state();
-    const Ledger &ledger = now.ledger;
+    const RunProgress &progress = now.progress;
     const SolverCounts &counts = evolution_.counts();
     const auto relative = [&](double error) {
       return now.error_kind == ErrorKind::none ? Json()
                                                : Json(error > 0 ? error / now.whole_norm : 0.0);
     };
-    const double sample_error = std::max(recorder_->recorded().sample_error, ledger.largest_error);
+    const double sample_error =
+        std::max(recorder_->recorded().sample_error, progress.largest_error);
     const Stopwatch watch;
     const Json of_probes = now.error_kind == ErrorKind::none ? Json() : probe_bounds(sample_error);
     const double output_seconds = recorder_->seconds() + file_seconds_ + watch.seconds();
@@ -214,14 +215,14 @@ private:
     Json summary{
         {"dofs", space_->size().dofs},
         {"cells", space_->size().cells},
-        {"time", ledger.time},
+        {"time", progress.time},
         {"method", name_of(evolution_.method().method)},
         {"method_reason", method_reason()},
         {"linear_solver", space_->pencil().solver_name()},
-        {"steps", ledger.steps},
-        {"largest_dimension", ledger.largest_dimension},
-        {"shift", ledger.h > 0
-                      ? Json((all_.solver.step > 0 ? all_.solver.step : all_.time.end) / ledger.h)
+        {"steps", progress.steps},
+        {"largest_dimension", progress.largest_dimension},
+        {"shift", progress.h > 0
+                      ? Json((all_.solver.step > 0 ? all_.solver.step : all_.time.end) / progress.h)
                       : Json()},
         {"solves", now.solves},
         {"iterations", now.iterations},
@@ -231,7 +232,7 @@ private:
         {"norm", all_.setting("Solver/Norm").text},
         {"relative_to", all_.setting("Solver/Relative to").text},
         {"error_bound",
-         relative(std::max(ledger.largest_error, ledger.largest_ratio * now.whole_norm))},
+         relative(std::max(progress.largest_error, progress.largest_ratio * now.whole_norm))},
         {"error_kind", name_of(now.error_kind)},
         {"sample_error_bound", relative(sample_error)},
         {"norm_initial", now.initial_norm},
@@ -246,9 +247,9 @@ private:
     if (!of_probes.is_null())
       summary["probe_error_bounds"] = of_probes;
     if (const double mean = evolution_.offset().mean; mean != 0)
-      summary.update({{"offset", mean}, {"norm_of_variation", ledger.largest_norm}});
-    const bool is_complete = ledger.time >= all_.time.end;
-    summarize_state(job_, solution, ledger.time, watched_.quantities.names(),
+      summary.update({{"offset", mean}, {"norm_of_variation", progress.largest_norm}});
+    const bool is_complete = progress.time >= all_.time.end;
+    summarize_state(job_, solution, progress.time, watched_.quantities.names(),
                     is_complete ? recorder_->quantities() : std::vector<double>(), summary);
     return summary;
   }
@@ -269,7 +270,7 @@ private:
           number("error_bound") + " for the tolerance " + number("tolerance"));
     if (summary.contains("offset") && summary["error_kind"] != "none" &&
         summary["norm_of_variation"] > 0)
-      console.say("that is " + brief(evolution_.ledger().relative_error()) +
+      console.say("that is " + brief(evolution_.progress().relative_error()) +
                   " of what varies about " + number("offset", 6));
     if (summary.contains("probe_error_bounds")) {
       constexpr std::size_t most_listed = 6;
@@ -300,7 +301,7 @@ private:
   SolverCounts start_counts_;
   Evolution<Scalar> evolution_;
   std::optional<Recorder<Scalar>> recorder_;
-  ProgressReport progress_{job_.console(), all_};
+  ProgressReport report_{job_.console(), all_};
   double saved_time_;
   bool save_after_step_ = false;
   Stopwatch since_save_;

@@ -10,15 +10,15 @@ Json to_json(const RunState &state) {
   Json snapshots = Json::array();
   for (const Snapshot &snapshot : state.recorded.snapshots)
     snapshots.push_back({{"time", snapshot.time}, {"file", snapshot.file}});
-  return {{"time", state.ledger.time},
-          {"carried_error", state.ledger.carried_error},
-          {"largest_error", state.ledger.largest_error},
-          {"largest_norm", state.ledger.largest_norm},
-          {"largest_ratio", state.ledger.largest_ratio},
-          {"horizon", state.ledger.horizon},
+  return {{"time", state.progress.time},
+          {"carried_error", state.progress.carried_error},
+          {"largest_error", state.progress.largest_error},
+          {"largest_norm", state.progress.largest_norm},
+          {"largest_ratio", state.progress.largest_ratio},
+          {"horizon", state.progress.horizon},
           {"whole_norm", state.whole_norm},
-          {"steps", state.ledger.steps},
-          {"largest_dimension", state.ledger.largest_dimension},
+          {"steps", state.progress.steps},
+          {"largest_dimension", state.progress.largest_dimension},
           {"snapshots", snapshots},
           {"history_rows", state.recorded.history_rows},
           {"probe_rows", state.recorded.probe_rows},
@@ -35,18 +35,18 @@ RunState run_state_from(const Json &json) {
     return json.at(name).is_null() ? infinity : json.at(name).get<double>();
   };
   RunState state;
-  state.ledger.time = number("time");
-  state.ledger.carried_error = number("carried_error");
-  state.ledger.largest_error = number("largest_error");
-  state.ledger.largest_norm = number("largest_norm");
+  state.progress.time = number("time");
+  state.progress.carried_error = number("carried_error");
+  state.progress.largest_error = number("largest_error");
+  state.progress.largest_norm = number("largest_norm");
   // The first release wrote none of these three.
   if (json.contains("horizon")) {
-    state.ledger.largest_ratio = number("largest_ratio");
-    state.ledger.horizon = number("horizon");
+    state.progress.largest_ratio = number("largest_ratio");
+    state.progress.horizon = number("horizon");
     state.whole_norm = number("whole_norm");
   }
-  state.ledger.steps = json.at("steps");
-  state.ledger.largest_dimension = json.at("largest_dimension");
+  state.progress.steps = json.at("steps");
+  state.progress.largest_dimension = json.at("largest_dimension");
   for (const Json &snapshot : json.at("snapshots"))
     state.recorded.snapshots.push_back({snapshot.at("time"), snapshot.at("file")});
   state.recorded.history_rows = json.at("history_rows");

@@ -7,7 +7,7 @@ namespace resolvent {
 
 /// What a checkpoint holds of a run besides its solution. docs/files.md lists the names.
 struct RunState {
-  Ledger ledger;
+  RunProgress progress;
   Recorded recorded;
   /// Over all parts of the run.
   long solves = 0;

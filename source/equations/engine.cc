@@ -91,7 +91,7 @@ public:
     return task_.op.communicator().any(!go_on) ? Request::stop : Request::proceed;
   }
 
-  void step_done(const Trajectory<Scalar> &step, const Ledger & /*ledger*/) override {
+  void step_done(const Trajectory<Scalar> &step, const RunProgress & /*progress*/) override {
     emit(step.end(), [&](double time, Out<Scalar> y) { step.state(time, y); });
   }
 
@@ -120,29 +120,29 @@ public:
   Result construction;
   std::optional<Propagation<Scalar>> propagation;
 
-  /// Runs `body(y, ledger)` on a copy of the array, which is written back if the result holds.
+  /// Runs `body(y, progress)` on a copy of the array, which is written back if the result holds.
   template <typename Body>
   Result call(Array &array, const Options &options, bool keep_partial, const Body &body) {
     if (!construction)
       return construction;
     Result result;
-    Ledger ledger;
+    RunProgress progress;
     const Work before = propagation->total_work();
     Vector<Scalar> y;
     catch_into(result, [&] {
       check_options(options);
       y = to_vector(array);
       try {
-        body(y, ledger);
-        check_tolerance(ledger, options);
+        body(y, progress);
+        check_tolerance(progress, options);
       } catch (const Failure &failure) {
         throw propagation->explained(failure);
       }
     });
-    result.error_bound = ledger.relative_error();
-    result.reference_norm = ledger.largest_norm;
-    result.time = ledger.time;
-    result.work = propagation->work_since(before, ledger);
+    result.error_bound = progress.relative_error();
+    result.reference_norm = progress.largest_norm;
+    result.time = progress.time;
+    result.work = propagation->work_since(before, progress);
     const bool partial =
         result.status == Status::tolerance_not_reached || result.status == Status::cancelled;
     if (result || (keep_partial && partial))
@@ -157,13 +157,14 @@ public:
     return Vector<Scalar>::Map(array.data(), count(array));
   }
 
-  void run(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger, const Output &output = {}) {
-    open_ledger(task, y, ledger);
+  void run(const Task<Scalar> &task, Vector<Scalar> &y, RunProgress &progress,
+           const Output &output = {}) {
+    note_initial_norm(task, y, progress);
     const Work before = propagation->total_work();
     Relay<Scalar> relay(
-        task, [&] { return propagation->work_since(before, ledger); }, output);
+        task, [&] { return propagation->work_since(before, progress); }, output);
     relay.emit(0, [&](double, Out<Scalar> state) { state = y; });
-    propagation->run(task, Method::resolvent, y, ledger, relay);
+    propagation->run(task, Method::resolvent, y, progress, relay);
     if (task.options.progress)
       relay.poll(std::max(task.end, 1.0));
   }
@@ -213,9 +214,9 @@ Engine<Scalar>::~Engine() = default;
 template <typename Scalar>
 Result Engine<Scalar>::evolve(Array &y, const std::vector<double> &times, const Output &output,
                               const Options &options) {
-  Result result = implementation_->call(y, options, true, [&](auto &state, Ledger &ledger) {
-    implementation_->run(implementation_->propagation->task_through(times, options), state, ledger,
-                         output);
+  Result result = implementation_->call(y, options, true, [&](auto &state, RunProgress &progress) {
+    implementation_->run(implementation_->propagation->task_through(times, options), state,
+                         progress, output);
   });
   result.time *= !times.empty() && times.back() < 0 ? -1 : 1;
   return result;
@@ -223,9 +224,9 @@ Result Engine<Scalar>::evolve(Array &y, const std::vector<double> &times, const 
 
 template <typename Scalar>
 Result Engine<Scalar>::phi(int j, double tau, Array &y, const Options &options) {
-  Result result = implementation_->call(y, options, false, [&](auto &state, Ledger &ledger) {
+  Result result = implementation_->call(y, options, false, [&](auto &state, RunProgress &progress) {
     const Task<Scalar> task = implementation_->propagation->task_of_phi(j, tau, state, options);
-    implementation_->run(task, state, ledger);
+    implementation_->run(task, state, progress);
   });
   result.time *= tau < 0 ? -1 : 1;
   return result;
@@ -234,14 +235,14 @@ Result Engine<Scalar>::phi(int j, double tau, Array &y, const Options &options) 
 template <typename Scalar>
 Result Engine<Scalar>::combination(double tau, const std::vector<Array> &b, Array &y,
                                    const Options &options) {
-  Result result = implementation_->call(y, options, false, [&](auto &state, Ledger &ledger) {
+  Result result = implementation_->call(y, options, false, [&](auto &state, RunProgress &progress) {
     require(!b.empty() && b.size() <= 9, "a combination takes 1 to 9 vectors");
     Task<Scalar> task = implementation_->propagation->task_for(tau, options);
     state = implementation_->to_vector(b[0]);
     for (int j = 1; j < count(b); ++j)
       task.forcing.push_back(implementation_->propagation->term(implementation_->to_vector(b[j]), j,
                                                                 std::pow(task.direction, j), true));
-    implementation_->run(task, state, ledger);
+    implementation_->run(task, state, progress);
   });
   result.time *= tau < 0 ? -1 : 1;
   return result;
@@ -249,15 +250,15 @@ Result Engine<Scalar>::combination(double tau, const std::vector<Array> &b, Arra
 
 template <typename Scalar>
 Result Engine<Scalar>::smooth(int n, int q, double tau, Array &y, const Options &options) {
-  return implementation_->call(y, options, false, [&](auto &state, Ledger &ledger) {
+  return implementation_->call(y, options, false, [&](auto &state, RunProgress &progress) {
     require(!options.allow_growth, "smooth() needs a dissipative operator, and allows no growth");
     require(n >= 1 && q >= 1 && q <= 10, "n must be positive, and q between 1 and 10");
     const Task<Scalar> task = implementation_->propagation->task_for(tau, options);
     require(is_own_norm(task.op, options.norm) && options.relative_to == RelativeTo::largest,
             "smooth() has only the automatic norm, relative to that of its vector");
-    open_ledger(task, state, ledger);
+    note_initial_norm(task, state, progress);
     if (tau != 0)
-      ledger.largest_error = apply_smoothing(task.op, n, q, tau, options.tolerance, state);
+      progress.largest_error = apply_smoothing(task.op, n, q, tau, options.tolerance, state);
   });
 }
 

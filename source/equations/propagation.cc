@@ -44,10 +44,10 @@ Work Propagation<Scalar>::total_work() const {
 }
 
 template <typename Scalar>
-Work Propagation<Scalar>::work_since(const Work &before, const Ledger &ledger) const {
+Work Propagation<Scalar>::work_since(const Work &before, const RunProgress &progress) const {
   const Work now = total_work();
-  return {ledger.steps, now.solves - before.solves, now.iterations - before.iterations,
-          now.setups - before.setups, ledger.largest_dimension};
+  return {progress.steps, now.solves - before.solves, now.iterations - before.iterations,
+          now.setups - before.setups, progress.largest_dimension};
 }
 
 template <typename Scalar>
@@ -121,7 +121,7 @@ ForcingTerm<Scalar> Propagation<Scalar>::term(const Vector<Scalar> &b, int j, do
 }
 
 template <typename Scalar>
-void Propagation<Scalar>::advance(Task<Scalar> task, Vector<Scalar> &y, Ledger &ledger,
+void Propagation<Scalar>::advance(Task<Scalar> task, Vector<Scalar> &y, RunProgress &progress,
                                   Observer<Scalar> &observer, const Driver<Scalar> &driver) {
   GrownObserver<Scalar> grown(observer, growth_);
   if (growth_.rate() > 0)
@@ -131,35 +131,36 @@ void Propagation<Scalar>::advance(Task<Scalar> task, Vector<Scalar> &y, Ledger &
   double data_error = 0;
   y /= growth_.gain(0);
   try {
-    while (ledger.time < task.final_end) {
+    while (progress.time < task.final_end) {
       if (driver) {
-        Drive<Scalar> drive = driver(ledger.time);
+        Drive<Scalar> drive = driver(progress.time);
         task.forcing = std::move(drive.forcing);
         task.end = drive.end;
         data_error = std::max(data_error, drive.error);
       }
       for (ForcingTerm<Scalar> &term : task.forcing)
-        term.amplitude = growth_.divided(term.amplitude, ledger.time, task.end);
-      integrator_.advance(task, y, ledger, growth_.rate() > 0 ? grown : observer);
+        term.amplitude = growth_.divided(term.amplitude, progress.time, task.end);
+      integrator_.advance(task, y, progress, growth_.rate() > 0 ? grown : observer);
     }
   } catch (const Failure &) {
-    y *= growth_.gain(ledger.time);
+    y *= growth_.gain(progress.time);
     throw;
   }
   // The data's relative error is taken for that of the solution which it drives.
-  ledger.largest_error += data_error * ledger.largest_norm;
-  ledger.largest_ratio += task.output_norms.is_empty() ? 0 : data_error;
+  progress.largest_error += data_error * progress.largest_norm;
+  progress.largest_ratio += task.output_norms.is_empty() ? 0 : data_error;
 }
 
 template <typename Scalar>
-void Propagation<Scalar>::run(Task<Scalar> task, Method method, Vector<Scalar> &y, Ledger &ledger,
-                              Observer<Scalar> &observer, const Driver<Scalar> &driver) {
+void Propagation<Scalar>::run(Task<Scalar> task, Method method, Vector<Scalar> &y,
+                              RunProgress &progress, Observer<Scalar> &observer,
+                              const Driver<Scalar> &driver) {
   if (const std::pair wanted(method, growth_.rate()); std::exchange(made_for_, wanted) != wanted)
     integrator_ = Integrator<Scalar>(method);
-  open_ledger(task, y, ledger);
+  note_initial_norm(task, y, progress);
   // A caller's own time loop keeps its preconditioner from call to call.
   if (task.end > 0.5 * last_span_ && task.end < 2 * last_span_)
-    ledger.h = last_h_;
+    progress.h = last_h_;
   if (task.options.relative_to == RelativeTo::current && (driver || !task.keeps_norm()) &&
       task.end > 0) {
     NormSurvey<Scalar> survey(
@@ -169,13 +170,13 @@ void Propagation<Scalar>::run(Task<Scalar> task, Method method, Vector<Scalar> &
       Task<Scalar> trial = task;
       trial.options.tolerance = tolerance;
       Vector<Scalar> state = y;
-      Ledger scratch = ledger;
+      RunProgress scratch = progress;
       advance(trial, state, scratch, watcher, driver);
     };
     task.output_norms = survey.find(run_silently, task.options.tolerance);
   }
-  advance(task, y, ledger, observer, driver);
-  last_h_ = ledger.h;
+  advance(task, y, progress, observer, driver);
+  last_h_ = progress.h;
   last_span_ = task.end;
 }
 

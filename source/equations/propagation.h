@@ -34,7 +34,7 @@ public:
   /// Without steps, of all calls so far.
   Work total_work() const;
   /// Of a call that began at that total.
-  Work work_since(const Work &before, const Ledger &ledger) const;
+  Work work_since(const Work &before, const RunProgress &progress) const;
   /// With which the last run has ended.
   Method method() const { return integrator_.choice().method; }
 
@@ -46,15 +46,15 @@ public:
   /// The load b with the amplitude factor·t^(j-1)/(j-1)!.
   ForcingTerm<Scalar> term(const Vector<Scalar> &b, int j, double factor, bool folded) const;
 
-  /// A driver replaces the task's forcing. The ledger's bound may end above the tolerance.
-  void run(Task<Scalar> task, Method method, Vector<Scalar> &y, Ledger &ledger,
+  /// A driver replaces the task's forcing. The bound in `progress` may end above the tolerance.
+  void run(Task<Scalar> task, Method method, Vector<Scalar> &y, RunProgress &progress,
            Observer<Scalar> &observer, const Driver<Scalar> &driver = {});
   Failure explained(const Failure &failure) const { return growth_.explained(failure); }
 
 private:
   Operator<Scalar> &operator_for(double duration, const Options &options);
-  void advance(Task<Scalar> task, Vector<Scalar> &y, Ledger &ledger, Observer<Scalar> &observer,
-               const Driver<Scalar> &driver);
+  void advance(Task<Scalar> task, Vector<Scalar> &y, RunProgress &progress,
+               Observer<Scalar> &observer, const Driver<Scalar> &driver);
 
   bool is_heat_ = false;
   std::unique_ptr<Pencil> pencil_;

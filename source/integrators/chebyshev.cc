@@ -7,12 +7,13 @@
 namespace resolvent {
 namespace {
 
-/// The absolute error, in the task's norm, that the series from the ledger's time to `end` may
+/// The absolute error, in the task's norm, that the series from the time reached to `end` may
 /// add, given the reference norm.
 template <typename Scalar>
-double allowed_error(const Task<Scalar> &task, const Ledger &ledger, double end, double reference) {
-  const double left = task.planned_tolerance() * reference - ledger.carried_error;
-  return std::max(left, 0.0) * series_share(end - ledger.time, task.final_end - ledger.time);
+double allowed_error(const Task<Scalar> &task, const RunProgress &progress, double end,
+                     double reference) {
+  const double left = task.planned_tolerance() * reference - progress.carried_error;
+  return std::max(left, 0.0) * series_share(end - progress.time, task.final_end - progress.time);
 }
 
 template <typename Scalar>
@@ -30,17 +31,18 @@ struct SeriesLoad {
 template <typename Scalar>
 class SeriesRun {
 public:
-  SeriesRun(const Task<Scalar> &task, Range &range, Ledger &ledger, Observer<Scalar> &observer)
-      : task_(task), op_(task.op), range_(range), ledger_(ledger), observer_(observer),
-        start_(ledger.time),
-        stops_(merged_times(task.outputs, task.samples, ledger.time, task.end)) {
+  SeriesRun(const Task<Scalar> &task, Range &range, RunProgress &progress,
+            Observer<Scalar> &observer)
+      : task_(task), op_(task.op), range_(range), progress_(progress), observer_(observer),
+        start_(progress.time),
+        stops_(merged_times(task.outputs, task.samples, progress.time, task.end)) {
     plan();
     prepare_loads();
   }
 
   void advance(Vector<Scalar> &y) {
-    while (ledger_.time < task_.end) {
-      const double begin = ledger_.time;
+    while (progress_.time < task_.end) {
+      const double begin = progress_.time;
       SeriesStep<Scalar> step(plan_.ellipse, begin, next_end());
       const bool dense = *std::upper_bound(stops_.begin(), stops_.end(), begin) < step.end();
       gain_ = gain_from(y);
@@ -48,19 +50,19 @@ public:
         continue;
       step.error *= gain_;
       if (task_.aim.displacement)
-        ledger_.horizon = task_.final_end;
+        progress_.horizon = task_.final_end;
       const double reference = reference_norm(step, dense);
-      if (tightens(step.error, allowed_error(task_, ledger_, step.end(), reference)))
+      if (tightens(step.error, allowed_error(task_, progress_, step.end(), reference)))
         continue;
-      ledger_.largest_norm = reference;
-      ledger_.book(step.end(), step.error, step.error);
+      progress_.largest_norm = reference;
+      progress_.book(step.end(), step.error, step.error);
       if (dense) {
         y = step.last;
-        observer_.step_done(step, ledger_);
+        observer_.step_done(step, progress_);
       } else {
         y.swap(step.last);
         observer_.step_done(LinearSegment<Scalar>(begin, step.last, step.end(), y, step.error),
-                            ledger_);
+                            progress_);
       }
       if (step.end() < task_.final_end)
         check_request(observer_.poll(step.end()));
@@ -69,7 +71,7 @@ public:
 
 private:
   void plan() {
-    plan_ = plan_series(task_, range_, ledger_.time, task_.end);
+    plan_ = plan_series(task_, range_, progress_.time, task_.end);
     check_work(plan_.cost.applications, task_.options);
     for (SeriesLoad<Scalar> &load : loads_)
       load.aim = infinity;
@@ -112,7 +114,7 @@ private:
   /// A series also ends where the sources are strongest. The solution may have died away by the
   /// next stop, and the reference norm would then never see it.
   double next_end() const {
-    const double begin = ledger_.time;
+    const double begin = progress_.time;
     double end =
         plan_.passes_stops ? task_.end : *std::upper_bound(stops_.begin(), stops_.end(), begin);
     if (peak_ > begin && op_.structure() != Structure::skew_adjoint)
@@ -139,7 +141,7 @@ private:
   /// For a relative error over a length of time.
   TermsRequest<Scalar> request(double length, double error, double end) const {
     const double terms = series_terms(plan_.ellipse, length, error);
-    const double begin = ledger_.time;
+    const double begin = progress_.time;
     return {plan_.ellipse,
             std::lround(terms),
             plan_.ellipse.solve_accuracy(length, terms, error / 2),
@@ -158,7 +160,7 @@ private:
 
   /// Fills the step. False if it must be tried again.
   bool sum_series(const Vector<Scalar> &y, bool dense, SeriesStep<Scalar> &step) {
-    const double length = step.end() - ledger_.time;
+    const double length = step.end() - progress_.time;
     Vector<Scalar> start = y;
     Vector<Scalar> amounts = op_.null_modes().remove(start);
     const double norm = op_.norm(start);
@@ -178,7 +180,7 @@ private:
     bool driven = false;
     for (Index k = 0; k < count(loads_); ++k) {
       PiecewisePolynomial amplitude =
-          task_.forcing[k].amplitude.window(ledger_.time, length, length);
+          task_.forcing[k].amplitude.window(progress_.time, length, length);
       if (amplitude.is_zero() || loads_[k].norm == 0)
         continue;
       driven = true;
@@ -192,10 +194,10 @@ private:
   }
 
   bool add_state(const Vector<Scalar> &start, double norm, bool dense, SeriesStep<Scalar> &step) {
-    const double length = step.end() - ledger_.time;
+    const double length = step.end() - progress_.time;
     double aim = accuracy(length).of_state;
-    if (norm > 0 && ledger_.largest_norm > 0)
-      aim = std::min(aim, allowed_error(task_, ledger_, step.end(), ledger_.largest_norm) /
+    if (norm > 0 && progress_.largest_norm > 0)
+      aim = std::min(aim, allowed_error(task_, progress_, step.end(), progress_.largest_norm) /
                               (2 * gain_ * norm));
     TermsRequest<Scalar> wanted = request(length, caution_ * aim, step.end());
     const Matrix<Scalar> coefficients =
@@ -215,7 +217,7 @@ private:
   }
 
   bool add_load(SeriesLoad<Scalar> &load, PiecewisePolynomial amplitude, SeriesStep<Scalar> &step) {
-    const double length = step.end() - ledger_.time;
+    const double length = step.end() - progress_.time;
     const double covered = plan_.keeps_loads ? plan_.longest : length;
     const double aim = caution_ * accuracy(covered).of_load;
     ChebyshevTerms<Scalar> &terms = plan_.keeps_loads ? load.terms : of_any_load_;
@@ -263,11 +265,11 @@ private:
   }
 
   double reference_norm(const SeriesStep<Scalar> &step, bool dense) const {
-    double reference = ledger_.largest_norm;
+    double reference = progress_.largest_norm;
     if (!task_.norm_may_rise())
       return reference;
     Vector<Scalar> state(dense ? op_.size() : 0);
-    for (const double time : thinned(times_between(task_.outputs, ledger_.time, step.end()), 4))
+    for (const double time : thinned(times_between(task_.outputs, progress_.time, step.end()), 4))
       if (time < step.end()) {
         step.state(time, state);
         reference = std::max(reference, task_.norm(time, state));
@@ -292,7 +294,7 @@ private:
   const Task<Scalar> &task_;
   Operator<Scalar> &op_;
   Range &range_;
-  Ledger &ledger_;
+  RunProgress &progress_;
   Observer<Scalar> &observer_;
   double start_;
   Times stops_;
@@ -314,32 +316,32 @@ private:
 } // namespace
 
 template <typename Scalar>
-void integrate_chebyshev(const Task<Scalar> &task, Range &range, Vector<Scalar> &y, Ledger &ledger,
-                         Observer<Scalar> &observer) {
+void integrate_chebyshev(const Task<Scalar> &task, Range &range, Vector<Scalar> &y,
+                         RunProgress &progress, Observer<Scalar> &observer) {
   if (task.direction < 0)
     throw Failure(Status::invalid_argument, "a Chebyshev series runs forwards in time only");
-  open_ledger(task, y, ledger);
-  if (ledger.time >= task.end)
+  note_initial_norm(task, y, progress);
+  if (progress.time >= task.end)
     return;
   if (range.empty())
     range = estimate_range(task.op);
-  SeriesRun<Scalar>(task, range, ledger, observer).advance(y);
+  SeriesRun<Scalar>(task, range, progress, observer).advance(y);
 }
 
 template <typename Scalar>
-void integrate_chebyshev(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger,
+void integrate_chebyshev(const Task<Scalar> &task, Vector<Scalar> &y, RunProgress &progress,
                          Observer<Scalar> &observer) {
   Range range;
-  integrate_chebyshev(task, range, y, ledger, observer);
+  integrate_chebyshev(task, range, y, progress, observer);
 }
 
-template void integrate_chebyshev(const Task<double> &, Range &, Vector<double> &, Ledger &,
+template void integrate_chebyshev(const Task<double> &, Range &, Vector<double> &, RunProgress &,
                                   Observer<double> &);
-template void integrate_chebyshev(const Task<Complex> &, Range &, Vector<Complex> &, Ledger &,
+template void integrate_chebyshev(const Task<Complex> &, Range &, Vector<Complex> &, RunProgress &,
                                   Observer<Complex> &);
-template void integrate_chebyshev(const Task<double> &, Vector<double> &, Ledger &,
+template void integrate_chebyshev(const Task<double> &, Vector<double> &, RunProgress &,
                                   Observer<double> &);
-template void integrate_chebyshev(const Task<Complex> &, Vector<Complex> &, Ledger &,
+template void integrate_chebyshev(const Task<Complex> &, Vector<Complex> &, RunProgress &,
                                   Observer<Complex> &);
 
 } // namespace resolvent

@@ -6,13 +6,13 @@ namespace resolvent {
 
 /// Advances any linear problem by Chebyshev series, under an error bound. Collective.
 template <typename Scalar>
-void integrate_chebyshev(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger,
+void integrate_chebyshev(const Task<Scalar> &task, Vector<Scalar> &y, RunProgress &progress,
                          Observer<Scalar> &observer);
 /// The same with a numerical range that is estimated if it is empty, and widened if it proves too
 /// small. A caller with many short tasks on one operator saves the estimates by keeping it.
 template <typename Scalar>
-void integrate_chebyshev(const Task<Scalar> &task, Range &range, Vector<Scalar> &y, Ledger &ledger,
-                         Observer<Scalar> &observer);
+void integrate_chebyshev(const Task<Scalar> &task, Range &range, Vector<Scalar> &y,
+                         RunProgress &progress, Observer<Scalar> &observer);
 
 /// exp(tA) as a single series on the spectrum of a self-adjoint or skew-adjoint A, for studies. It
 /// shares nothing with the Krylov method, and so also serves as its reference.

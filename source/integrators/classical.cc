@@ -102,10 +102,10 @@ double implausible_norm(const Task<Scalar> &task, Method method, double begin,
 
 template <typename Scalar>
 void integrate_classical(const Task<Scalar> &task, Method method, long steps, Vector<Scalar> &y,
-                         Ledger &ledger, Observer<Scalar> &observer) {
+                         RunProgress &progress, Observer<Scalar> &observer) {
   check_work(static_cast<double>(steps), task.options);
-  open_ledger(task, y, ledger);
-  const double start = ledger.time;
+  note_initial_norm(task, y, progress);
+  const double start = progress.time;
   const double step = (task.end - start) / static_cast<double>(steps);
   const double accuracy = task.solve_accuracy > 0
                               ? task.solve_accuracy
@@ -120,31 +120,31 @@ void integrate_classical(const Task<Scalar> &task, Method method, long steps, Ve
   Vector<Scalar> before;
   for (long done = 0; done < steps;) {
     // The step in which the observer will look is taken alone.
-    const double stop = *std::upper_bound(stops.begin(), stops.end() - 1, ledger.time);
+    const double stop = *std::upper_bound(stops.begin(), stops.end() - 1, progress.time);
     const auto unobserved = static_cast<long>((stop - start) / step - 1e-6) - done;
     const long batch = std::clamp(unobserved, 1L, std::min(longest_batch, steps - done));
     before = y;
-    scheme.advance(ledger.time, batch, y);
+    scheme.advance(progress.time, batch, y);
     if (!(task.op.norm(y) <= largest_plausible)) {
       y = before;
       throw Failure(Status::not_finite, "the method is unstable with the step " + brief(step) +
                                             "; shorten the step or use an implicit method");
     }
-    const double begin = ledger.time;
+    const double begin = progress.time;
     done += batch;
-    ledger.time = time_of(done);
-    ledger.steps += batch;
+    progress.time = time_of(done);
+    progress.steps += batch;
     if (task.norm_may_rise())
-      ledger.largest_norm = std::max(ledger.largest_norm, task.norm(ledger.time, y));
-    observer.step_done(LinearSegment<Scalar>(begin, before, ledger.time, y, 0), ledger);
-    if (ledger.time < task.final_end)
-      check_request(observer.poll(ledger.time));
+      progress.largest_norm = std::max(progress.largest_norm, task.norm(progress.time, y));
+    observer.step_done(LinearSegment<Scalar>(begin, before, progress.time, y, 0), progress);
+    if (progress.time < task.final_end)
+      check_request(observer.poll(progress.time));
   }
 }
 
-template void integrate_classical(const Task<double> &, Method, long, Vector<double> &, Ledger &,
-                                  Observer<double> &);
-template void integrate_classical(const Task<Complex> &, Method, long, Vector<Complex> &, Ledger &,
-                                  Observer<Complex> &);
+template void integrate_classical(const Task<double> &, Method, long, Vector<double> &,
+                                  RunProgress &, Observer<double> &);
+template void integrate_classical(const Task<Complex> &, Method, long, Vector<Complex> &,
+                                  RunProgress &, Observer<Complex> &);
 
 } // namespace resolvent

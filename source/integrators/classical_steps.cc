@@ -29,8 +29,8 @@ public:
     const double done = steps_.before + steps_.now * (time - begin_) / span_;
     return outer_.poll(begin_ + span_ * done / (steps_.before + steps_.now + steps_.after));
   }
-  void step_done(const Trajectory<Scalar> &step, const Ledger &ledger) override {
-    outer_.step_done(step, ledger);
+  void step_done(const Trajectory<Scalar> &step, const RunProgress &progress) override {
+    outer_.step_done(step, progress);
   }
 
 private:
@@ -54,38 +54,40 @@ public:
     double largest_norm = 0;
   };
 
-  Trials(const Task<Scalar> &task, Method method, const Vector<Scalar> &y, const Ledger &ledger)
-      : task_(task), method_(method), start_(y), ledger_(ledger), span_(task.end - ledger.time) {
+  Trials(const Task<Scalar> &task, Method method, const Vector<Scalar> &y,
+         const RunProgress &progress)
+      : task_(task), method_(method), start_(y), progress_(progress),
+        span_(task.end - progress.time) {
     const double room = task.op.communicator().min(
         task.options.memory_limit / static_cast<double>(sizeof(Scalar) * (y.size() + 1)));
-    outputs_ = thinned(merged_times(task.outputs, {}, ledger.time, task.end),
+    outputs_ = thinned(merged_times(task.outputs, {}, progress.time, task.end),
                        std::lround(std::clamp(room / 2, 2.0, 1e6)));
     task_.outputs.clear();
   }
 
-  Findings run(long steps, Observer<Scalar> &progress) {
-    progress_ = &progress;
+  Findings run(long steps, Observer<Scalar> &reporter) {
+    reporter_ = &reporter;
     steps_ = steps;
     step_ = span_ / static_cast<double>(steps);
     findings_ = {};
-    checks_ = merged_times(outputs_, early_times(), ledger_.time, task_.end);
+    checks_ = merged_times(outputs_, early_times(), progress_.time, task_.end);
     next_check_ = 0;
     task_.samples.clear();
     for (const double time : checks_)
       for (const double back : {1.5, 0.5})
-        task_.samples.push_back(ledger_.time +
+        task_.samples.push_back(progress_.time +
                                 (static_cast<double>(step_after(time)) - back) * step_);
     std::sort(task_.samples.begin(), task_.samples.end());
     latest_[2] = start_;
     Vector<Scalar> y = start_;
-    Ledger scratch = ledger_;
+    RunProgress scratch = progress_;
     try {
       integrate_classical(task_, method_, steps, y, scratch, *this);
     } catch (const Failure &failure) {
       if (failure.status() != Status::not_finite)
         throw;
       states_.clear();
-      return {infinity, infinity, ledger_.largest_norm};
+      return {infinity, infinity, progress_.largest_norm};
     }
     findings_.largest_norm = scratch.largest_norm;
     return findings_;
@@ -98,24 +100,24 @@ private:
     Times times;
     if (method_ == Method::implicit_euler && task_.op.structure() != Structure::self_adjoint)
       for (int halvings = std::ilogb(steps_) + 2; halvings > 0; --halvings)
-        times.push_back(ledger_.time + std::ldexp(span_, -halvings));
+        times.push_back(progress_.time + std::ldexp(span_, -halvings));
     return times;
   }
 
   /// The last of the three steps around a time.
   long step_after(double time) const {
-    return std::clamp(std::lround(std::ceil((time - ledger_.time) / step_)), 2L, steps_);
+    return std::clamp(std::lround(std::ceil((time - progress_.time) / step_)), 2L, steps_);
   }
 
   Request poll(double time) override {
-    return progress_->poll(time) == Request::stop ? Request::stop : Request::proceed;
+    return reporter_->poll(time) == Request::stop ? Request::stop : Request::proceed;
   }
 
-  void step_done(const Trajectory<Scalar> &step, const Ledger &ledger) override {
+  void step_done(const Trajectory<Scalar> &step, const RunProgress &progress) override {
     std::rotate(latest_.begin(), latest_.begin() + 1, latest_.end());
     latest_[2].resize(start_.size());
     step.state(step.end(), latest_[2]);
-    const long done = ledger.steps - ledger_.steps;
+    const long done = progress.steps - progress_.steps;
     for (; next_check_ < count(checks_) && step_after(checks_[next_check_]) <= done;
          ++next_check_) {
       const double time = checks_[next_check_];
@@ -158,14 +160,14 @@ private:
   Task<Scalar> task_;
   Method method_;
   const Vector<Scalar> &start_;
-  const Ledger &ledger_;
+  const RunProgress &progress_;
   double span_;
   /// With the end, and thinned if the memory has no room for all their states.
   Times outputs_;
   std::map<double, Vector<Scalar>> states_;
 
   // Of the present run.
-  Observer<Scalar> *progress_ = nullptr;
+  Observer<Scalar> *reporter_ = nullptr;
   long steps_ = 0;
   double step_ = 0;
   Times checks_;
@@ -207,11 +209,11 @@ double steps_to_come(double steps, double enough) {
 
 template <typename Scalar>
 StepCount count_steps(const Task<Scalar> &task, Method method, const Vector<Scalar> &y,
-                      const Ledger &ledger, Observer<Scalar> &observer) {
+                      const RunProgress &progress, Observer<Scalar> &observer) {
   const double order = method == Method::crank_nicolson || method == Method::leapfrog ? 2 : 1;
-  const double share = (task.end - ledger.time) / (task.final_end - ledger.time);
-  Trials<Scalar> trials(task, method, y, ledger);
-  double steps = fewest_steps(task, method, ledger.time);
+  const double share = (task.end - progress.time) / (task.final_end - progress.time);
+  Trials<Scalar> trials(task, method, y, progress);
+  double steps = fewest_steps(task, method, progress.time);
   // Until there is an estimate: what one well resolved oscillation would take.
   double expected = std::max(2 * steps, std::pow(task.options.tolerance, -1 / order));
   double spent = 0;
@@ -220,9 +222,9 @@ StepCount count_steps(const Task<Scalar> &task, Method method, const Vector<Scal
   double last_difference = infinity;
   for (;;) {
     check_work(steps, task.options);
-    StepProgress<Scalar> progress(observer, ledger.time, task.end,
+    StepProgress<Scalar> reporter(observer, progress.time, task.end,
                                   {spent, steps, steps_to_come(steps, expected)});
-    const auto found = trials.run(std::lround(steps), progress);
+    const auto found = trials.run(std::lround(steps), reporter);
     spent += steps;
     // Rough data converges more slowly than smooth data. So half an order is given away, or more
     // if the runs show less, and more than twice the steps are trusted no further than twice.
@@ -230,7 +232,7 @@ StepCount count_steps(const Task<Scalar> &task, Method method, const Vector<Scal
     const double trusted = std::isfinite(seen) ? std::clamp(seen, 0.5, order - 0.5) : 0.5;
     const double error = std::max(found.difference / (std::exp2(trusted) - 1), found.roughness);
     const double allowed =
-        (task.planned_tolerance() * found.largest_norm - ledger.carried_error) * share;
+        (task.planned_tolerance() * found.largest_norm - progress.carried_error) * share;
     if (error <= std::max(allowed, 0.0))
       return {std::lround(steps), error, spent};
     double needed = 2;
@@ -251,22 +253,22 @@ StepCount count_steps(const Task<Scalar> &task, Method method, const Vector<Scal
 
 template <typename Scalar>
 void integrate_classical_to_tolerance(const Task<Scalar> &task, Method method, Vector<Scalar> &y,
-                                      Ledger &ledger, Observer<Scalar> &observer) {
-  const StepCount found = count_steps(task, method, y, ledger, observer);
-  StepProgress<Scalar> progress(observer, ledger.time, task.end,
+                                      RunProgress &progress, Observer<Scalar> &observer) {
+  const StepCount found = count_steps(task, method, y, progress, observer);
+  StepProgress<Scalar> reporter(observer, progress.time, task.end,
                                 {found.trial_steps, static_cast<double>(found.steps), 0});
-  integrate_classical(task, method, found.steps, y, ledger, progress);
-  ledger.carried_error += found.error;
-  ledger.largest_error = std::max(ledger.largest_error, ledger.carried_error);
+  integrate_classical(task, method, found.steps, y, progress, reporter);
+  progress.carried_error += found.error;
+  progress.largest_error = std::max(progress.largest_error, progress.carried_error);
 }
 
-template StepCount count_steps(const Task<double> &, Method, const Vector<double> &, const Ledger &,
-                               Observer<double> &);
+template StepCount count_steps(const Task<double> &, Method, const Vector<double> &,
+                               const RunProgress &, Observer<double> &);
 template StepCount count_steps(const Task<Complex> &, Method, const Vector<Complex> &,
-                               const Ledger &, Observer<Complex> &);
+                               const RunProgress &, Observer<Complex> &);
 template void integrate_classical_to_tolerance(const Task<double> &, Method, Vector<double> &,
-                                               Ledger &, Observer<double> &);
+                                               RunProgress &, Observer<double> &);
 template void integrate_classical_to_tolerance(const Task<Complex> &, Method, Vector<Complex> &,
-                                               Ledger &, Observer<Complex> &);
+                                               RunProgress &, Observer<Complex> &);
 
 } // namespace resolvent

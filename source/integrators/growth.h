@@ -32,8 +32,8 @@ public:
   GrownObserver(Observer<Scalar> &outer, const Growth &growth) : outer_(outer), growth_(growth) {}
 
   Request poll(double time) override { return outer_.poll(time); }
-  void step_done(const Trajectory<Scalar> &step, const Ledger &ledger) override {
-    outer_.step_done(Grown(step, growth_), ledger);
+  void step_done(const Trajectory<Scalar> &step, const RunProgress &progress) override {
+    outer_.step_done(Grown(step, growth_), progress);
   }
 
 private:

@@ -24,19 +24,19 @@ std::string rounded(double number) {
 template <typename Scalar>
 typename Integrator<Scalar>::Start Integrator<Scalar>::weigh_methods(const Task<Scalar> &task,
                                                                      const Vector<Scalar> &y,
-                                                                     const Ledger &ledger) {
+                                                                     const RunProgress &progress) {
   const Options &options = task.options;
   if (options.shift > 0 || options.dimension > 0 || options.step > 0)
     return {{Method::resolvent, "a shift, step or dimension is set"}};
-  if (ledger.time >= task.end)
+  if (progress.time >= task.end)
     return {{Method::resolvent, "no time is left to advance"}};
   Operator<Scalar> &op = task.op;
-  const double span = task.end - ledger.time;
-  const double part = span / (task.final_end - ledger.time);
+  const double span = task.end - progress.time;
+  const double part = span / (task.final_end - progress.time);
   if (guessed_range_.empty())
     guessed_range_ = guess_range(op);
   const SeriesCost whole =
-      predict_chebyshev(task.in_largest_norm(ledger), ledger.time, guessed_range_);
+      predict_chebyshev(task.in_largest_norm(progress), progress.time, guessed_range_);
   if (!std::isfinite(whole.total) || whole.applications > static_cast<double>(options.max_solves))
     return {{Method::resolvent, "a Chebyshev series is out of reach"}};
   const double of_series = part * whole.total;
@@ -44,7 +44,7 @@ typename Integrator<Scalar>::Start Integrator<Scalar>::weigh_methods(const Task<
 
   const WorkModel model(op, false, op.as_second_order() != nullptr);
   const double bases = std::max<double>(count(task.forcing), 1);
-  const double setup = ledger.h > 0 ? 0 : model.setup();
+  const double setup = progress.h > 0 ? 0 : model.setup();
   const double affordable = std::max(of_series, part * little_work);
   if (setup + bases * model.basis(telling_dimension) < StepPlan::stake * affordable)
     return {{Method::resolvent, of_series < affordable ? "the problem is small"
@@ -52,7 +52,7 @@ typename Integrator<Scalar>::Start Integrator<Scalar>::weigh_methods(const Task<
             affordable};
 
   ShiftGoal goal{op.structure(), is_complex<Scalar>, span, span, options.tolerance};
-  goal.signal_frequency = typical_frequency(task.forcing, ledger.time, task.end);
+  goal.signal_frequency = typical_frequency(task.forcing, progress.time, task.end);
   goal.on_profiles = op.as_second_order() != nullptr;
   const FrequencyEdge frequencies =
       op.structure() == Structure::self_adjoint ? FrequencyEdge() : task.guess_frequencies(y);
@@ -69,19 +69,19 @@ typename Integrator<Scalar>::Start Integrator<Scalar>::weigh_methods(const Task<
 
 template <typename Scalar>
 void Integrator<Scalar>::prepare(const Task<Scalar> &task, const Vector<Scalar> &y,
-                                 const Ledger &ledger) {
-  start_ = wanted_ == Method::automatic ? weigh_methods(task, y, ledger) : Start{choice_};
+                                 const RunProgress &progress) {
+  start_ = wanted_ == Method::automatic ? weigh_methods(task, y, progress) : Start{choice_};
   if (choice_.method == Method::automatic)
     choice_ = start_->choice;
 }
 
 template <typename Scalar>
-void Integrator<Scalar>::advance(Task<Scalar> task, Vector<Scalar> &y, Ledger &ledger,
+void Integrator<Scalar>::advance(Task<Scalar> task, Vector<Scalar> &y, RunProgress &progress,
                                  Observer<Scalar> &observer) {
   if (!start_)
-    prepare(task, y, ledger);
+    prepare(task, y, progress);
   const Start start = *std::exchange(start_, std::nullopt);
-  const bool counts = task.end - ledger.time > 0.1 * task.final_end;
+  const bool counts = task.end - progress.time > 0.1 * task.final_end;
   const auto announce = [&](const MethodChoice &choice) {
     if (counts && choice.method != choice_.method) {
       choice_ = choice;
@@ -91,37 +91,37 @@ void Integrator<Scalar>::advance(Task<Scalar> task, Vector<Scalar> &y, Ledger &l
   announce(start.choice);
   const Method method = start.choice.method;
   if (method != Method::resolvent && method != Method::polynomial_krylov)
-    return advance_otherwise(task, method, y, ledger, observer);
+    return advance_otherwise(task, method, y, progress, observer);
 
   task.affordable_work = start.of_series;
   task.start_frequencies = start.frequencies;
   const long solves = task.op.counts().solves;
   const Space space = method == Method::resolvent ? Space::resolvent : Space::polynomial;
-  if (integrate_krylov(task, space, y, ledger, observer) == Ending::done)
+  if (integrate_krylov(task, space, y, progress, observer) == Ending::done)
     return;
   announce({Method::chebyshev, "after " + std::to_string(task.op.counts().solves - solves) +
                                    " solves, the resolvent method had more work ahead than these "
                                    "terms, and handed over at t = " +
-                                   brief(ledger.time)});
-  advance_otherwise(task, Method::chebyshev, y, ledger, observer);
+                                   brief(progress.time)});
+  advance_otherwise(task, Method::chebyshev, y, progress, observer);
 }
 
 template <typename Scalar>
 void Integrator<Scalar>::advance_otherwise(const Task<Scalar> &given, Method method,
-                                           Vector<Scalar> &y, Ledger &ledger,
+                                           Vector<Scalar> &y, RunProgress &progress,
                                            Observer<Scalar> &observer) {
-  const double begin = ledger.time;
-  const Task<Scalar> task = given.in_largest_norm(ledger);
+  const double begin = progress.time;
+  const Task<Scalar> task = given.in_largest_norm(progress);
   if (method == Method::chebyshev) {
-    integrate_chebyshev(task, range_, y, ledger, observer);
+    integrate_chebyshev(task, range_, y, progress, observer);
   } else if (task.options.step > 0) {
     const double steps = std::ceil((task.end - begin) / task.options.step - 1e-6);
     check_work(steps, task.options);
-    integrate_classical(task, method, std::max(std::lround(steps), 1L), y, ledger, observer);
+    integrate_classical(task, method, std::max(std::lround(steps), 1L), y, progress, observer);
   } else {
-    integrate_classical_to_tolerance(task, method, y, ledger, observer);
+    integrate_classical_to_tolerance(task, method, y, progress, observer);
   }
-  given.weigh_carried_error(begin, ledger);
+  given.weigh_carried_error(begin, progress);
 }
 
 template class Integrator<double>;

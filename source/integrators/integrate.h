@@ -25,10 +25,11 @@ public:
   /// The method of the last task that was a good part of the run.
   const MethodChoice &choice() const { return choice_; }
   /// Chooses the method with which the task will begin. advance() does so if it has not been done.
-  void prepare(const Task<Scalar> &task, const Vector<Scalar> &y, const Ledger &ledger);
-  /// A classical method without a step in the options finds one, and enters an estimate of its
-  /// error into the ledger.
-  void advance(Task<Scalar> task, Vector<Scalar> &y, Ledger &ledger, Observer<Scalar> &observer);
+  void prepare(const Task<Scalar> &task, const Vector<Scalar> &y, const RunProgress &progress);
+  /// A classical method without a step in the options finds one, and adds an estimate of its
+  /// error to `progress`.
+  void advance(Task<Scalar> task, Vector<Scalar> &y, RunProgress &progress,
+               Observer<Scalar> &observer);
 
 private:
   struct Start {
@@ -36,9 +37,10 @@ private:
     double of_series = infinity;
     FrequencyEdge frequencies = {};
   };
-  Start weigh_methods(const Task<Scalar> &task, const Vector<Scalar> &y, const Ledger &ledger);
-  void advance_otherwise(const Task<Scalar> &task, Method method, Vector<Scalar> &y, Ledger &ledger,
-                         Observer<Scalar> &observer);
+  Start weigh_methods(const Task<Scalar> &task, const Vector<Scalar> &y,
+                      const RunProgress &progress);
+  void advance_otherwise(const Task<Scalar> &task, Method method, Vector<Scalar> &y,
+                         RunProgress &progress, Observer<Scalar> &observer);
 
   Method wanted_;
   MethodChoice choice_;

@@ -6,22 +6,22 @@
 namespace resolvent {
 
 template <typename Scalar>
-Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, Ledger &ledger,
-                        Observer<Scalar> &observer) {
+Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y,
+                        RunProgress &progress, Observer<Scalar> &observer) {
   const Options &options = task.options;
-  open_ledger(task, y, ledger);
+  note_initial_norm(task, y, progress);
   if (options.step > 0)
-    check_work((task.final_end - ledger.time) / options.step, options);
-  StepControl<Scalar> control(task, space, ledger, observer);
-  const double start = ledger.time;
+    check_work((task.final_end - progress.time) / options.step, options);
+  StepControl<Scalar> control(task, space, progress, observer);
+  const double start = progress.time;
   double worth = start;
-  while (ledger.time < task.end) {
-    const double begin = ledger.time;
+  while (progress.time < task.end) {
+    const double begin = progress.time;
     const auto [end, share, work] = options.step > 0
                                         ? Decades{step_end(begin, options.step, task.end)}
                                         : cut_into_decades(task, begin, task.end, begin - start);
-    Allowance allowance{task.planned_tolerance(), ledger.carried_error, ledger.largest_norm, begin,
-                        task.final_end};
+    Allowance allowance{task.planned_tolerance(), progress.carried_error, progress.largest_norm,
+                        begin, task.final_end};
     allowance.output_norms = task.output_norms.is_empty() ? nullptr : &task.output_norms;
     allowance.least_share = share;
     const double further_worth = std::max(end, worth + work * (task.end - worth));
@@ -32,26 +32,26 @@ Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y
     const Assessment &assessment = outcome.assessment;
     worth = assessment.end < end ? std::max(worth, assessment.end) : further_worth;
     outcome.step->state(assessment.end, y);
-    ledger.largest_norm = outcome.reference_norm;
-    ledger.book(assessment.end, assessment.error_at_end, assessment.worst_error);
+    progress.largest_norm = outcome.reference_norm;
+    progress.book(assessment.end, assessment.error_at_end, assessment.worst_error);
     if (allowance.output_norms != nullptr)
-      ledger.largest_ratio = std::max(ledger.largest_ratio, assessment.worst_ratio);
+      progress.largest_ratio = std::max(progress.largest_ratio, assessment.worst_ratio);
     if (task.aim.displacement && outcome.step->aim().lowest_frequency == 0)
-      ledger.horizon = task.final_end;
-    observer.step_done(*outcome.step, ledger);
-    if (ledger.time >= task.final_end)
+      progress.horizon = task.final_end;
+    observer.step_done(*outcome.step, progress);
+    if (progress.time >= task.final_end)
       break;
     control.honour_stop();
     // Where the reference norm cannot rise, a missed tolerance stays missed.
     if (options.dimension == 0 && !task.norm_may_rise())
-      check_tolerance(ledger, options);
+      check_tolerance(progress, options);
   }
   return Ending::done;
 }
 
-template Ending integrate_krylov(const Task<double> &, Space, Vector<double> &, Ledger &,
+template Ending integrate_krylov(const Task<double> &, Space, Vector<double> &, RunProgress &,
                                  Observer<double> &);
-template Ending integrate_krylov(const Task<Complex> &, Space, Vector<Complex> &, Ledger &,
+template Ending integrate_krylov(const Task<Complex> &, Space, Vector<Complex> &, RunProgress &,
                                  Observer<Complex> &);
 
 } // namespace resolvent

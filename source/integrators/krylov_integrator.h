@@ -5,10 +5,10 @@
 
 namespace resolvent {
 
-/// Advances y by Krylov steps under an error bound. If it throws, y is the state at the ledger's
-/// time. Collective.
+/// Advances y by Krylov steps under an error bound. If it throws, y is the state at the
+/// time reached. Collective.
 template <typename Scalar>
-Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y, Ledger &ledger,
-                        Observer<Scalar> &observer);
+Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y,
+                        RunProgress &progress, Observer<Scalar> &observer);
 
 } // namespace resolvent

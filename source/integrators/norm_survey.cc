@@ -20,17 +20,17 @@ Request NormSurvey<Scalar>::poll(double time) {
 }
 
 template <typename Scalar>
-void NormSurvey<Scalar>::step_done(const Trajectory<Scalar> &step, const Ledger &ledger) {
+void NormSurvey<Scalar>::step_done(const Trajectory<Scalar> &step, const RunProgress &progress) {
   Vector<Scalar> y(size_);
   while (findings_.size() < outputs_.size() && outputs_[findings_.size()] <= step.end()) {
     const double time = outputs_[findings_.size()];
     step.state(time, y);
-    Finding &found = findings_.emplace_back(Finding{measure_(time, y), ledger.largest_error});
+    Finding &found = findings_.emplace_back(Finding{measure_(time, y), progress.largest_error});
     if (found.error > clear_part * found.norm)
       found.error = std::min(found.error, carried_error_ + step.error_at({time}));
   }
-  carried_error_ = ledger.carried_error;
-  largest_norm_ = ledger.largest_norm;
+  carried_error_ = progress.carried_error;
+  largest_norm_ = progress.largest_norm;
 }
 
 template <typename Scalar>

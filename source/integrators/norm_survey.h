@@ -22,7 +22,7 @@ public:
   OutputNorms find(const Run &run, double tolerance);
 
   Request poll(double time) override;
-  void step_done(const Trajectory<Scalar> &step, const Ledger &ledger) override;
+  void step_done(const Trajectory<Scalar> &step, const RunProgress &progress) override;
 
 private:
   struct Finding {

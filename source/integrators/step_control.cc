@@ -70,10 +70,10 @@ struct StepControl<Scalar>::Attempt {
 };
 
 template <typename Scalar>
-StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, Ledger &ledger,
+StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, RunProgress &progress,
                                  Observer<Scalar> &observer)
-    : task_(task), space_(space), ledger_(ledger), observer_(observer), aim_(task.aim),
-      begin_(ledger.time) {
+    : task_(task), space_(space), progress_(progress), observer_(observer), aim_(task.aim),
+      begin_(progress.time) {
   const Operator<Scalar> &op = task.op;
   const bool keeps_images = op.structure() == Structure::dissipative && op.adjoint() == nullptr;
   const double bytes = op.communicator().max(static_cast<double>(op.size())) * sizeof(Scalar);
@@ -137,14 +137,14 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
 
   while (true) {
     const typename KrylovStep<Scalar>::Plan plan{
-        space_,      task_.direction * ledger_.h,   begin,
+        space_,      task_.direction * progress_.h, begin,
         attempt.end, accuracy(attempt.plan.goal()), on_profiles_};
     auto step = std::make_unique<KrylovStep<Scalar>>(task_.op, plan, y, forcing);
     StepGrowth<Scalar> growth(task_, *step, allowance, aim_,
                               !correction && (!forcing.empty() || task_.norm_may_rise()));
     const Verdict verdict = converge(growth, attempt);
-    ledger_.largest_dimension =
-        std::max(ledger_.largest_dimension, static_cast<int>(growth.largest_dimension()));
+    progress_.largest_dimension =
+        std::max(progress_.largest_dimension, static_cast<int>(growth.largest_dimension()));
     allowance.reference_norm = growth.allowance().reference_norm;
     if (verdict == Verdict::too_dear)
       return {};
@@ -153,7 +153,7 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
       return {std::move(step), attempt.assessment, allowance.reference_norm};
     }
     attempt.plan.waste(growth.work() +
-                       (plan.h != task_.direction * ledger_.h ? growth.model().setup() : 0));
+                       (plan.h != task_.direction * progress_.h ? growth.model().setup() : 0));
   }
 }
 
@@ -162,21 +162,21 @@ void StepControl<Scalar>::prepare_shift(In<Scalar> y, StepPlan &plan) {
   const Options &options = task_.options;
   const ShiftGoal &goal = plan.goal();
   if (space_ == Space::polynomial) {
-    ledger_.h = goal.span;
+    progress_.h = goal.span;
   } else if (options.shift > 0) {
-    ledger_.h = (options.step > 0 ? options.step : task_.final_end) / options.shift;
-  } else if (ledger_.h == 0) {
+    progress_.h = (options.step > 0 ? options.step : task_.final_end) / options.shift;
+  } else if (progress_.h == 0) {
     if (goal.structure != Structure::self_adjoint) {
       const FrequencyEdge guess =
           task_.start_frequencies ? task_.start_frequencies : task_.guess_frequencies(y);
       plan.learn(guess, guess);
     }
-    ledger_.h = 1 / plan.best_shift();
+    progress_.h = 1 / plan.best_shift();
   } else {
-    const double ratio = ledger_.h * goal.for_decay();
+    const double ratio = progress_.h * goal.for_decay();
     if (ratio > stale_shift ||
         (ratio < 1 / stale_shift && goal.structure == Structure::self_adjoint))
-      ledger_.h = 1 / goal.for_decay();
+      progress_.h = 1 / goal.for_decay();
   }
 }
 
@@ -187,12 +187,12 @@ double StepControl<Scalar>::accuracy(const ShiftGoal &goal) const {
   const double tolerance = strictness_ * goal.tolerance *
                            (is_own_norm(task_.op, task_.options.norm) ? 1 : 1 / gain_of_other_norm);
   if (space_ == Space::polynomial)
-    return std::max(accuracy_of_mass * tolerance * ledger_.h / goal.span, finest_accuracy);
+    return std::max(accuracy_of_mass * tolerance * progress_.h / goal.span, finest_accuracy);
   if (goal.structure == Structure::self_adjoint)
     return std::max(tolerance / solves_of_decay, finest_accuracy);
   // Over a step of γ = τ/|h|, each of about γ solves has its error multiplied by about γ.
-  const double gamma = std::min<double>(goal.span / ledger_.h, longest_basis);
-  const double share = gamma * ledger_.h / goal.span;
+  const double gamma = std::min<double>(goal.span / progress_.h, longest_basis);
+  const double share = gamma * progress_.h / goal.span;
   return std::max(share * tolerance / (0.3 * (4 + gamma) * (4 + gamma)), finest_accuracy);
 }
 
@@ -203,7 +203,7 @@ Standing StepControl<Scalar>::standing(const StepGrowth<Scalar> &growth) const {
   const Index in_memory = (growth.step().bases() == Bases::profiles ? 2 : 1) * memory_dimension_;
   const Index limit = std::max(in_memory - 4 * (parts - 1), smallest_dimension * parts);
   return {growth.model(),
-          1 / ledger_.h,
+          1 / progress_.h,
           static_cast<double>(parts),
           static_cast<double>(growth.dimension()),
           growth.work(),
@@ -278,7 +278,7 @@ bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
   plan.learn(seen.edge, seen.restarted);
   if (attempt.shift_changes_left > 0 && plan.should_change_shift(standing(growth), seen.slowest)) {
     --attempt.shift_changes_left;
-    ledger_.h = 1 / plan.best_shift();
+    progress_.h = 1 / plan.best_shift();
     return true;
   }
   if (aim_.displacement && aim_.lowest_frequency == 0 &&
@@ -352,13 +352,13 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
     // Once the tail is shed, the next step finds out for itself what is left.
     const double shift =
         has_shed ? plan.goal().for_waves(plan.goal().band(seen.restarted)) : plan.best_shift();
-    const double ratio = std::max(shift, least_shift_) * ledger_.h;
+    const double ratio = std::max(shift, least_shift_) * progress_.h;
     if (const double slack = was_in_steps ? later_slack : first_slack;
         ratio > slack || ratio < 1 / slack)
-      ledger_.h /= ratio;
+      progress_.h /= ratio;
   }
   if (attempt.assessment.acceptable) {
-    const bool is_typical = was_in_steps && now.shift == 1 / ledger_.h;
+    const bool is_typical = was_in_steps && now.shift == 1 / progress_.h;
     last_length_ = is_typical ? attempt.assessment.end - attempt.begin : 0;
     last_work_ = now.work;
     return Verdict::done;
@@ -371,7 +371,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
                   "no step, however short, meets the tolerance; loosen it, leave the shift "
                   "automatic or raise the memory limit");
   least_shift_ = retreat * now.shift;
-  ledger_.h = std::min(ledger_.h, 1 / least_shift_);
+  progress_.h = std::min(progress_.h, 1 / least_shift_);
   attempt.shift_changes_left = 0;
   return Verdict::again;
 }

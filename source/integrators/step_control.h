@@ -23,7 +23,8 @@ public:
     double reference_norm;
   };
 
-  StepControl(const Task<Scalar> &task, Space space, Ledger &ledger, Observer<Scalar> &observer);
+  StepControl(const Task<Scalar> &task, Space space, RunProgress &progress,
+              Observer<Scalar> &observer);
 
   /// A step from y at allowance.begin towards `end`. A `correction` is a small addition to the
   /// step before it: it keeps that step's shift, and its own norm means nothing. Collective.
@@ -53,7 +54,7 @@ private:
 
   const Task<Scalar> &task_;
   Space space_;
-  Ledger &ledger_;
+  RunProgress &progress_;
   Observer<Scalar> &observer_;
   Aim aim_;
   double begin_;

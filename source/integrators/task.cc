@@ -6,7 +6,7 @@
 
 namespace resolvent {
 
-void Ledger::book(double end, double error_at_end, double worst_error) {
+void RunProgress::book(double end, double error_at_end, double worst_error) {
   time = end;
   largest_error = std::max(largest_error, carried_error + std::max(worst_error, error_at_end));
   carried_error += error_at_end;
@@ -75,11 +75,11 @@ void check_request(Request request) {
     throw Failure(Status::cancelled, "stopped on request");
 }
 
-void check_tolerance(const Ledger &ledger, const Options &options) {
-  if (ledger.relative_error() <= options.tolerance)
+void check_tolerance(const RunProgress &progress, const Options &options) {
+  if (progress.relative_error() <= options.tolerance)
     return;
   throw Failure(Status::tolerance_not_reached,
-                "the error bound " + brief(ledger.relative_error()) + " is above the tolerance " +
+                "the error bound " + brief(progress.relative_error()) + " is above the tolerance " +
                     brief(options.tolerance) +
                     (options.dimension > 0
                          ? "; raise the fixed dimension, shorten the step or loosen the tolerance"

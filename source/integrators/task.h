@@ -39,7 +39,7 @@ public:
 };
 
 /// What is known so far of a run. With the state, it is all that a later call needs to go on.
-struct Ledger {
+struct RunProgress {
   double time = 0;
   /// Bounds the error of the state at `time`.
   double carried_error = 0;
@@ -90,8 +90,8 @@ public:
   virtual void change_method(Method /*method*/, const std::string & /*reason*/) {}
   /// Called when the steps so far are given up, and the run is back at its start.
   virtual void start_over(const std::string & /*reason*/) {}
-  /// The ledger already includes the step.
-  virtual void step_done(const Trajectory<Scalar> & /*step*/, const Ledger & /*ledger*/) {}
+  /// `progress` already includes the step.
+  virtual void step_done(const Trajectory<Scalar> & /*step*/, const RunProgress & /*progress*/) {}
 };
 
 /// The part of the tolerance that a run plans to use. The rest lets it be extended later.
@@ -104,7 +104,7 @@ bool is_own_norm(const Operator<Scalar> &op, Norm norm) {
   return norm == Norm::automatic || norm == op.norms().own_norm();
 }
 
-/// y' = direction·A y + b(t), from the ledger's time to `end`.
+/// y' = direction·A y + b(t), from the time reached to `end`.
 template <typename Scalar>
 struct Task {
   Task(Operator<Scalar> &op, double end) : op(op), end(end), final_end(end) {}
@@ -151,19 +151,19 @@ struct Task {
   }
   /// For the methods that know only the largest norm: this task, with the tolerance that all
   /// outputs to come need in that norm.
-  Task in_largest_norm(const Ledger &ledger) const {
+  Task in_largest_norm(const RunProgress &progress) const {
     Task scaled = *this;
     if (!output_norms.is_empty())
-      scaled.options.tolerance *= output_norms.least_from(std::nextafter(ledger.time, infinity)) /
-                                  std::max(output_norms.largest(), ledger.largest_norm);
+      scaled.options.tolerance *= output_norms.least_from(std::nextafter(progress.time, infinity)) /
+                                  std::max(output_norms.largest(), progress.largest_norm);
     return scaled;
   }
   /// After such a method has run from `begin`, holds its error against those outputs.
-  void weigh_carried_error(double begin, Ledger &ledger) const {
-    if (!output_norms.is_empty() && ledger.carried_error > 0)
-      ledger.largest_ratio =
-          std::max(ledger.largest_ratio,
-                   ledger.carried_error / output_norms.least_from(std::nextafter(begin, infinity)));
+  void weigh_carried_error(double begin, RunProgress &progress) const {
+    if (!output_norms.is_empty() && progress.carried_error > 0)
+      progress.largest_ratio = std::max(
+          progress.largest_ratio,
+          progress.carried_error / output_norms.least_from(std::nextafter(begin, infinity)));
   }
 };
 
@@ -183,16 +183,16 @@ double step_end(double begin, double step, double end);
 void check_work(double solves, const Options &options);
 /// Throws on Request::stop.
 void check_request(Request request);
-/// Throws if the ledger's bound is above the tolerance.
-void check_tolerance(const Ledger &ledger, const Options &options);
+/// Throws if the bound so far is above the tolerance.
+void check_tolerance(const RunProgress &progress, const Options &options);
 
-/// Checks that the state is finite and enters its norm into the ledger.
+/// Checks that the state is finite and notes its norm in `progress`.
 template <typename Scalar>
-void open_ledger(const Task<Scalar> &task, const Vector<Scalar> &y, Ledger &ledger) {
-  const double norm = task.norm(ledger.time, y);
+void note_initial_norm(const Task<Scalar> &task, const Vector<Scalar> &y, RunProgress &progress) {
+  const double norm = task.norm(progress.time, y);
   if (!std::isfinite(norm))
     throw Failure(Status::not_finite, "the data holds NaN or infinity");
-  ledger.largest_norm = std::max(ledger.largest_norm, norm);
+  progress.largest_norm = std::max(progress.largest_norm, norm);
 }
 
 } // namespace resolvent

@@ -110,10 +110,10 @@ std::unique_ptr<Stepper> CheckedRun<Scalar>::make_stepper(double accuracy) {
       task_->solve_accuracy,
       [=] { return !has_same_norm ? 0
                    : is_current   ? current_norm_
-                                  : ledger_->largest_norm; },
+                                  : progress_->largest_norm; },
       [this] {
         check_work(static_cast<double>(counts_.solves), task_->options);
-        check_request(observer_->poll(ledger_->time));
+        check_request(observer_->poll(progress_->time));
       },
       method_ == Method::automatic && options.step == 0 && system_.structure.oscillates()};
   if (radau_length_ > 0)
@@ -155,7 +155,7 @@ void CheckedRun<Scalar>::step_main() {
 
 template <typename Scalar>
 bool CheckedRun<Scalar>::step_both() {
-  const double now = ledger_->time;
+  const double now = progress_->time;
   try {
     if (companion_ && companion_->end() <= now && !step_companion())
       return false;
@@ -191,8 +191,8 @@ bool CheckedRun<Scalar>::must_hold(double time) const {
 template <typename Scalar>
 auto CheckedRun<Scalar>::compare() -> std::optional<Loss> {
   const Task<Scalar> &task = *task_;
-  Ledger &ledger = *ledger_;
-  const double inherited = ledger.carried_error - error_;
+  RunProgress &progress = *progress_;
+  const double inherited = progress.carried_error - error_;
   const double part = op_.amplifies() ? part_of_amplified_distance : part_of_distance;
   double largest_error = 0;
   worst_error_ = error_;
@@ -204,7 +204,7 @@ auto CheckedRun<Scalar>::compare() -> std::optional<Loss> {
   for (Index k = 0; k < count(times); ++k) {
     const State state = main_->state(times[k]);
     const double norm = task.norm(times[k], as_vector<Scalar>(state));
-    const double reference = std::max(ledger.largest_norm, norm);
+    const double reference = std::max(progress.largest_norm, norm);
     const double error =
         epsilon * norm +
         part * task.difference_norm(as_vector<Scalar>(companion_->state(times[k]) - state));
@@ -216,15 +216,15 @@ auto CheckedRun<Scalar>::compare() -> std::optional<Loss> {
     if (!(inherited + error <= allowed))
       return Loss{times[k], (inherited + error) / allowed};
     largest_error = std::max(largest_error, holds ? error : 0);
-    ledger.largest_norm = reference;
+    progress.largest_norm = reference;
     if (counts_alone && norm > 0)
-      ledger.largest_ratio = std::max(ledger.largest_ratio, (inherited + error) / norm);
+      progress.largest_ratio = std::max(progress.largest_ratio, (inherited + error) / norm);
     error_ = error;
     worst_error_ = std::max(worst_error_, error);
   }
 
-  ledger.carried_error = inherited + error_;
-  ledger.largest_error = std::max(ledger.largest_error, inherited + largest_error);
+  progress.carried_error = inherited + error_;
+  progress.largest_error = std::max(progress.largest_error, inherited + largest_error);
   return std::nullopt;
 }
 
@@ -255,16 +255,17 @@ std::string CheckedRun<Scalar>::tighten(const Loss &loss) {
 
 template <typename Scalar>
 std::optional<std::string> CheckedRun<Scalar>::advance(const Task<Scalar> &task, Vector<Scalar> &y,
-                                                       Ledger &ledger, Observer<Scalar> &observer) {
+                                                       RunProgress &progress,
+                                                       Observer<Scalar> &observer) {
   task_ = &task;
-  ledger_ = &ledger;
+  progress_ = &progress;
   observer_ = &observer;
-  task_begin_ = ledger.time;
-  open_ledger(task, y, ledger);
-  current_norm_ = task.norm(ledger.time, y);
+  task_begin_ = progress.time;
+  note_initial_norm(task, y, progress);
+  current_norm_ = task.norm(progress.time, y);
   const State start = as_state(y, system_.structure.components());
   if (!main_) {
-    begin_ = ledger.time;
+    begin_ = progress.time;
     if (!is_classical(method_))
       op_.freeze(begin_, start);
     if (accuracy_ == 0)
@@ -276,24 +277,24 @@ std::optional<std::string> CheckedRun<Scalar>::advance(const Task<Scalar> &task,
     difference_ = 0 * start;
     error_ = 0;
   }
-  main_->start(ledger.time, start);
+  main_->start(progress.time, start);
   if (companion_)
-    companion_->start(ledger.time, start + difference_);
-  while (ledger.time < task.end) {
+    companion_->start(progress.time, start + difference_);
+  while (progress.time < task.end) {
     if (!step_both())
-      return tighten({ledger.time});
+      return tighten({progress.time});
     const double error_before = error_;
     if (const std::optional<Loss> loss = companion_ ? compare() : std::nullopt)
       return tighten(*loss);
-    ledger.time = main_->end();
-    y = as_vector<Scalar>(main_->state(ledger.time));
-    current_norm_ = task.norm(ledger.time, y);
-    ledger.largest_norm = std::max(ledger.largest_norm, current_norm_);
-    ledger.largest_dimension =
-        std::max(ledger.largest_dimension, static_cast<int>(main_->vectors().cols()));
-    ledger.h = op_.shift();
-    ++ledger.steps;
-    observer.step_done(StepperTrajectory<Scalar>(*main_, worst_error_ - error_before), ledger);
+    progress.time = main_->end();
+    y = as_vector<Scalar>(main_->state(progress.time));
+    current_norm_ = task.norm(progress.time, y);
+    progress.largest_norm = std::max(progress.largest_norm, current_norm_);
+    progress.largest_dimension =
+        std::max(progress.largest_dimension, static_cast<int>(main_->vectors().cols()));
+    progress.h = op_.shift();
+    ++progress.steps;
+    observer.step_done(StepperTrajectory<Scalar>(*main_, worst_error_ - error_before), progress);
   }
   if (companion_)
     difference_ = companion_->state(task.end) - main_->state(task.end);

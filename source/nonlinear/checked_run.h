@@ -18,8 +18,8 @@ public:
 
   /// If the error passes the tolerance, this stops there and returns why. The caller then goes back
   /// to the start of the run, and the next call is more accurate. Throws if none can be.
-  std::optional<std::string> advance(const Task<Scalar> &task, Vector<Scalar> &y, Ledger &ledger,
-                                     Observer<Scalar> &observer);
+  std::optional<std::string> advance(const Task<Scalar> &task, Vector<Scalar> &y,
+                                     RunProgress &progress, Observer<Scalar> &observer);
 
 private:
   /// Where the error has passed the tolerance, and by what factor.
@@ -54,14 +54,14 @@ private:
   int failures_of_companion_ = 0;
   /// The first step of Radau's method, once that has taken over.
   double radau_length_ = 0;
-  /// This run's part of the ledger's carried error, and the same at its worst in the last step.
+  /// This run's part of RunProgress::carried_error, and the same at its worst in the last step.
   double error_ = 0;
   double worst_error_ = 0;
   double current_norm_ = 0;
 
   // Of the present call.
   const Task<Scalar> *task_ = nullptr;
-  Ledger *ledger_ = nullptr;
+  RunProgress *progress_ = nullptr;
   Observer<Scalar> *observer_ = nullptr;
   double task_begin_ = 0;
 };

@@ -30,14 +30,14 @@ Strategy::Strategy(const Inputs &inputs)
 template <typename Scalar>
 Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
                              const Constants &constants, Strategy strategy, const Components &state,
-                             const Ledger &ledger, const Evolution *parent)
+                             const RunProgress &progress, const Evolution *parent)
     : inputs_(inputs), constants_(constants), space_(space),
       equation_(inputs.parameters().model.equation), end_(inputs.parameters().time.end),
       strategy_(std::move(strategy)), changing_(inputs, space, constants),
-      integrator_(strategy_.method), ledger_(ledger) {
+      integrator_(strategy_.method), progress_(progress) {
   const Parameters &all = inputs.parameters();
   notes_ = space.notes();
-  if (is_nonlinear() && ledger.time < end_)
+  if (is_nonlinear() && progress.time < end_)
     watch_changing_terms();
 
   take_out_offsets(state);
@@ -49,28 +49,29 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
   } catch (const Failure &failure) {
     all.setting("Solver/Norm").fail(failure.what());
   }
-  adopt_ledger();
+  adopt_progress();
   weigh_matrix_change();
   open_window(Solution{space, equation_, state, {}}.raised(-offset_.level).unknowns);
   check_method();
   if (offset_.mean != 0)
     whole_norm_ = solution().norm(strategy_.options.norm);
   if (!is_nonlinear())
-    integrator_.prepare(task(), y_, ledger_);
+    integrator_.prepare(task(), y_, progress_);
 }
 
 /// A resumed run may take half of what is left of the tolerance, if that is more than was planned.
 template <typename Scalar>
-void Evolution<Scalar>::adopt_ledger() {
+void Evolution<Scalar>::adopt_progress() {
   if (growth_.rate() > 0) {
-    const double horizon = std::exchange(ledger_.horizon, end_);
-    ledger_.carried_error /= growth_.gain(horizon < infinity ? horizon : ledger_.time);
+    const double horizon = std::exchange(progress_.horizon, end_);
+    progress_.carried_error /= growth_.gain(horizon < infinity ? horizon : progress_.time);
   }
-  if (end_ > ledger_.horizon)
-    ledger_.carried_error *= end_ / std::exchange(ledger_.horizon, end_);
+  if (end_ > progress_.horizon)
+    progress_.carried_error *= end_ / std::exchange(progress_.horizon, end_);
   const double tolerance = strategy_.options.tolerance;
-  const double used = ledger_.carried_error > 0 ? ledger_.carried_error / ledger_.largest_norm : 0;
-  if (used > tolerance && ledger_.time < end_)
+  const double used =
+      progress_.carried_error > 0 ? progress_.carried_error / progress_.largest_norm : 0;
+  if (used > tolerance && progress_.time < end_)
     inputs_.parameters()
         .setting("Solver/Tolerance")
         .fail("the checkpoint has an error bound of " + brief(used) +
@@ -141,7 +142,7 @@ ErrorKind Evolution<Scalar>::error_kind() const {
 
 template <typename Scalar>
 void Evolution<Scalar>::open_window(Components unknowns) {
-  const double begin = window_begin_ = ledger_.time;
+  const double begin = window_begin_ = progress_.time;
   // A run with no time left still needs the lifts at its beginning.
   const double end = end_ > begin ? end_ : begin > 0 ? begin * (1 + 1e-6) : 1e-6;
   window_ = sources_->window(begin, end_of_smooth_nonlinearity(begin, end),
@@ -275,13 +276,13 @@ void Evolution<Scalar>::book_data_error() {
   const double relative =
       sources_->depends_on_time() ? peak_over_mean * sources_->accuracy() + merging_error_ : 0;
   const double more =
-      std::max((relative + matrix_error_) * ledger_.largest_norm - booked_data_error_, 0.0);
+      std::max((relative + matrix_error_) * progress_.largest_norm - booked_data_error_, 0.0);
   booked_data_error_ += more;
-  ledger_.carried_error += more;
-  ledger_.largest_error += more;
+  progress_.carried_error += more;
+  progress_.largest_error += more;
   // Faint outputs come from faint data, whose fit is as good in proportion.
   if (!output_norms_.is_empty() && more > 0)
-    ledger_.largest_ratio += more / ledger_.largest_norm;
+    progress_.largest_ratio += more / progress_.largest_norm;
 }
 
 template <typename Scalar>
@@ -290,18 +291,18 @@ void Evolution<Scalar>::advance_windows(Observer<Scalar> &observer) {
   if (is_nonlinear())
     advance_nonlinear(observer);
   if (strategy_.options.relative_to == RelativeTo::current && error_kind() != ErrorKind::none &&
-      !keeps_norm && ledger_.time < end_)
+      !keeps_norm && progress_.time < end_)
     survey_norms(observer);
-  while (ledger_.time < end_) {
-    if (ledger_.time >= window_.end)
-      open_window(variation(ledger_.time, y_).unknowns);
-    integrator_.advance(task(), y_, ledger_, observer);
+  while (progress_.time < end_) {
+    if (progress_.time >= window_.end)
+      open_window(variation(progress_.time, y_).unknowns);
+    integrator_.advance(task(), y_, progress_, observer);
     book_data_error();
     if (offset_.mean != 0)
       whole_norm_ = std::max(whole_norm_, solution().norm(strategy_.options.norm));
   }
   if (error_kind() != ErrorKind::none)
-    check_tolerance(ledger_, strategy_.options);
+    check_tolerance(progress_, strategy_.options);
 }
 
 template <typename Scalar>

@@ -29,15 +29,15 @@ enum class ErrorKind { bound, estimate, none };
 template <typename Scalar>
 class Evolution {
 public:
-  /// Starts from `state` at the ledger's time. A `parent` lends its operator.
+  /// Starts from `state` at the time reached. A `parent` lends its operator.
   Evolution(const Inputs &inputs, Discretization &space, const Constants &constants,
-            Strategy strategy, const Components &state, const Ledger &ledger = {},
+            Strategy strategy, const Components &state, const RunProgress &progress = {},
             const Evolution *parent = nullptr);
 
-  /// To Time/End. If this throws a Failure, the state is that at the ledger's time.
+  /// To Time/End. If this throws a Failure, the state is that at the time reached.
   void advance(Observer<Scalar> &observer);
 
-  const Ledger &ledger() const { return ledger_; }
+  const RunProgress &progress() const { return progress_; }
   /// What the integrator advances: the solution less its offset and the window's lifts, and
   /// over the gain of its growth.
   const Vector<Scalar> &state() const { return y_; }
@@ -55,7 +55,7 @@ public:
   std::vector<std::string> check_resolution() const { return sources_->check_resolution(); }
 
   /// At the time of a jump of the Dirichlet data, the solution is that just before it.
-  Solution solution() const { return solution(ledger_.time, y_); }
+  Solution solution() const { return solution(progress_.time, y_); }
   /// From a state of the integrator in the current window.
   Solution solution(double time, const Vector<Scalar> &y) const;
   /// The highest derivative in time of the Dirichlet data of a real equation, at all nodes.
@@ -67,13 +67,13 @@ public:
 
   const Aim &aim() const { return aim_; }
   const Offset &offset() const { return offset_; }
-  /// The ledger's largest norm, but of the solution with its offset.
-  double largest_whole_norm() const { return std::max(ledger_.largest_norm, whole_norm_); }
+  /// The progress's largest norm, but of the solution with its offset.
+  double largest_whole_norm() const { return std::max(progress_.largest_norm, whole_norm_); }
 
 private:
   void check_method() const;
   void take_out_offsets(const Components &state);
-  void adopt_ledger();
+  void adopt_progress();
   void weigh_matrix_change();
   void survey_norms(Observer<Scalar> &observer);
   void advance_windows(Observer<Scalar> &observer);
@@ -126,14 +126,14 @@ private:
   /// The shapes of the window's lifts at all nodes, for the changing terms.
   Components nodal_lifts_;
   Integrator<Scalar> integrator_;
-  Ledger ledger_;
+  RunProgress progress_;
   Window window_;
   double window_begin_ = 0;
   /// The solution before the jump with which the window begins, if it does.
   std::optional<Solution> before_jump_;
   Forcing<Scalar> forcing_;
   /// The largest relative error of merging signals, that of mending the matrices, and all that the
-  /// ledger holds for the data.
+  /// progress holds for the data.
   double merging_error_ = 0;
   double matrix_error_ = 0;
   double booked_data_error_ = 0;

@@ -29,7 +29,7 @@ void Evolution<Scalar>::watch_changing_terms() {
     for (const Expression &expression : field.expressions())
       own.push_back(expression.formula());
     Timeline timeline(sum_of(own), Timeline::Scope::same_everywhere, end_);
-    check_event_count(timeline, field.setting(), ledger_.time, end_);
+    check_event_count(timeline, field.setting(), progress_.time, end_);
     if (strategy_.options.step == 0 && std::any_of(own.begin(), own.end(), jumps_with_solution))
       notes_.push_back(
           field.setting().origin +
@@ -123,20 +123,20 @@ void Evolution<Scalar>::advance_nonlinear(Observer<Scalar> &observer) {
        [this] { return changing_.complaint(); }, [this](double time) { return next_corner(time); },
        changing_.has(ChangingTerms::Kind::density)},
       strategy_.method, nonlinear_counts_);
-  const Ledger first_ledger = ledger_;
+  const RunProgress first_progress = progress_;
   const Components start = solution().unknowns;
-  while (ledger_.time < end_) {
-    if (ledger_.time >= window_.end)
-      open_window(variation(ledger_.time, y_).unknowns);
+  while (progress_.time < end_) {
+    if (progress_.time >= window_.end)
+      open_window(variation(progress_.time, y_).unknowns);
     nodal_lifts_.clear();
     for (const Window::Lift &lift : window_.lifts)
       nodal_lifts_.emplace_back(space_.to_nodes(lift.unknowns) + lift.prescribed);
-    const std::optional<std::string> loss = run.advance(task(), y_, ledger_, observer);
+    const std::optional<std::string> loss = run.advance(task(), y_, progress_, observer);
     if (!loss) {
       book_data_error();
       continue;
     }
-    ledger_ = first_ledger;
+    progress_ = first_progress;
     booked_data_error_ = 0;
     nonlinear_span_ = {};
     sources_.emplace(inputs_, space_, constants_, strategy_.options.tolerance, 0);

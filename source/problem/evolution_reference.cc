@@ -15,7 +15,7 @@ void Evolution<Scalar>::take_out_offsets(const Components &state) {
   const bool wanted = strategy_.removes_offsets && !is_nonlinear() && growth_.rate() == 0;
   // A resumed run must find the same offsets.
   const Components from_start =
-      wanted && ledger_.time > 0 ? initial_data(inputs_, space_, constants_) : Components();
+      wanted && progress_.time > 0 ? initial_data(inputs_, space_, constants_) : Components();
   const Components &initial = from_start.empty() ? state : from_start;
   if (wanted && !structure_of(equation_).is_complex())
     offset_ = find_offset(inputs_, space_, constants_, initial[0]);
@@ -66,13 +66,13 @@ void Evolution<Scalar>::survey_norms(Observer<Scalar> &observer) {
     loose.options.tolerance = tolerance;
     loose.options.relative_to = RelativeTo::largest;
     loose.samples.clear();
-    Ledger fresh;
-    fresh.time = ledger_.time;
-    fresh.largest_norm = ledger_.largest_norm;
+    RunProgress fresh;
+    fresh.time = progress_.time;
+    fresh.largest_norm = progress_.largest_norm;
     trial.emplace(inputs_, space_, constants_, loose, solution().unknowns, fresh, this);
     trial->advance(watcher);
   };
-  NormSurvey<Scalar> survey(merged_times(strategy_.outputs, {}, ledger_.time, end_), y_.size(),
+  NormSurvey<Scalar> survey(merged_times(strategy_.outputs, {}, progress_.time, end_), y_.size(),
                             measure, observer);
   output_norms_ = survey.find(run_silently, strategy_.options.tolerance);
   observer.change_method(method().method, "with the outputs' norms known from a rough run");
@@ -81,13 +81,13 @@ void Evolution<Scalar>::survey_norms(Observer<Scalar> &observer) {
 /// Lets the tolerance refer to the whole solution from here on, if it does not yet.
 template <typename Scalar>
 bool Evolution<Scalar>::give_up_variation() {
-  if (offset_.mean == 0 || !(whole_norm_ > ledger_.largest_norm))
+  if (offset_.mean == 0 || !(whole_norm_ > progress_.largest_norm))
     return false;
   // No output was much further from the offset than the largest variation.
-  const double variation = ledger_.largest_norm;
-  if (ledger_.largest_ratio > strategy_.options.tolerance && whole_norm_ > 4 * variation)
-    ledger_.largest_ratio = ledger_.largest_error / (whole_norm_ - 2 * variation);
-  ledger_.largest_norm = whole_norm_;
+  const double variation = progress_.largest_norm;
+  if (progress_.largest_ratio > strategy_.options.tolerance && whole_norm_ > 4 * variation)
+    progress_.largest_ratio = progress_.largest_error / (whole_norm_ - 2 * variation);
+  progress_.largest_norm = whole_norm_;
   notes_.push_back(
       "what varies about the offset " + brief(offset_.mean, 6) +
       " is too small to be computed to this tolerance, which so refers to the whole solution");

@@ -27,10 +27,10 @@ Vector<Scalar> by_resolvent_method(Operator<Scalar> &op, int j, double time, Vec
                             PiecewisePolynomial::monomial(j - 1)});
     y.setZero();
   }
-  Ledger ledger;
+  RunProgress progress;
   Observer<Scalar> nobody;
-  integrate_krylov(task, Space::resolvent, y, ledger, nobody);
-  check_tolerance(ledger, task.options);
+  integrate_krylov(task, Space::resolvent, y, progress, nobody);
+  check_tolerance(progress, task.options);
   return y;
 }
 

@@ -242,9 +242,9 @@ private:
       const std::unique_ptr<Operator<Scalar>> op = new_operator();
       Task<Scalar> task(*op, time_);
       task.solve_accuracy = solve_accuracy();
-      Ledger ledger;
+      RunProgress progress;
       y = start_;
-      if (!is_stable([&] { integrate_classical(task, method, n, y, ledger, nobody_); }))
+      if (!is_stable([&] { integrate_classical(task, method, n, y, progress, nobody_); }))
         y.setConstant(infinity);
       return Sample{method, n, watch.seconds(), op->counts().solves};
     });
@@ -268,8 +268,8 @@ private:
     const bool stable = is_stable([&] { evolution.advance(nobody_); });
     Sample point{method, steps, watch.seconds(), evolution.counts().solves};
     if (steps == 0) {
-      point.n = evolution.ledger().largest_dimension;
-      point.bound = evolution.ledger().largest_error;
+      point.n = evolution.progress().largest_dimension;
+      point.bound = evolution.progress().largest_error;
       point.tolerance = tolerance;
     }
     Vector<Scalar> y = to_state<Scalar>(evolution.solution().unknowns);

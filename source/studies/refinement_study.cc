@@ -30,7 +30,7 @@ public:
 
   const Level &level() const { return level_; }
   const Solution &solution() const { return *solution_; }
-  const Ledger &ledger() const { return ledger_; }
+  const RunProgress &progress() const { return progress_; }
   double tolerance() const { return tolerance_; }
   /// False if the parameters fix the steps.
   bool can_improve() const { return controlled_ && tolerance_ > finest_tolerance; }
@@ -50,12 +50,13 @@ public:
             std::to_string(size.dofs)};
     row.insert(row.end(), errors_and_orders.begin(), errors_and_orders.end());
     row.insert(row.end(),
-               {has_error_ ? to_text(ledger_.largest_error) : "", std::to_string(counts_.solves),
+               {has_error_ ? to_text(progress_.largest_error) : "", std::to_string(counts_.solves),
                 std::to_string(counts_.iterations), brief(seconds_, 5)});
     log.add(0, row);
     log.count_solves(counts_.solves);
-    log.describe_last(size, name_of(method_), has_error_ ? Json(ledger_.relative_error()) : Json(),
-                      initial_norm_, solution_->norm());
+    log.describe_last(size, name_of(method_),
+                      has_error_ ? Json(progress_.relative_error()) : Json(), initial_norm_,
+                      solution_->norm());
   }
 
 private:
@@ -70,7 +71,7 @@ private:
     Observer<Scalar> nobody;
     evolution.advance(nobody);
     solution_.emplace(evolution.solution());
-    ledger_ = evolution.ledger();
+    progress_ = evolution.progress();
     counts_ = evolution.counts();
     method_ = evolution.method().method;
     has_error_ = evolution.error_kind() != ErrorKind::none;
@@ -84,7 +85,7 @@ private:
   std::unique_ptr<Discretization> space_;
   double setup_seconds_;
   std::optional<Solution> solution_;
-  Ledger ledger_;
+  RunProgress progress_;
   SolverCounts counts_;
   Method method_{};
   double tolerance_ = 0;
@@ -149,7 +150,7 @@ private:
   }
 
   static double needed_tolerance(const LevelSolution &solved, const ErrorNorms &errors) {
-    const double norm = solved.ledger().largest_norm;
+    const double norm = solved.progress().largest_norm;
     if (norm == 0)
       return 1;
     const double in_own_norm = errors.own / norm;
@@ -166,7 +167,7 @@ private:
       const double needed = needed_tolerance(solved, errors) / (exact_.is_known() ? 1 : 2);
       bool improved = false;
       for (LevelSolution *candidate : {&solved, finest_.get()}) {
-        if (candidate == nullptr || candidate->ledger().relative_error() <= needed)
+        if (candidate == nullptr || candidate->progress().relative_error() <= needed)
           continue;
         if (candidate->can_improve()) {
           // The finest level will have to serve smaller errors still.

@@ -186,7 +186,7 @@ template <typename Scalar>
 struct StateCollector : Observer<Scalar> {
   explicit StateCollector(const Task<Scalar> &task) : task(task) {}
 
-  void step_done(const Trajectory<Scalar> &step, const Ledger & /*ledger*/) override {
+  void step_done(const Trajectory<Scalar> &step, const RunProgress & /*progress*/) override {
     const Times samples = times_between(task.samples, time, step.end());
     if (!samples.empty()) {
       const Matrix<Scalar> all =
@@ -213,14 +213,14 @@ Times evenly_spaced(double end, int intervals) {
 
 /// Checks error <= bound <= tolerance at all outputs and samples.
 template <typename Scalar>
-Ledger check_series(RodProblem<Scalar> &problem, const Task<Scalar> &task, Range range = {}) {
+RunProgress check_series(RodProblem<Scalar> &problem, const Task<Scalar> &task, Range range = {}) {
   Vector<Scalar> y = problem.start;
-  Ledger ledger;
+  RunProgress progress;
   StateCollector<Scalar> collector(task);
-  integrate_chebyshev(task, range, y, ledger, collector);
+  integrate_chebyshev(task, range, y, progress, collector);
   collector.states[task.end] = y;
   EXPECT_EQ(collector.states.size(), merged_times(task.outputs, task.samples, 0, task.end).size());
-  EXPECT_LE(ledger.relative_error(), task.options.tolerance);
+  EXPECT_LE(progress.relative_error(), task.options.tolerance);
 
   Vector<Scalar> exact = problem.start;
   double time = 0;
@@ -233,11 +233,11 @@ Ledger check_series(RodProblem<Scalar> &problem, const Task<Scalar> &task, Range
     task.op.null_modes().remove(error);
     largest = std::max(largest, task.op.norm(error));
   }
-  const double bound = ledger.largest_error + 1e-12 * ledger.largest_norm;
+  const double bound = progress.largest_error + 1e-12 * progress.largest_norm;
   EXPECT_LE(largest, bound);
   // The mean displacement is the integral of a velocity that is within the bound.
   EXPECT_LE(of_mean * problem.inertia(), bound * (problem.is_wave() ? std::max(task.end, 1.0) : 1));
-  return ledger;
+  return progress;
 }
 
 template <typename Scalar>
@@ -284,14 +284,14 @@ TEST(Chebyshev, ARangeThatIsTooSmallGivesNoFalseSuccess) {
 TEST(Chebyshev, DoesTheSameWorkInAnyUnits) {
   for (const Physics physics : {Physics::heat, Physics::convection, Physics::wave, Physics::wall})
     for (const bool lumped : {false, true}) {
-      std::vector<Ledger> ledgers;
+      std::vector<RunProgress> runs;
       for (const auto &[mass, time] : {std::pair{1.0, 1.0}, {1e-30, 1e-12}, {1e30, 1e12}}) {
         SCOPED_TRACE(std::to_string(static_cast<int>(physics)) + ", " + brief(mass));
         RodProblem<double> problem({physics, lumped, false, mass, time}, 1);
         Task<double> task = problem.task(100, 1, 3);
         task.samples = evenly_spaced(task.end, 50);
-        ledgers.push_back(check_series(problem, task));
-        EXPECT_NEAR(std::log(ledgers.back().relative_error() / ledgers[0].relative_error()), 0, 3);
+        runs.push_back(check_series(problem, task));
+        EXPECT_NEAR(std::log(runs.back().relative_error() / runs[0].relative_error()), 0, 3);
       }
     }
 }
@@ -328,9 +328,9 @@ TEST(Chebyshev, PredictsItsApplications) {
         EXPECT_EQ(task.op.counts().solves, 0);
         const double estimated = predict_chebyshev(task, 0, estimate_range(task.op)).applications;
         const long before = task.op.counts().solves;
-        Ledger ledger;
+        RunProgress progress;
         Observer<double> nobody;
-        integrate_chebyshev(task, problem.start, ledger, nobody);
+        integrate_chebyshev(task, problem.start, progress, nobody);
         const auto measured = static_cast<double>(task.op.counts().solves - before);
         EXPECT_NEAR(std::log2(guessed / measured), 0, 1.2);
         EXPECT_NEAR(estimated / measured, 1, 0.35);

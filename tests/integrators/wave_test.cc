@@ -26,13 +26,14 @@ TEST(Wave, MeetsItsToleranceOnProfilesAndOnStatesAndAcrossSteps) {
     task.options.tolerance = std::pow(10, -2.0 - seed % 9);
     task.options.step = seed % 11 < 3 ? task.end / 3 : 0;
     Vector<double> y = start;
-    Ledger ledger;
+    RunProgress progress;
     Observer<double> nobody;
-    integrate_krylov(task, Space::resolvent, y, ledger, nobody);
+    integrate_krylov(task, Space::resolvent, y, progress, nobody);
     const Vector<double> exact =
         membrane.exact(start, task.end, Vector<double>::Zero(membrane.size()));
-    EXPECT_LE(membrane.energy_norm(y - exact), ledger.largest_error + 1e-12 * ledger.largest_norm);
-    EXPECT_LE(ledger.relative_error(), task.options.tolerance);
+    EXPECT_LE(membrane.energy_norm(y - exact),
+              progress.largest_error + 1e-12 * progress.largest_norm);
+    EXPECT_LE(progress.relative_error(), task.options.tolerance);
   }
 }
 
@@ -47,12 +48,12 @@ TEST(Wave, ChebyshevSeriesKeepsItsBoundOnOneChainAndOnTwo) {
     Task<double> task(op, time);
     task.options.tolerance = tolerance;
     Vector<double> y = start;
-    Ledger ledger;
+    RunProgress progress;
     Observer<double> nobody;
-    integrate_chebyshev(task, y, ledger, nobody);
+    integrate_chebyshev(task, y, progress, nobody);
     const Vector<double> exact = membrane.exact(start, time, Vector<double>::Zero(membrane.size()));
-    EXPECT_LE(membrane.energy_norm(y - exact), ledger.largest_error + 1e-12 * op.norm(start));
-    EXPECT_LE(ledger.relative_error(), tolerance);
+    EXPECT_LE(membrane.energy_norm(y - exact), progress.largest_error + 1e-12 * op.norm(start));
+    EXPECT_LE(progress.relative_error(), tolerance);
   }
 }
 
