@@ -91,7 +91,7 @@ public:
     const Poll poll = poll_with(progress);
     const py::gil_scoped_release released;
     table = functional_gains(*propagation_->pencil(), structure_,
-                             aim_for(propagation_->op(), norm, duration), rows.rows(),
+                             error_measure_for(propagation_->op(), norm, duration), rows.rows(),
                              [&](Index k) -> Vector<double> {
                                poll(1);
                                return rows.row(k).transpose().toDense();

@@ -190,7 +190,7 @@ private:
     const Equation equation = all_.model.equation;
     const Probes &probes = watched_.probes;
     const Row columns = probes.columns("t", probes.names(false));
-    const std::vector<double> gains = probe_gains(*space_, equation, probes, evolution_.aim());
+    const std::vector<double> gains = probe_gains(*space_, equation, probes, evolution_.measure());
     Json bounds = Json::object();
     for (Index k = 0; k < count(gains); ++k)
       bounds[columns[k + 1]] = error * gains[k];

@@ -4,8 +4,8 @@
 
 namespace resolvent {
 
-Matrix<double> functional_gains(Pencil &pencil, const TimeStructure &structure, const Aim &aim,
-                                Index functionals,
+Matrix<double> functional_gains(Pencil &pencil, const TimeStructure &structure,
+                                const ErrorMeasure &measure, Index functionals,
                                 const std::function<Vector<double>(Index)> &weights_of) {
   const auto dual_norms = [&](const Weights &weights) {
     Vector<double> norms = Vector<double>::Constant(functionals, infinity);
@@ -20,13 +20,13 @@ Matrix<double> functional_gains(Pencil &pencil, const TimeStructure &structure, 
   };
   Matrix<double> gains = dual_norms({1, 0}).replicate(1, structure.components());
   if (!structure.has_velocity())
-    return gains / aim.scale;
+    return gains / measure.scale;
   // The energy bounds u* K u. With the integral of the velocity it bounds u* M u too, which a body
   // that floats needs. The factor 2 covers what the basis itself displaces.
-  if (aim.displacement)
+  if (measure.displacement)
     gains.col(1).setConstant(infinity);
   else
-    gains.col(0) = std::sqrt(2) * dual_norms({std::pow(2 * aim.run_length, -2), 1});
+    gains.col(0) = std::sqrt(2) * dual_norms({std::pow(2 * measure.run_length, -2), 1});
   return gains;
 }
 

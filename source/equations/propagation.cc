@@ -77,7 +77,7 @@ Task<Scalar> Propagation<Scalar>::task_for(double tau, const Options &options) {
   Task<Scalar> task(operator_for(std::abs(tau), options), std::abs(tau));
   task.direction = tau < 0 ? -1 : 1;
   task.options = options;
-  task.aim = aim_for(task.op, options.norm, task.end);
+  task.measure = error_measure_for(task.op, options.norm, task.end);
   task.options.max_solves +=
       std::min(task.op.counts().solves, std::numeric_limits<long>::max() - options.max_solves);
   return task;

@@ -24,7 +24,7 @@ struct SeriesLoad {
   double error = 0;
   ChebyshevTerms<Scalar> terms;
   /// The relative error that its kept terms aim at.
-  double aim = infinity;
+  double measure = infinity;
 };
 
 /// The series of one task.
@@ -49,7 +49,7 @@ public:
       if (!sum_series(y, dense, step))
         continue;
       step.error *= gain_;
-      if (task_.aim.displacement)
+      if (task_.measure.displacement)
         progress_.horizon = task_.final_end;
       const double reference = reference_norm(step, dense);
       if (tightens(step.error, allowed_error(task_, progress_, step.end(), reference)))
@@ -74,21 +74,21 @@ private:
     plan_ = plan_series(task_, range_, progress_.time, task_.end);
     check_work(plan_.cost.applications, task_.options);
     for (SeriesLoad<Scalar> &load : loads_)
-      load.aim = infinity;
+      load.measure = infinity;
   }
 
   /// The most that an error of 1 in the operator's norm can amount to in the task's. A series is
   /// exact at 0, and has about 30 terms more than its length asks for, as if it were longer.
   double gain_from(const Vector<Scalar> &y) const {
     constexpr double extra_radians = 15;
-    const double norm = task_.aim.displacement ? op_.norm(y) : 0;
+    const double norm = task_.measure.displacement ? op_.norm(y) : 0;
     if (norm == 0)
-      return task_.aim.gain(extra_radians / op_.guesses().radius());
+      return task_.measure.gain(extra_radians / op_.guesses().radius());
     // Restoring the energy scales the displacement too.
     Vector<Scalar> elastic = y;
     op_.null_modes().remove(elastic);
-    return task_.aim.gain(extra_radians / op_.guesses().radius(),
-                          op_.norms().other_norm(elastic) / norm);
+    return task_.measure.gain(extra_radians / op_.guesses().radius(),
+                              op_.norms().other_norm(elastic) / norm);
   }
 
   void prepare_loads() {
@@ -174,7 +174,7 @@ private:
     chains_done_ = 0;
     chains_ = at_rest ? 0 : 1;
     for (const SeriesLoad<Scalar> &load : loads_)
-      chains_ += load.aim == infinity ? 1 : 0;
+      chains_ += load.measure == infinity ? 1 : 0;
     if (!at_rest && !add_state(start, norm, dense, step))
       return false;
     bool driven = false;
@@ -195,11 +195,12 @@ private:
 
   bool add_state(const Vector<Scalar> &start, double norm, bool dense, SeriesStep<Scalar> &step) {
     const double length = step.end() - progress_.time;
-    double aim = accuracy(length).of_state;
+    double measure = accuracy(length).of_state;
     if (norm > 0 && progress_.largest_norm > 0)
-      aim = std::min(aim, allowed_error(task_, progress_, step.end(), progress_.largest_norm) /
-                              (2 * gain_ * norm));
-    TermsRequest<Scalar> wanted = request(length, caution_ * aim, step.end());
+      measure =
+          std::min(measure, allowed_error(task_, progress_, step.end(), progress_.largest_norm) /
+                                (2 * gain_ * norm));
+    TermsRequest<Scalar> wanted = request(length, caution_ * measure, step.end());
     const Matrix<Scalar> coefficients =
         plan_.ellipse.coefficients<Scalar>(nullptr, length, {length}, wanted.count);
     if (!dense)
@@ -219,10 +220,10 @@ private:
   bool add_load(SeriesLoad<Scalar> &load, PiecewisePolynomial amplitude, SeriesStep<Scalar> &step) {
     const double length = step.end() - progress_.time;
     const double covered = plan_.keeps_loads ? plan_.longest : length;
-    const double aim = caution_ * accuracy(covered).of_load;
+    const double measure = caution_ * accuracy(covered).of_load;
     ChebyshevTerms<Scalar> &terms = plan_.keeps_loads ? load.terms : of_any_load_;
-    const bool known = load.aim <= aim;
-    TermsRequest<Scalar> wanted = request(covered, aim, step.end());
+    const bool known = load.measure <= measure;
+    TermsRequest<Scalar> wanted = request(covered, measure, step.end());
     const Matrix<Scalar> coefficients = plan_.ellipse.coefficients<Scalar>(
         &amplitude, length, {length}, known ? terms.count : wanted.count);
     if (!plan_.keeps_loads)
@@ -231,7 +232,7 @@ private:
       return false;
     chains_done_ += known ? 0 : 1;
     if (plan_.keeps_loads) {
-      load.aim = std::min(load.aim, aim);
+      load.measure = std::min(load.measure, measure);
       terms.add_to(coefficients, step.last);
     } else {
       step.last += terms.sum;

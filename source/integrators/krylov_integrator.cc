@@ -36,7 +36,7 @@ Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y
     progress.book(assessment.end, assessment.error_at_end, assessment.worst_error);
     if (allowance.output_norms != nullptr)
       progress.largest_ratio = std::max(progress.largest_ratio, assessment.worst_ratio);
-    if (task.aim.displacement && outcome.step->aim().lowest_frequency == 0)
+    if (task.measure.displacement && outcome.step->measure().lowest_frequency == 0)
       progress.horizon = task.final_end;
     observer.step_done(*outcome.step, progress);
     if (progress.time >= task.final_end)

@@ -139,15 +139,16 @@ Vector<double> KrylovStep<Scalar>::inexactness(const Times &times) const {
   for (const auto &part : parts_)
     sum += part->inexactness(since);
   for (const PolynomialPart &part : polynomial_parts_)
-    sum += aim_.gain(plan_.h) * part.solve_error * part.error_response.largest_values(since);
+    sum += measure_.gain(plan_.h) * part.solve_error * part.error_response.largest_values(since);
   return sum;
 }
 
 template <typename Scalar>
-void KrylovStep<Scalar>::project(Index part, double earliest, double end, const Aim &aim) {
-  aim_ = aim;
+void KrylovStep<Scalar>::project(Index part, double earliest, double end,
+                                 const ErrorMeasure &measure) {
+  measure_ = measure;
   const Times since = local({earliest, end});
-  parts_[part]->project(since.front(), since.back(), aim);
+  parts_[part]->project(since.front(), since.back(), measure);
 }
 
 template <typename Scalar>

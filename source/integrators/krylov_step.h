@@ -29,7 +29,7 @@ public:
   /// Starts the bases at dimension 0. Collective.
   KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar> y, const Forcing<Scalar> &forcing);
 
-  const Aim &aim() const { return aim_; }
+  const ErrorMeasure &measure() const { return measure_; }
   const Plan &plan() const { return plan_; }
   const std::vector<std::unique_ptr<Approximation<Scalar>>> &parts() const { return parts_; }
   /// What the parts that are not zero have bases of.
@@ -44,7 +44,7 @@ public:
   Vector<double> truncation(const Times &times) const;
   Vector<double> inexactness(const Times &times) const;
   /// For the times from `earliest` to `end` of one part.
-  void project(Index part, double earliest, double end, const Aim &aim);
+  void project(Index part, double earliest, double end, const ErrorMeasure &measure);
   void shorten(double end) { plan_.end = end; }
   void add_state(double time, Out<Scalar> y) const;
 
@@ -69,7 +69,7 @@ private:
 
   Operator<Scalar> &op_;
   Plan plan_;
-  Aim aim_;
+  ErrorMeasure measure_;
   std::vector<std::unique_ptr<Approximation<Scalar>>> parts_;
   std::vector<PolynomialPart> polynomial_parts_;
   Index folded_order_ = 0;

@@ -86,7 +86,7 @@ Times times_to_inspect(const KrylovStep<Scalar> &step, double length) {
 }
 
 template <typename Scalar>
-ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const Aim &aim,
+ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const ErrorMeasure &measure,
                                   double reference_norm) {
   const double h = std::abs(step.plan().h);
   const Times times = times_to_inspect(step, step.local({step.end()})[0]);
@@ -96,11 +96,11 @@ ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const Aim &aim
       parts.push_back(lines_of(part->oscillations(times), part->response(), times));
 
   // Another norm than these two is a multiple of the operator's own, as far as errors go.
-  const double reference = reference_norm / aim.scale;
+  const double reference = reference_norm / measure.scale;
   ObservedSpectrum spectrum{
-      edge_of(parts, &Lines::launched, h, aim.displacement, reference),
-      edge_of(parts, &Lines::launched, h, true, aim.displacement ? reference : 0),
-      edge_of(parts, &Lines::at_restart, h, aim.displacement, reference)};
+      edge_of(parts, &Lines::launched, h, measure.displacement, reference),
+      edge_of(parts, &Lines::launched, h, true, measure.displacement ? reference : 0),
+      edge_of(parts, &Lines::at_restart, h, measure.displacement, reference)};
   for (const Lines &lines : parts)
     spectrum.slowest = std::min(spectrum.slowest, lines.slowest() / h);
   return spectrum;
@@ -108,7 +108,9 @@ ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const Aim &aim
 
 template Times times_to_inspect(const KrylovStep<double> &, double);
 template Times times_to_inspect(const KrylovStep<Complex> &, double);
-template ObservedSpectrum observe_spectrum(const KrylovStep<double> &, const Aim &, double);
-template ObservedSpectrum observe_spectrum(const KrylovStep<Complex> &, const Aim &, double);
+template ObservedSpectrum observe_spectrum(const KrylovStep<double> &, const ErrorMeasure &,
+                                           double);
+template ObservedSpectrum observe_spectrum(const KrylovStep<Complex> &, const ErrorMeasure &,
+                                           double);
 
 } // namespace resolvent

@@ -7,7 +7,7 @@ namespace resolvent {
 /// What the bases of a step show of the free oscillations in its solution. Those that a signal
 /// drives within its own band are left out.
 struct ObservedSpectrum {
-  /// Relative to the solution's norm in the aim's sense.
+  /// Relative to the solution's norm as the ErrorMeasure has it.
   FrequencyEdge edge;
   /// The same in a wave's displacement.
   FrequencyEdge of_displacement;
@@ -19,7 +19,7 @@ struct ObservedSpectrum {
 
 /// `reference_norm` is what is certain of the solution's norm.
 template <typename Scalar>
-ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const Aim &aim,
+ObservedSpectrum observe_spectrum(const KrylovStep<Scalar> &step, const ErrorMeasure &measure,
                                   double reference_norm);
 
 /// Local times up to `length` at which to look for the solution's largest norm: scattered ones, in

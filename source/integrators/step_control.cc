@@ -72,7 +72,7 @@ struct StepControl<Scalar>::Attempt {
 template <typename Scalar>
 StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, RunProgress &progress,
                                  Observer<Scalar> &observer)
-    : task_(task), space_(space), progress_(progress), observer_(observer), aim_(task.aim),
+    : task_(task), space_(space), progress_(progress), observer_(observer), measure_(task.measure),
       begin_(progress.time) {
   const Operator<Scalar> &op = task.op;
   const bool keeps_images = op.structure() == Structure::dissipative && op.adjoint() == nullptr;
@@ -129,18 +129,19 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
     attempt.plan.settle_for_steps();
   if (!correction)
     prepare_shift(y, attempt.plan);
-  aim_.tolerance = attempt.plan.goal().tolerance;
+  measure_.tolerance = attempt.plan.goal().tolerance;
   // Only a free oscillation has invariants to keep.
-  aim_.keeps_tail = !aim_.displacement &&
-                    (options.dimension > 0 || (task_.op.structure() == Structure::skew_adjoint &&
-                                               forcing.empty() && end >= task_.final_end));
+  measure_.keeps_tail =
+      !measure_.displacement &&
+      (options.dimension > 0 || (task_.op.structure() == Structure::skew_adjoint &&
+                                 forcing.empty() && end >= task_.final_end));
 
   while (true) {
     const typename KrylovStep<Scalar>::Plan plan{
         space_,      task_.direction * progress_.h, begin,
         attempt.end, accuracy(attempt.plan.goal()), on_profiles_};
     auto step = std::make_unique<KrylovStep<Scalar>>(task_.op, plan, y, forcing);
-    StepGrowth<Scalar> growth(task_, *step, allowance, aim_,
+    StepGrowth<Scalar> growth(task_, *step, allowance, measure_,
                               !correction && (!forcing.empty() || task_.norm_may_rise()));
     const Verdict verdict = converge(growth, attempt);
     progress_.largest_dimension =
@@ -274,23 +275,23 @@ bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
   if (plan.goal().structure == Structure::self_adjoint)
     return false;
   const ObservedSpectrum seen =
-      observe_spectrum(growth.step(), aim_, growth.allowance().reference_norm);
+      observe_spectrum(growth.step(), measure_, growth.allowance().reference_norm);
   plan.learn(seen.edge, seen.restarted);
   if (attempt.shift_changes_left > 0 && plan.should_change_shift(standing(growth), seen.slowest)) {
     --attempt.shift_changes_left;
     progress_.h = 1 / plan.best_shift();
     return true;
   }
-  if (aim_.displacement && aim_.lowest_frequency == 0 &&
-      seen.slowest * aim_.run_length > long_run) {
-    aim_.lowest_frequency = task_.op.norms().certain_lowest_frequency(seen.slowest);
-    if (aim_.lowest_frequency > 0)
-      growth.aim_at_whole(aim_);
+  if (measure_.displacement && measure_.lowest_frequency == 0 &&
+      seen.slowest * measure_.run_length > long_run) {
+    measure_.lowest_frequency = task_.op.norms().certain_lowest_frequency(seen.slowest);
+    if (measure_.lowest_frequency > 0)
+      growth.target_whole_step(measure_);
   }
   if (space_ == Space::polynomial)
     return false;
   const double work = plan.forecast(standing(growth)).work;
-  const bool may_use_l2 = task_.op.norms().own_norm() == Norm::energy && !aim_.displacement;
+  const bool may_use_l2 = task_.op.norms().own_norm() == Norm::energy && !measure_.displacement;
   observer_.foresee(work,
                     find_remedies(growth.model(), plan.goal(), task_.options.tolerance, seen.edge,
                                   may_use_l2 ? seen.of_displacement : nullptr, work));
@@ -304,7 +305,7 @@ bool StepControl<Scalar>::cut_on_request(StepGrowth<Scalar> &growth, Attempt &at
   attempt.assessment = growth.cut_short(reach, 0.01 * reach);
   if (!attempt.assessment.acceptable) {
     honour_stop();
-    growth.aim_at_whole(aim_);
+    growth.target_whole_step(measure_);
   }
   if (request_ == Request::finish_step)
     request_ = Request::proceed;
@@ -346,7 +347,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
   in_steps_ = oscillates;
   if (automatic && oscillates && !attempt.correction) {
     const ObservedSpectrum seen =
-        observe_spectrum(growth.step(), aim_, growth.allowance().reference_norm);
+        observe_spectrum(growth.step(), measure_, growth.allowance().reference_norm);
     plan.learn(seen.edge, seen.restarted);
     plan.settle_for_steps();
     // Once the tail is shed, the next step finds out for itself what is left.
@@ -380,11 +381,11 @@ template <typename Scalar>
 typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrowth<Scalar> &growth,
                                                                         Attempt &attempt) {
   const double noise_ratio = attempt.assessment.noise_ratio;
-  const double known_frequency = aim_.lowest_frequency;
+  const double known_frequency = measure_.lowest_frequency;
   const double asked = accuracy(attempt.plan.goal());
   if (review(growth, attempt))
     return Verdict::again;
-  if (aim_.lowest_frequency > known_frequency) {
+  if (measure_.lowest_frequency > known_frequency) {
     attempt.assessment = growth.assess();
     return attempt.assessment.acceptable ? Verdict::done : Verdict::again;
   }

@@ -56,7 +56,7 @@ private:
   Space space_;
   RunProgress &progress_;
   Observer<Scalar> &observer_;
-  Aim aim_;
+  ErrorMeasure measure_;
   double begin_;
 
   /// For all bases of a step together, from the memory limit.

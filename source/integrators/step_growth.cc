@@ -45,10 +45,12 @@ constexpr int scattering = 29;
 
 template <typename Scalar>
 StepGrowth<Scalar>::StepGrowth(const Task<Scalar> &task, KrylovStep<Scalar> &step,
-                               const Allowance &allowance, const Aim &aim, bool norm_may_rise)
-    : task_(task), step_(step), allowance_(allowance), aim_(aim), norm_may_rise_(norm_may_rise),
+                               const Allowance &allowance, const ErrorMeasure &measure,
+                               bool norm_may_rise)
+    : task_(task), step_(step), allowance_(allowance), measure_(measure),
+      norm_may_rise_(norm_may_rise),
       model_(task.op, step.plan().space == Space::polynomial, step.bases() == Bases::profiles) {
-  aim_at(step.end(), watched_times);
+  target(step.end(), watched_times);
 }
 
 template <typename Scalar>
@@ -92,7 +94,7 @@ double StepGrowth<Scalar>::work() const {
 }
 
 template <typename Scalar>
-void StepGrowth<Scalar>::aim_at(double end, Index watched) {
+void StepGrowth<Scalar>::target(double end, Index watched) {
   outputs_ = merged_times(task_.outputs, {}, allowance_.begin, end);
   watched_ = watched > 1 ? thinned(outputs_, watched) : Times{end};
   truncation_.resize(count(watched_), count(step_.parts()));
@@ -101,16 +103,16 @@ void StepGrowth<Scalar>::aim_at(double end, Index watched) {
 }
 
 template <typename Scalar>
-void StepGrowth<Scalar>::aim_at_whole(const Aim &aim) {
-  aim_ = aim;
+void StepGrowth<Scalar>::target_whole_step(const ErrorMeasure &measure) {
+  measure_ = measure;
   allowance_.for_tail = 0;
-  aim_at(step_.end(), watched_times);
+  target(step_.end(), watched_times);
 }
 
 template <typename Scalar>
 void StepGrowth<Scalar>::update(Index part) {
-  aim_.negligible = negligible_part * allowance_.at_end(outputs_.back());
-  step_.project(part, outputs_.front(), outputs_.back(), aim_);
+  measure_.negligible = negligible_part * allowance_.at_end(outputs_.back());
+  step_.project(part, outputs_.front(), outputs_.back(), measure_);
   truncation_.col(part) = step_.parts()[part]->truncation(step_.local(watched_));
 }
 
@@ -131,7 +133,7 @@ void StepGrowth<Scalar>::update_reference_norm() {
   promise.maxCoeff(&highest);
   std::set<double> trials{times[highest], end};
   // The energy does not tell when the displacement is large.
-  if (aim_.displacement)
+  if (measure_.displacement)
     trials = {peak_time_ > begin && peak_time_ < end ? peak_time_ : end,
               times[++norm_trials_ * scattering % count(times)],
               times[++norm_trials_ * scattering % count(times)]};
@@ -151,7 +153,7 @@ void StepGrowth<Scalar>::update_reference_norm() {
   for (const auto &[time, norm] : norms) {
     // With a long signal the bound at a new time is dear, and scattered times are mostly new.
     const bool is_promising =
-        !aim_.displacement || (time == peak_time_ && error_at_end < far_excess * norm);
+        !measure_.displacement || (time == peak_time_ && error_at_end < far_excess * norm);
     if (!is_promising || !(norm > 1.001 * allowance_.reference_norm))
       continue;
     // The margin covers the inexactness, which is too dear to evaluate here.
@@ -304,10 +306,10 @@ template <typename Scalar>
 Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest) {
   const double begin = allowance_.begin;
   const double whole = step_.end() - begin;
-  aim_.keeps_tail = false;
+  measure_.keeps_tail = false;
   allowance_.for_tail = 0;
   const auto is_within_reach = [&](double length) {
-    aim_at(begin + length, 1);
+    target(begin + length, 1);
     update_reference_norm();
     return truncation_.sum() <=
            0.9 * std::max(allowed(outputs_.back()), 1e-13 * allowance_.reference_norm);
@@ -328,7 +330,7 @@ Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest) {
   }
   Assessment result;
   for (const double part : {1.0, 0.8, 0.4}) {
-    aim_at(begin + part * reached, 1);
+    target(begin + part * reached, 1);
     result = assess();
     if (result.acceptable || result.noise_ratio >= 1)
       break;
@@ -338,9 +340,9 @@ Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest) {
 
 template <typename Scalar>
 Assessment StepGrowth<Scalar>::shed_tail(double length, double share) {
-  aim_.keeps_tail = false;
+  measure_.keeps_tail = false;
   allowance_.for_tail = share;
-  aim_at(allowance_.begin + length, 1);
+  target(allowance_.begin + length, 1);
   update_reference_norm();
   return assess();
 }

@@ -23,7 +23,7 @@ template <typename Scalar>
 class StepGrowth {
 public:
   StepGrowth(const Task<Scalar> &task, KrylovStep<Scalar> &step, const Allowance &allowance,
-             const Aim &aim, bool norm_may_rise);
+             const ErrorMeasure &measure, bool norm_may_rise);
 
   const KrylovStep<Scalar> &step() const { return step_; }
   const Allowance &allowance() const { return allowance_; }
@@ -45,8 +45,8 @@ public:
   bool grow(double accuracy, Index limit_of_one, Index limit_of_all, double expected,
             const std::function<bool()> &poll);
   void grow_all_to(Index dimension, double accuracy, const std::function<bool()> &poll);
-  /// Makes the bound that of the whole step again, for this aim.
-  void aim_at_whole(const Aim &aim);
+  /// Makes the bound that of the whole step again, in this measure.
+  void target_whole_step(const ErrorMeasure &measure);
 
   /// Whether the truncation is small enough, or so close to rounding, that assess() is worth it.
   bool looks_converged() const;
@@ -58,7 +58,7 @@ public:
   Assessment shed_tail(double length, double share);
 
 private:
-  void aim_at(double end, Index watched);
+  void target(double end, Index watched);
   void update(Index part);
   void update_reference_norm();
   Index batch_size(Index part, double expected) const;
@@ -67,7 +67,7 @@ private:
   const Task<Scalar> &task_;
   KrylovStep<Scalar> &step_;
   Allowance allowance_;
-  Aim aim_;
+  ErrorMeasure measure_;
   bool norm_may_rise_;
   WorkModel model_;
   Convergence convergence_;

@@ -14,21 +14,21 @@ void RunProgress::book(double end, double error_at_end, double worst_error) {
 }
 
 template <typename Scalar>
-Aim aim_for(Operator<Scalar> &op, Norm norm, double run_length) {
-  Aim aim;
-  aim.run_length = run_length;
+ErrorMeasure error_measure_for(Operator<Scalar> &op, Norm norm, double run_length) {
+  ErrorMeasure measure;
+  measure.run_length = run_length;
   if (is_own_norm(op, norm))
-    return aim;
+    return measure;
   op.norms().other_norm(Vector<Scalar>::Zero(op.size()));
-  aim.displacement = norm == Norm::l2;
+  measure.displacement = norm == Norm::l2;
   // u* K u <= ‖M⁻¹K‖ u* M u. The estimate of that comes from below, hence the factor.
-  if (!aim.displacement)
-    aim.scale = std::sqrt(2 * estimate_spectral_radius(op));
-  return aim;
+  if (!measure.displacement)
+    measure.scale = std::sqrt(2 * estimate_spectral_radius(op));
+  return measure;
 }
 
-template Aim aim_for(Operator<double> &, Norm, double);
-template Aim aim_for(Operator<Complex> &, Norm, double);
+template ErrorMeasure error_measure_for(Operator<double> &, Norm, double);
+template ErrorMeasure error_measure_for(Operator<Complex> &, Norm, double);
 
 Times times_between(const Times &times, double begin, double end) {
   return {std::upper_bound(times.begin(), times.end(), begin),

@@ -122,8 +122,8 @@ struct Task {
   /// The norm of the solution, where y is only a part of it.
   std::function<double(double, In<Scalar>)> solution_norm;
   Options options;
-  /// How errors are measured; see aim_for().
-  Aim aim;
+  /// How errors are measured; see error_measure_for().
+  ErrorMeasure measure;
   /// Empty unless the tolerance refers to the current norm.
   OutputNorms output_norms;
   double planned_share = default_share;
@@ -147,7 +147,7 @@ struct Task {
     return is_own_norm(op, options.norm) || !std::isfinite(own) ? own : op.norms().other_norm(y);
   }
   FrequencyEdge guess_frequencies(In<Scalar> y) const {
-    return op.guesses().frequencies(y, aim.displacement ? final_end : 0);
+    return op.guesses().frequencies(y, measure.displacement ? final_end : 0);
   }
   /// For the methods that know only the largest norm: this task, with the tolerance that all
   /// outputs to come need in that norm.
@@ -167,9 +167,10 @@ struct Task {
   }
 };
 
-/// The aim for errors in a norm during a run. Throws if the operator does not have it. Collective.
+/// The measure of errors in a norm during a run. Throws if the operator does not have it.
+/// Collective.
 template <typename Scalar>
-Aim aim_for(Operator<Scalar> &op, Norm norm, double run_length);
+ErrorMeasure error_measure_for(Operator<Scalar> &op, Norm norm, double run_length);
 
 /// The times in (begin, end].
 Times times_between(const Times &times, double begin, double end);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/aim.h"
+#include "krylov/measure.h"
 #include "krylov/response.h"
 
 #include <functional>
@@ -24,7 +24,7 @@ struct Oscillations {
 };
 
 /// f_t(hA) w for all t up to a horizon, from one basis. Times are in units of |h|, and errors are
-/// absolute, in the norm of the aim. Results refer to the last call of project().
+/// absolute, in the norm of the ErrorMeasure. Results refer to the last call of project().
 template <typename Scalar>
 class Approximation {
 public:
@@ -41,7 +41,7 @@ public:
   /// Adds a dimension, by one solve. Collective.
   virtual void extend(double accuracy) = 0;
   /// For times in [earliest, horizon].
-  virtual void project(double earliest, double horizon, const Aim &aim) = 0;
+  virtual void project(double earliest, double horizon, const ErrorMeasure &measure) = 0;
 
   /// The part of the error bound that a larger basis reduces.
   virtual Vector<double> truncation(const Times &times) const = 0;

@@ -34,12 +34,13 @@ void ArnoldiApproximation<Scalar>::measure_displacements() {
 }
 
 template <typename Scalar>
-void ArnoldiApproximation<Scalar>::project(double earliest, double horizon, const Aim &aim) {
-  aim_ = aim;
-  if (aim.displacement && aim.lowest_frequency == 0)
+void ArnoldiApproximation<Scalar>::project(double earliest, double horizon,
+                                           const ErrorMeasure &measure) {
+  measure_ = measure;
+  if (measure.displacement && measure.lowest_frequency == 0)
     measure_displacements();
-  const double extent = aim.lowest_frequency > 0 ? infinity : std::sqrt(squared_extent_);
-  gain_ = aim.gain(basis_.h(), extent);
+  const double extent = measure.lowest_frequency > 0 ? infinity : std::sqrt(squared_extent_);
+  gain_ = measure.gain(basis_.h(), extent);
   if (dimension() == 0)
     return;
   bound_.reset();
@@ -47,10 +48,10 @@ void ArnoldiApproximation<Scalar>::project(double earliest, double horizon, cons
   if (!sampler_ || sampler_->horizon() != horizon)
     sampler_.emplace(response_, horizon);
   if (std::exchange(decomposed_, dimension()) != dimension())
-    form_ = diagonalize(basis_, aim.tolerance);
+    form_ = diagonalize(basis_, measure.tolerance);
   if (form_) {
     check_growth(form_->growth_rate, horizon);
-    bound_.emplace(form_->modes, *sampler_, aim, basis_.h(), extent, earliest);
+    bound_.emplace(form_->modes, *sampler_, measure, basis_.h(), extent, earliest);
     return;
   }
   problem_.emplace(basis_, *sampler_, earliest);
@@ -72,7 +73,7 @@ Vector<double> ArnoldiApproximation<Scalar>::inexactness(const Times &times) con
   const double of_start = start_error_ + (form_ ? start_norm() * form_->start_error : 0);
   Vector<double> sum = of_start * gain_ * response_.largest_values(times);
   if (bound_)
-    sum += start_norm() * bound_->inexactness(times, aim_.negligible / start_norm());
+    sum += start_norm() * bound_->inexactness(times, measure_.negligible / start_norm());
   if (problem_)
     sum += start_norm() * gain_ * problem_->inexactness(times);
   return sum;

@@ -25,7 +25,7 @@ public:
     return dimension() > 0 ? basis_.column_errors().maxCoeff() : 0;
   }
   void extend(double accuracy) override { basis_.extend(accuracy); }
-  void project(double earliest, double horizon, const Aim &aim) override;
+  void project(double earliest, double horizon, const ErrorMeasure &measure) override;
 
   Vector<double> truncation(const Times &times) const override;
   Vector<double> inexactness(const Times &times) const override;
@@ -45,7 +45,7 @@ private:
   Basis<Scalar> basis_;
   Response response_;
   double start_error_;
-  Aim aim_;
+  ErrorMeasure measure_;
   /// The sum of the squared displacements of the first `measured_` vectors of the basis.
   double squared_extent_ = 0;
   Index measured_ = 0;

@@ -18,8 +18,8 @@ ProfileApproximation::ProfileApproximation(SecondOrderSystem &system, double h, 
                           start_.velocity * std::sqrt(std::abs(basis_.mass()(0, 0))));
 }
 
-void ProfileApproximation::project(double earliest, double horizon, const Aim &aim) {
-  aim_ = aim;
+void ProfileApproximation::project(double earliest, double horizon, const ErrorMeasure &measure) {
+  measure_ = measure;
   if (dimension() == 0)
     return;
   bound_.reset();
@@ -29,22 +29,22 @@ void ProfileApproximation::project(double earliest, double horizon, const Aim &a
     problem_.emplace(basis_, start_);
   check_growth(problem_->growth_rate(), horizon);
   modes_ = problem_->as_states(horizon);
-  bound_.emplace(modes_, *sampler_, aim, h_, 0, earliest);
+  bound_.emplace(modes_, *sampler_, measure, h_, 0, earliest);
 }
 
 Vector<double> ProfileApproximation::truncation(const Times &times) const {
   if (bound_)
     return scale_ * bound_->truncation(times);
   // The start's displacement is at most h times its norm in S.
-  return (aim_.displacement ? scale_ : start_norm_) * aim_.gain(h_) *
+  return (measure_.displacement ? scale_ : start_norm_) * measure_.gain(h_) *
          response_.largest_values(times);
 }
 
 Vector<double> ProfileApproximation::inexactness(const Times &times) const {
-  Vector<double> sum = start_error_ * aim_.gain(h_) * response_.largest_values(times);
+  Vector<double> sum = start_error_ * measure_.gain(h_) * response_.largest_values(times);
   if (bound_)
-    sum += scale_ * (bound_->inexactness(times, aim_.negligible / scale_) +
-                     aim_.gain(h_) * problem_->rounding(motion(times, true)));
+    sum += scale_ * (bound_->inexactness(times, measure_.negligible / scale_) +
+                     measure_.gain(h_) * problem_->rounding(motion(times, true)));
   return sum;
 }
 

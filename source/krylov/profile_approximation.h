@@ -24,7 +24,7 @@ public:
   bool exhausted() const override { return basis_.exhausted(); }
   double solve_error() const override { return basis_.solve_error(); }
   void extend(double accuracy) override { basis_.extend(accuracy); }
-  void project(double earliest, double horizon, const Aim &aim) override;
+  void project(double earliest, double horizon, const ErrorMeasure &measure) override;
 
   Vector<double> truncation(const Times &times) const override;
   Vector<double> inexactness(const Times &times) const override;
@@ -56,7 +56,7 @@ private:
   Response response_;
   double start_norm_ = 0;
   double start_error_;
-  Aim aim_;
+  ErrorMeasure measure_;
   /// Absent while the dimension is 0.
   std::optional<ModalProblem> problem_;
   std::optional<ResponseSampler> sampler_;

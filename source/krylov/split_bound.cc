@@ -19,9 +19,10 @@ struct SplitBound::Moment {
   Vector<Complex> tail;
 };
 
-SplitBound::SplitBound(const RitzModes &modes, const ResponseSampler &sampler, const Aim &aim,
-                       double h, double extent, double earliest)
-    : modes_(modes), sampler_(sampler), aim_(aim), unit_(std::abs(h)), gain_(aim.gain(h, extent)),
+SplitBound::SplitBound(const RitzModes &modes, const ResponseSampler &sampler,
+                       const ErrorMeasure &measure, double h, double extent, double earliest)
+    : modes_(modes), sampler_(sampler), measure_(measure), unit_(std::abs(h)),
+      gain_(measure.gain(h, extent)),
       contour_(sample_contour(modes.eigenvalues, modes.structure, modes.real_problem,
                               sampler.transients().band(), earliest, sampler.horizon())),
       shapes_(modes.size(), sampler.tail_orders()), tail_shapes_(modes.size(), 0) {
@@ -29,8 +30,8 @@ SplitBound::SplitBound(const RitzModes &modes, const ResponseSampler &sampler, c
   residual_factors_ = 1.0 - (modes.resolvent_space ? 1.0 : 0.0) * z;
   own_weights_ = sampling_margin * residual_factors_.cwiseAbs();
   weights_ = gain_ * own_weights_;
-  if (aim.displacement) {
-    const double pole = pole_position * aim.lowest_frequency * unit_;
+  if (measure.displacement) {
+    const double pole = pole_position * measure.lowest_frequency * unit_;
     weights_ = (pole > 0 ? 1 + pole_position : 1) * unit_ * own_weights_.array() / (pole - z).abs();
   }
   if (modes.structure == Structure::self_adjoint)
@@ -51,7 +52,7 @@ SplitBound::SplitBound(const RitzModes &modes, const ResponseSampler &sampler, c
   const bool conserves =
       modes.structure == Structure::skew_adjoint && modes.skewed.size() == 0 && shapes_.cols() == 1;
   const double kept = modes.norms(1.0 - tail_shapes_.col(0).array())[0] / modes.amplitudes.norm();
-  if (conserves && !aim.keeps_tail && !aim.displacement && kept > 0.5)
+  if (conserves && !measure.keeps_tail && !measure.displacement && kept > 0.5)
     rescaling_ = 1 / kept;
 }
 
@@ -66,7 +67,7 @@ Matrix<Complex> SplitBound::tail(const Matrix<Complex> &shapes, const Times &tim
 }
 
 Matrix<Complex> SplitBound::left_out(const Times &times) const {
-  return tail(tail_shapes_.leftCols(aim_.keeps_tail ? 0 : tail_shapes_.cols()), times);
+  return tail(tail_shapes_.leftCols(measure_.keeps_tail ? 0 : tail_shapes_.cols()), times);
 }
 
 /// 1 / (z - λ) with a row for each point.
@@ -94,12 +95,12 @@ Vector<double> SplitBound::prices(const Matrix<double> &shares,
   Vector<double> sum = Vector<double>::Zero(shares.cols());
   for (Index k = 0; k < shapes_.cols(); ++k) {
     Vector<Complex> shape = shapes_.col(k);
-    if (aim_.displacement)
+    if (measure_.displacement)
       shape.array() *= inverses_.array();
     if (variation[k] > 0)
       sum += variation[k] * modes_.norms(shape.asDiagonal() * shares.cast<Complex>());
   }
-  return (aim_.displacement ? unit_ : gain_) * sum;
+  return (measure_.displacement ? unit_ : gain_) * sum;
 }
 
 std::vector<SplitBound::Moment> SplitBound::moments(const Times &times) const {
@@ -182,19 +183,19 @@ Vector<double> SplitBound::truncation(const Times &all_times) const {
   return in_batches(all_times, [&](const Times &times) {
     const std::vector<Moment> now = moments(times);
     Vector<Complex> at_zero;
-    if (aim_.displacement && aim_.lowest_frequency == 0) {
+    if (measure_.displacement && measure_.lowest_frequency == 0) {
       Matrix<Complex> slopes = sampler_.response().slopes(modes_.eigenvalues, times);
       for (Index j = 0; j < count(times); ++j)
         slopes.col(j) -= inverses_.cwiseProduct(now[j].tail);
       at_zero = slopes.transpose() * modes_.leading;
     }
     Vector<double> bounds =
-        suprema(modes_.leading, now, weights_, at_zero, aim_.displacement).transpose();
+        suprema(modes_.leading, now, weights_, at_zero, measure_.displacement).transpose();
     if (at_zero.size() > 0)
       bounds += gain_ * at_zero.cwiseAbs();
     for (Index j = 0; j < count(times) && tail_shapes_.cols() > 0; ++j) {
       bounds[j] += tail_prices_.dot(sampler_.transients().variation(times[j]).head(shapes_.cols()));
-      if (aim_.keeps_tail)
+      if (measure_.keeps_tail)
         bounds[j] += gain_ * modes_.norms(now[j].tail)[0];
       else if (rescaling_ > 1)
         bounds[j] += gain_ * (rescaling_ - 1) * modes_.norms(now[j].head)[0];
@@ -232,7 +233,7 @@ Vector<double> SplitBound::inexactness(const Times &all_times, double negligible
       bounds[j] += epsilon * ((modes_.skewed.size() > 0 ? phases.sum() : phases.norm()) +
                               2 * static_cast<double>(minor.cols() + 4) *
                                   (size + std::abs(sampler_.response().impulse)));
-      if (aim_.displacement && tail_shapes_.cols() > 0)
+      if (measure_.displacement && tail_shapes_.cols() > 0)
         bounds[j] += (minor.transpose() * inverses_.asDiagonal() * tail_shapes_)
                          .cwiseAbs()
                          .colwise()

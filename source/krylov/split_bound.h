@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/aim.h"
+#include "krylov/measure.h"
 #include "krylov/response_samples.h"
 #include "krylov/ritz_modes.h"
 
@@ -18,9 +18,9 @@ namespace resolvent {
 class SplitBound {
 public:
   /// For times from `earliest` to the sampler's horizon. Keeps references to the first two.
-  /// `extent` is that of Aim::gain.
-  SplitBound(const RitzModes &modes, const ResponseSampler &sampler, const Aim &aim, double h,
-             double extent, double earliest);
+  /// `extent` is that of ErrorMeasure::gain.
+  SplitBound(const RitzModes &modes, const ResponseSampler &sampler, const ErrorMeasure &measure,
+             double h, double extent, double earliest);
 
   /// What the approximation leaves out of f_t(λ_k), with a row for each mode and a column for each
   /// time: nothing, or the tail.
@@ -50,13 +50,13 @@ private:
 
   const RitzModes &modes_;
   const ResponseSampler &sampler_;
-  Aim aim_;
+  ErrorMeasure measure_;
   double unit_;
   double gain_;
   Contour contour_;
   /// c(z) at each point.
   Vector<Complex> residual_factors_;
-  /// What a residual of 1 at each point amounts to in the operator's norm, and in the aim's.
+  /// What a residual of 1 at each point amounts to in the operator's norm, and in the measure's.
   Vector<double> own_weights_;
   Vector<double> weights_;
   /// 1/λ, and λ^(-k) for each order of the transients; zero for modes too slow to be a tail.

@@ -27,7 +27,7 @@ Vector<double> SplitBound::choose_shares() const {
   Matrix<Complex> of_shares = samples.sums()(chosen, Eigen::all).eval() * shapes_.transpose();
   const Vector<Complex> transients = tail(shapes_, {time});
   for (Index k = 0; k < modes_.size(); ++k) {
-    const Complex extra = aim_.displacement ? inverses_[k] : 0;
+    const Complex extra = measure_.displacement ? inverses_[k] : 0;
     of_shares.col(k) = modes_.leading[k] * weights.array() *
                        (terms.col(k).array() * (of_shares.col(k).array() - transients[k]) +
                         extra * of_shares.col(k).array());
@@ -66,7 +66,7 @@ Vector<double> SplitBound::choose_shares() const {
                                       .maxCoeff()
                                       .cwiseSqrt()
                                       .transpose() +
-                                  (aim_.keeps_tail ? 2 : 1) * prices(shares, variation);
+                                  (measure_.keeps_tail ? 2 : 1) * prices(shares, variation);
     Index winner = 0;
     // A split that gains next to nothing is not worth a tail.
     if (bounds.minCoeff(&winner) < (best.isZero(0) ? 0.9 : 1) * least) {

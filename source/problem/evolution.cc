@@ -45,7 +45,8 @@ Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
             ? parent->op_
             : make_operator<Scalar>(equation_, lowered_pencil_ ? *lowered_pencil_ : space.pencil());
   try {
-    aim_ = parent != nullptr ? parent->aim_ : aim_for(*op_, strategy_.options.norm, end_);
+    measure_ = parent != nullptr ? parent->measure_
+                                 : error_measure_for(*op_, strategy_.options.norm, end_);
   } catch (const Failure &failure) {
     all.setting("Solver/Norm").fail(failure.what());
   }
@@ -259,7 +260,7 @@ Task<Scalar> Evolution<Scalar>::task() const {
   task.options = strategy_.options;
   task.planned_share = planned_share_;
   task.solve_accuracy = strategy_.solve_accuracy;
-  task.aim = aim_;
+  task.measure = measure_;
   task.output_norms = output_norms_;
   task.outputs = strategy_.outputs;
   task.samples = strategy_.samples;

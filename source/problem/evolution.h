@@ -65,7 +65,7 @@ public:
   void complete(Matrix<Scalar> &values, const Times &times,
                 const std::function<Vector<double>(const Vector<double> &)> &at_probes) const;
 
-  const Aim &aim() const { return aim_; }
+  const ErrorMeasure &measure() const { return measure_; }
   const Offset &offset() const { return offset_; }
   /// The progress's largest norm, but of the solution with its offset.
   double largest_whole_norm() const { return std::max(progress_.largest_norm, whole_norm_); }
@@ -115,7 +115,7 @@ private:
   std::shared_ptr<Pencil> lowered_pencil_;
   /// Shared with the runs that survey the norms.
   std::shared_ptr<Operator<Scalar>> op_;
-  Aim aim_;
+  ErrorMeasure measure_;
   OutputNorms output_norms_;
   std::optional<Sources> sources_;
   std::vector<std::string> notes_;

@@ -11,10 +11,10 @@ Vector<double> probe_functional(const Discretization &space, const Probes &probe
 }
 
 std::vector<double> probe_gains(Discretization &space, Equation equation, const Probes &probes,
-                                const Aim &aim) {
+                                const ErrorMeasure &measure) {
   const Index directions = space.directions();
   const Matrix<double> by_row = functional_gains(
-      space.pencil(), structure_of(equation), aim, probes.size() * directions,
+      space.pencil(), structure_of(equation), measure, probes.size() * directions,
       [&](Index k) { return probe_functional(space, probes, k / directions, k % directions); });
   std::vector<double> gains;
   for (Index probe = 0; probe < probes.size(); ++probe)

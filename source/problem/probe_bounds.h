@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/aim.h"
+#include "krylov/measure.h"
 #include "problem/probes.h"
 
 namespace resolvent {
@@ -11,6 +11,6 @@ Vector<double> probe_functional(const Discretization &space, const Probes &probe
 
 /// The functional_gains() of each of Probes::values without the stress. Collective.
 std::vector<double> probe_gains(Discretization &space, Equation equation, const Probes &probes,
-                                const Aim &aim);
+                                const ErrorMeasure &measure);
 
 } // namespace resolvent

@@ -92,27 +92,27 @@ TEST(SplitBound, HoldsInEveryNormAtEveryDimension) {
   for (unsigned seed = 0; seed < 132; ++seed) {
     Shaken shaken(seed);
     const auto approximation = shaken.approximation(seed / 2 % 2 == 0);
-    std::array<Aim, 4> aims;
-    for (Index k = 1; k < count(aims); ++k)
-      aims[k] = {k > 1, 1.5 * shaken.end,
-                 k == 3 ? shaken.op.norms().certain_lowest_frequency(2) : 0, 1, false};
+    std::array<ErrorMeasure, 4> measures;
+    for (Index k = 1; k < count(measures); ++k)
+      measures[k] = {k > 1, 1.5 * shaken.end,
+                     k == 3 ? shaken.op.norms().certain_lowest_frequency(2) : 0, 1, false};
     const Times times{0.37 * shaken.end / shaken.h, shaken.end / shaken.h};
     while (approximation->dimension() < 45 && !approximation->exhausted()) {
       approximation->extend(1e-14);
       if (approximation->dimension() % 11 != 1)
         continue;
-      for (const Aim &aim : aims) {
-        approximation->project(times.front(), times.back(), aim);
+      for (const ErrorMeasure &measure : measures) {
+        approximation->project(times.front(), times.back(), measure);
         const Vector<double> bounds =
             approximation->truncation(times) + approximation->inexactness(times);
         for (Index j = 0; j < count(times); ++j) {
           Vector<double> error = -shaken.exact(times[j] * shaken.h);
-          const double norm = shaken.size(error, aim.displacement);
+          const double norm = shaken.size(error, measure.displacement);
           approximation->add_to(times[j], error);
-          const double size = shaken.size(error, aim.displacement);
+          const double size = shaken.size(error, measure.displacement);
           ASSERT_LE(size, bounds[j] + 1e-10 * norm)
-              << "seed " << seed << ", dimension " << approximation->dimension() << ", aim "
-              << &aim - aims.data() << ", time " << j;
+              << "seed " << seed << ", dimension " << approximation->dimension() << ", measure "
+              << &measure - measures.data() << ", time " << j;
           if (size > 1e-8 * norm && size < 0.1 * norm)
             ratios.push_back(bounds[j] / size);
         }

@@ -6,7 +6,7 @@
 namespace resolvent {
 
 /// How the error of an approximation is measured, and what is expected of it.
-struct Aim {
+struct ErrorMeasure {
   /// The error is that of a wave's displacement in the norm of M, now and until `run_length` later.
   bool displacement = false;
   double run_length = 0;
