@@ -14,7 +14,7 @@ namespace {
 /// their errors; and the accuracy with which the basis starts again if that was too little.
 constexpr double first_accuracy = 1e-6;
 constexpr double finest_accuracy = 1e-15;
-/// The part of the allowance that inexact solves may take before a sharper argument is sought.
+/// The part of the error budget that inexact solves may take before a sharper argument is sought.
 constexpr double share_of_noise = 0.3;
 /// The small systems of a larger basis take seconds at each frequency.
 constexpr Index largest_basis = 2500;

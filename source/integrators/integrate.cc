@@ -46,7 +46,7 @@ typename Integrator<Scalar>::Start Integrator<Scalar>::weigh_methods(const Task<
   const double bases = std::max<double>(count(task.forcing), 1);
   const double setup = progress.h > 0 ? 0 : model.setup();
   const double affordable = std::max(of_series, part * little_work);
-  if (setup + bases * model.basis(telling_dimension) < StepPlan::stake * affordable)
+  if (setup + bases * model.basis(telling_dimension) < StepPlan::trial_work_fraction * affordable)
     return {{Method::resolvent, of_series < affordable ? "the problem is small"
                                                        : "it may well cost less than " + series},
             affordable};

@@ -15,7 +15,7 @@ struct MethodChoice {
 ///
 /// Method::automatic takes the cheaper of the two methods that have an error bound. The cost of the
 /// Chebyshev series is known beforehand. That of the resolvent method shows only as its basis
-/// grows, so it is tried unless trying is too dear, and hands over if its forecast turns out
+/// grows, so it is tried unless trying is too expensive, and hands over if its forecast turns out
 /// higher.
 template <typename Scalar>
 class Integrator {

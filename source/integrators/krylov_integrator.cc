@@ -20,21 +20,21 @@ Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y
     const auto [end, share, work] = options.step > 0
                                         ? Decades{step_end(begin, options.step, task.end)}
                                         : cut_into_decades(task, begin, task.end, begin - start);
-    Allowance allowance{task.planned_tolerance(), progress.carried_error, progress.largest_norm,
-                        begin, task.final_end};
-    allowance.output_norms = task.output_norms.is_empty() ? nullptr : &task.output_norms;
-    allowance.least_share = share;
+    ErrorBudget budget{task.planned_tolerance(), progress.carried_error, progress.largest_norm,
+                       begin, task.final_end};
+    budget.output_norms = task.output_norms.is_empty() ? nullptr : &task.output_norms;
+    budget.least_share = share;
     const double further_worth = std::max(end, worth + work * (task.end - worth));
     control.count_as(worth, further_worth);
-    const auto outcome = control.take(y, task.forcing, end, allowance);
+    const auto outcome = control.take(y, task.forcing, end, budget);
     if (!outcome.step)
-      return Ending::too_dear;
+      return Ending::too_expensive;
     const Assessment &assessment = outcome.assessment;
     worth = assessment.end < end ? std::max(worth, assessment.end) : further_worth;
     outcome.step->state(assessment.end, y);
     progress.largest_norm = outcome.reference_norm;
     progress.book(assessment.end, assessment.error_at_end, assessment.worst_error);
-    if (allowance.output_norms != nullptr)
+    if (budget.output_norms != nullptr)
       progress.largest_ratio = std::max(progress.largest_ratio, assessment.worst_ratio);
     if (task.measure.displacement && outcome.step->measure().lowest_frequency == 0)
       progress.horizon = task.final_end;

@@ -32,7 +32,7 @@ constexpr double accuracy_of_mass = 1e-4;
 constexpr double solves_of_decay = 30;
 /// Another norm than the operator's own weighs a solve's error up to so many times.
 constexpr double gain_of_other_norm = 1e3;
-/// The solves' part of the allowance from which they, and not the basis, hold a step back: once
+/// The solves' part of the error budget from which they, and not the basis, hold a step back: once
 /// the basis can grow no more, and before.
 constexpr double noisy = 0.5;
 constexpr double noisy_while_growing = 0.9;
@@ -90,11 +90,11 @@ StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, RunProgr
 
 template <typename Scalar>
 ShiftGoal StepControl<Scalar>::goal_for(In<Scalar> y, const Forcing<Scalar> &forcing, double end,
-                                        const Allowance &allowance) const {
-  const double begin = allowance.begin;
+                                        const ErrorBudget &budget) const {
+  const double begin = budget.begin;
   const double earliest = earliest_that_counts(task_, begin, end, begin - begin_);
-  const double norm = allowance.reference_norm;
-  const double tolerance = norm > 0 ? allowance.at_end(end) / norm : allowance.tolerance;
+  const double norm = budget.reference_norm;
+  const double tolerance = norm > 0 ? budget.at_end(end) / norm : budget.tolerance;
   ShiftGoal goal{task_.op.structure(), is_complex<Scalar>, end - begin, earliest,
                  std::clamp(tolerance, epsilon, 1.0)};
   goal.signal_frequency = typical_frequency(forcing, begin, end);
@@ -108,22 +108,23 @@ ShiftGoal StepControl<Scalar>::goal_for(In<Scalar> y, const Forcing<Scalar> &for
 template <typename Scalar>
 typename StepControl<Scalar>::Outcome
 StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double end,
-                          Allowance allowance, bool correction) {
+                          ErrorBudget budget, bool correction) {
   const Options &options = task_.options;
-  const double begin = allowance.begin;
+  const double begin = budget.begin;
   const double weight = (counted_.second - counted_.first) / (end - begin);
   if (!correction && begin + 1.01 * longest_step_ < end)
     end = begin + longest_step_;
-  const double of_steps = last_length_ > 0 ? last_work_ * (end - begin) / last_length_ : 0;
-  const double of_other = task_.affordable_work * weight * (end - begin) / (task_.end - begin_);
-  if (of_steps > of_other)
+  const double stepping_work = last_length_ > 0 ? last_work_ * (end - begin) / last_length_ : 0;
+  const double chebyshev_work =
+      task_.affordable_work * weight * (end - begin) / (task_.end - begin_);
+  if (stepping_work > chebyshev_work)
     return {};
   const bool automatic =
       options.shift == 0 && space_ == Space::resolvent && !correction && options.dimension == 0;
   Attempt attempt{begin, end,
-                  StepPlan(goal_for(y, forcing, end, allowance),
-                           WorkModel(task_.op, space_ == Space::polynomial, false), of_steps,
-                           of_other),
+                  StepPlan(goal_for(y, forcing, end, budget),
+                           WorkModel(task_.op, space_ == Space::polynomial, false), stepping_work,
+                           chebyshev_work),
                   correction, automatic && least_shift_ == 0 ? most_shift_changes : 0};
   if (in_steps_ || space_ == Space::polynomial)
     attempt.plan.settle_for_steps();
@@ -141,17 +142,17 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
         space_,      task_.direction * progress_.h, begin,
         attempt.end, accuracy(attempt.plan.goal()), on_profiles_};
     auto step = std::make_unique<KrylovStep<Scalar>>(task_.op, plan, y, forcing);
-    StepGrowth<Scalar> growth(task_, *step, allowance, measure_,
+    StepGrowth<Scalar> growth(task_, *step, budget, measure_,
                               !correction && (!forcing.empty() || task_.norm_may_rise()));
     const Verdict verdict = converge(growth, attempt);
     progress_.largest_dimension =
         std::max(progress_.largest_dimension, static_cast<int>(growth.largest_dimension()));
-    allowance.reference_norm = growth.allowance().reference_norm;
-    if (verdict == Verdict::too_dear)
+    budget.reference_norm = growth.budget().reference_norm;
+    if (verdict == Verdict::too_expensive)
       return {};
     if (verdict == Verdict::done) {
       step->shorten(attempt.assessment.end);
-      return {std::move(step), attempt.assessment, allowance.reference_norm};
+      return {std::move(step), attempt.assessment, budget.reference_norm};
     }
     attempt.plan.waste(growth.work() +
                        (plan.h != task_.direction * progress_.h ? growth.model().setup() : 0));
@@ -198,7 +199,7 @@ double StepControl<Scalar>::accuracy(const ShiftGoal &goal) const {
 }
 
 template <typename Scalar>
-Standing StepControl<Scalar>::standing(const StepGrowth<Scalar> &growth) const {
+BasisStatus StepControl<Scalar>::basis_status(const StepGrowth<Scalar> &growth) const {
   const Index parts = growth.live_parts();
   // The vectors of profiles take half the memory.
   const Index in_memory = (growth.step().bases() == Bases::profiles ? 2 : 1) * memory_dimension_;
@@ -229,13 +230,13 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(StepGrowth<S
   using Way = StepPlan::Way;
   const auto after_solve = [&] { return poll(growth, attempt); };
   const auto look_ahead = [&] {
-    attempt.forecast = attempt.plan.forecast(standing(growth));
+    attempt.forecast = attempt.plan.forecast(basis_status(growth));
     attempt.forecast_at = growth.work();
   };
   look_ahead();
   if (const Index fixed = task_.options.dimension; fixed > 0) {
     attempt.forecast.work =
-        standing(growth).parts * growth.model().basis(static_cast<double>(fixed));
+        basis_status(growth).parts * growth.model().basis(static_cast<double>(fixed));
     growth.grow_all_to(fixed, accuracy(attempt.plan.goal()), after_solve);
     attempt.assessment = growth.assess();
     return Verdict::done;
@@ -245,7 +246,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(StepGrowth<S
     const bool in_steps = attempt.forecast.way == Way::steps;
     const bool grown = growth.grow(accuracy(attempt.plan.goal()),
                                    in_steps ? std::min(longest_basis, limit_of_one) : limit_of_one,
-                                   static_cast<Index>(standing(growth).limit),
+                                   static_cast<Index>(basis_status(growth).limit),
                                    attempt.forecast.dimension, after_solve);
     attempt.assessment = growth.looks_converged() ? growth.assess() : Assessment{};
     if (attempt.assessment.acceptable)
@@ -264,7 +265,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(StepGrowth<S
     }
     look_ahead();
     if (attempt.forecast.way == Way::other_method && next_review > pilot_dimension)
-      return Verdict::too_dear;
+      return Verdict::too_expensive;
   }
 }
 
@@ -275,9 +276,10 @@ bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
   if (plan.goal().structure == Structure::self_adjoint)
     return false;
   const ObservedSpectrum seen =
-      observe_spectrum(growth.step(), measure_, growth.allowance().reference_norm);
+      observe_spectrum(growth.step(), measure_, growth.budget().reference_norm);
   plan.learn(seen.edge, seen.restarted);
-  if (attempt.shift_changes_left > 0 && plan.should_change_shift(standing(growth), seen.slowest)) {
+  if (attempt.shift_changes_left > 0 &&
+      plan.should_change_shift(basis_status(growth), seen.slowest)) {
     --attempt.shift_changes_left;
     progress_.h = 1 / plan.best_shift();
     return true;
@@ -290,7 +292,7 @@ bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
   }
   if (space_ == Space::polynomial)
     return false;
-  const double work = plan.forecast(standing(growth)).work;
+  const double work = plan.forecast(basis_status(growth)).work;
   const bool may_use_l2 = task_.op.norms().own_norm() == Norm::energy && !measure_.displacement;
   observer_.foresee(work,
                     find_remedies(growth.model(), plan.goal(), task_.options.tolerance, seen.edge,
@@ -301,7 +303,7 @@ bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
 /// Returns false if no step is within reach yet, and then leaves the growth as it was.
 template <typename Scalar>
 bool StepControl<Scalar>::cut_on_request(StepGrowth<Scalar> &growth, Attempt &attempt) {
-  const double reach = attempt.plan.reach(standing(growth));
+  const double reach = attempt.plan.reach(basis_status(growth));
   attempt.assessment = growth.cut_short(reach, 0.01 * reach);
   if (!attempt.assessment.acceptable) {
     honour_stop();
@@ -317,9 +319,9 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
                                                                      Attempt &attempt) {
   StepPlan &plan = attempt.plan;
   const bool oscillates = plan.goal().structure != Structure::self_adjoint;
-  const Standing now = standing(growth);
+  const BasisStatus now = basis_status(growth);
   if (plan.is_other_method_next(now))
-    return Verdict::too_dear;
+    return Verdict::too_expensive;
   if (oscillates && space_ == Space::resolvent)
     check_work(sure_part * attempt.forecast.solves, task_.options);
 
@@ -336,7 +338,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
                                         reach * (may_shed ? with_tail.shortest : any_length));
   if (may_shed && is_open())
     attempt.assessment = growth.shed_tail(without_tail * reach, share_of_tail);
-  const bool has_shed = attempt.assessment.acceptable && growth.allowance().for_tail > 0;
+  const bool has_shed = attempt.assessment.acceptable && growth.budget().for_tail > 0;
   if (may_shed && is_open())
     attempt.assessment = growth.cut_short(last_resort.first * reach,
                                           reach * (automatic ? last_resort.shortest : any_length));
@@ -347,7 +349,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
   in_steps_ = oscillates;
   if (automatic && oscillates && !attempt.correction) {
     const ObservedSpectrum seen =
-        observe_spectrum(growth.step(), measure_, growth.allowance().reference_norm);
+        observe_spectrum(growth.step(), measure_, growth.budget().reference_norm);
     plan.learn(seen.edge, seen.restarted);
     plan.settle_for_steps();
     // Once the tail is shed, the next step finds out for itself what is left.
@@ -406,7 +408,7 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrow
     on_profiles_ = false;
     return Verdict::again;
   }
-  // Folding amplifies rounding by a power of the step, and the allowance is linear in it.
+  // Folding amplifies rounding by a power of the step, and the error budget is linear in it.
   if (growth.step().folded_order() > 1 && !attempt.correction && noise_ratio < most_tightening &&
       shortenings_left_-- > 0) {
     longest_step_ = (attempt.end - attempt.begin) / 3;

@@ -9,7 +9,7 @@ namespace resolvent {
 
 /// Chooses the shift, the accuracy of the solves, the dimension and the length of Krylov steps.
 ///
-/// A step aims at the whole span and grows until its bound is within the allowance, unless its
+/// A step aims at the whole span and grows until its bound is within the error budget, unless its
 /// StepPlan finds a cheaper way. It then goes as far as its bases can, or gives up. It starts again
 /// only if its bases show that the shift is far off, or its bound that the solves were too rough.
 template <typename Scalar>
@@ -26,9 +26,9 @@ public:
   StepControl(const Task<Scalar> &task, Space space, RunProgress &progress,
               Observer<Scalar> &observer);
 
-  /// A step from y at allowance.begin towards `end`. A `correction` is a small addition to the
+  /// A step from y at budget.begin towards `end`. A `correction` is a small addition to the
   /// step before it: it keeps that step's shift, and its own norm means nothing. Collective.
-  Outcome take(In<Scalar> y, const Forcing<Scalar> &forcing, double end, Allowance allowance,
+  Outcome take(In<Scalar> y, const Forcing<Scalar> &forcing, double end, ErrorBudget budget,
                bool correction = false);
   /// Has the work of the next step count as that of these times: in the progress, and beside the
   /// other method.
@@ -38,13 +38,13 @@ public:
 
 private:
   struct Attempt;
-  enum class Verdict { done, again, too_dear };
+  enum class Verdict { done, again, too_expensive };
 
   ShiftGoal goal_for(In<Scalar> y, const Forcing<Scalar> &forcing, double end,
-                     const Allowance &allowance) const;
+                     const ErrorBudget &budget) const;
   void prepare_shift(In<Scalar> y, StepPlan &plan);
   double accuracy(const ShiftGoal &goal) const;
-  Standing standing(const StepGrowth<Scalar> &growth) const;
+  BasisStatus basis_status(const StepGrowth<Scalar> &growth) const;
   Verdict converge(StepGrowth<Scalar> &growth, Attempt &attempt);
   bool poll(const StepGrowth<Scalar> &growth, const Attempt &attempt);
   bool review(StepGrowth<Scalar> &growth, Attempt &attempt);

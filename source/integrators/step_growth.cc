@@ -13,7 +13,7 @@ constexpr Index watched_times = 4;
 // Set by trial on the slit wave and on benchmarks/everyday. They change the cost of a run, and
 // never its bound.
 
-/// Parts of the allowance: what a bound may pass over, and what a basis need not grow for.
+/// Parts of the error budget: what a bound may pass over, and what a basis need not grow for.
 constexpr double negligible_part = 0.03;
 constexpr double settled_part = 1e-3;
 /// A basis is far from its goal if its bound is so many times too high, or if it is expected to
@@ -29,8 +29,8 @@ constexpr Pace near_pace{0.05, 16};
 constexpr Pace far_pace{0.2, 6};
 constexpr Pace very_far_pace{0.2, 3};
 /// The limits of a batch where one projection costs more than all the solves so far.
-constexpr double least_dear_batch = 0.15;
-constexpr double most_dear_batch = 0.5;
+constexpr double least_expensive_batch = 0.15;
+constexpr double most_expensive_batch = 0.5;
 /// A late vector's solve is rougher by this part of the norm over the bound, up to an accuracy.
 constexpr double relaxation = 0.3;
 constexpr double roughest_solve = 1e-3;
@@ -45,10 +45,9 @@ constexpr int scattering = 29;
 
 template <typename Scalar>
 StepGrowth<Scalar>::StepGrowth(const Task<Scalar> &task, KrylovStep<Scalar> &step,
-                               const Allowance &allowance, const ErrorMeasure &measure,
+                               const ErrorBudget &budget, const ErrorMeasure &measure,
                                bool norm_may_rise)
-    : task_(task), step_(step), allowance_(allowance), measure_(measure),
-      norm_may_rise_(norm_may_rise),
+    : task_(task), step_(step), budget_(budget), measure_(measure), norm_may_rise_(norm_may_rise),
       model_(task.op, step.plan().space == Space::polynomial, step.bases() == Bases::profiles) {
   target(step.end(), watched_times);
 }
@@ -95,7 +94,7 @@ double StepGrowth<Scalar>::work() const {
 
 template <typename Scalar>
 void StepGrowth<Scalar>::target(double end, Index watched) {
-  outputs_ = merged_times(task_.outputs, {}, allowance_.begin, end);
+  outputs_ = merged_times(task_.outputs, {}, budget_.begin, end);
   watched_ = watched > 1 ? thinned(outputs_, watched) : Times{end};
   truncation_.resize(count(watched_), count(step_.parts()));
   for (Index part = 0; part < truncation_.cols(); ++part)
@@ -105,13 +104,13 @@ void StepGrowth<Scalar>::target(double end, Index watched) {
 template <typename Scalar>
 void StepGrowth<Scalar>::target_whole_step(const ErrorMeasure &measure) {
   measure_ = measure;
-  allowance_.for_tail = 0;
+  budget_.for_tail = 0;
   target(step_.end(), watched_times);
 }
 
 template <typename Scalar>
 void StepGrowth<Scalar>::update(Index part) {
-  measure_.negligible = negligible_part * allowance_.at_end(outputs_.back());
+  measure_.negligible = negligible_part * budget_.at_end(outputs_.back());
   step_.project(part, outputs_.front(), outputs_.back(), measure_);
   truncation_.col(part) = step_.parts()[part]->truncation(step_.local(watched_));
 }
@@ -121,7 +120,7 @@ template <typename Scalar>
 void StepGrowth<Scalar>::update_reference_norm() {
   if (!norm_may_rise_)
     return;
-  const double begin = allowance_.begin;
+  const double begin = budget_.begin;
   const double end = outputs_.back();
   Times times = times_to_inspect(step_, step_.local({end})[0]);
   for (double &time : times)
@@ -151,21 +150,21 @@ void StepGrowth<Scalar>::update_reference_norm() {
   }
   const double error_at_end = truncation_.bottomRows(1).sum();
   for (const auto &[time, norm] : norms) {
-    // With a long signal the bound at a new time is dear, and scattered times are mostly new.
+    // With a long signal the bound at a new time is expensive, and scattered times are mostly new.
     const bool is_promising =
         !measure_.displacement || (time == peak_time_ && error_at_end < far_excess * norm);
-    if (!is_promising || !(norm > 1.001 * allowance_.reference_norm))
+    if (!is_promising || !(norm > 1.001 * budget_.reference_norm))
       continue;
-    // The margin covers the inexactness, which is too dear to evaluate here.
+    // The margin covers the inexactness, which is too expensive to evaluate here.
     const double error = time == end ? error_at_end : step_.truncation({time})[0];
     if (error < 0.5 * norm)
-      allowance_.reference_norm = std::max(allowance_.reference_norm, norm - error);
+      budget_.reference_norm = std::max(budget_.reference_norm, norm - error);
   }
 }
 
 template <typename Scalar>
 double StepGrowth<Scalar>::allowed(double time) const {
-  return time >= outputs_.back() ? allowance_.at_end(time) : allowance_.at_output(time);
+  return time >= outputs_.back() ? budget_.at_end(time) : budget_.at_output(time);
 }
 
 /// A batch of b solves overshoots the goal by b/2 on average. That is balanced against the
@@ -181,7 +180,7 @@ Index StepGrowth<Scalar>::batch_size(Index part, double expected) const {
   const Pace pace = !far ? near_pace : ahead > 1 ? very_far_pace : far_pace;
   const double left = n * pace.left;
   if (in_solves > n && n > longest_basis)
-    return static_cast<Index>(n * std::clamp(ahead, least_dear_batch, most_dear_batch));
+    return static_cast<Index>(n * std::clamp(ahead, least_expensive_batch, most_expensive_batch));
   const double longest = n / pace.batches_to_double;
   return 1 + static_cast<Index>(std::min(std::sqrt(2 * left * in_solves), longest));
 }
@@ -221,7 +220,7 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
     return false;
   // Late vectors enter the solution with small weights, so their solves can be rougher.
   if (task_.op.structure() != Structure::dissipative && part.dimension() > 0)
-    accuracy *= std::clamp(relaxation * allowance_.reference(allowance_.begin) /
+    accuracy *= std::clamp(relaxation * budget_.reference(budget_.begin) /
                                (truncation_.col(worst).maxCoeff() + 1e-300),
                            1.0, std::max(roughest_solve / accuracy, 1.0));
   for (Index k = 0; k < batch && !part.exhausted(); ++k) {
@@ -231,7 +230,7 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
   }
   update(worst);
   update_reference_norm();
-  if (const double norm = allowance_.reference_norm; norm > 0)
+  if (const double norm = budget_.reference_norm; norm > 0)
     convergence_.note(static_cast<double>(dimension()),
                       urgency.cwiseProduct(truncation_.rowwise().sum()).maxCoeff() / norm,
                       allowed(outputs_.back()) / norm);
@@ -255,8 +254,7 @@ void StepGrowth<Scalar>::grow_all_to(Index dimension, double accuracy,
 template <typename Scalar>
 bool StepGrowth<Scalar>::looks_converged() const {
   for (Index k = 0; k < count(watched_); ++k)
-    if (truncation_.row(k).sum() >
-        std::max(allowed(watched_[k]), 1e-11 * allowance_.reference_norm))
+    if (truncation_.row(k).sum() > std::max(allowed(watched_[k]), 1e-11 * budget_.reference_norm))
       return false;
   return true;
 }
@@ -280,8 +278,8 @@ Assessment StepGrowth<Scalar>::assess() {
   double worst_miss = 0;
   for (Index k = 0; k <= last; ++k) {
     const double time = outputs_[k];
-    if (const double whole = allowance_.carried_error + errors[k]; whole > 0)
-      result.worst_ratio = std::max(result.worst_ratio, whole / allowance_.reference(time));
+    if (const double whole = budget_.carried_error + errors[k]; whole > 0)
+      result.worst_ratio = std::max(result.worst_ratio, whole / budget_.reference(time));
     if (errors[k] <= allowed(time))
       continue;
     result.acceptable = false;
@@ -294,7 +292,7 @@ Assessment StepGrowth<Scalar>::assess() {
     }
   }
   if (worst_miss > 0 && !std::binary_search(watched_.begin(), watched_.end(), missed)) {
-    watched_ = merged_times(watched_, {missed}, allowance_.begin, outputs_.back());
+    watched_ = merged_times(watched_, {missed}, budget_.begin, outputs_.back());
     truncation_.resize(count(watched_), Eigen::NoChange);
     for (Index part = 0; part < truncation_.cols(); ++part)
       truncation_.col(part) = step_.parts()[part]->truncation(step_.local(watched_));
@@ -304,15 +302,15 @@ Assessment StepGrowth<Scalar>::assess() {
 
 template <typename Scalar>
 Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest) {
-  const double begin = allowance_.begin;
+  const double begin = budget_.begin;
   const double whole = step_.end() - begin;
   measure_.keeps_tail = false;
-  allowance_.for_tail = 0;
+  budget_.for_tail = 0;
   const auto is_within_reach = [&](double length) {
     target(begin + length, 1);
     update_reference_norm();
     return truncation_.sum() <=
-           0.9 * std::max(allowed(outputs_.back()), 1e-13 * allowance_.reference_norm);
+           0.9 * std::max(allowed(outputs_.back()), 1e-13 * budget_.reference_norm);
   };
   double reached = 0;
   double missed = whole;
@@ -341,8 +339,8 @@ Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest) {
 template <typename Scalar>
 Assessment StepGrowth<Scalar>::shed_tail(double length, double share) {
   measure_.keeps_tail = false;
-  allowance_.for_tail = share;
-  target(allowance_.begin + length, 1);
+  budget_.for_tail = share;
+  target(budget_.begin + length, 1);
   update_reference_norm();
   return assess();
 }

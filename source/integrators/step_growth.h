@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/allowance.h"
+#include "integrators/error_budget.h"
 #include "integrators/krylov_step.h"
 #include "integrators/work_model.h"
 
@@ -22,11 +22,11 @@ struct Assessment {
 template <typename Scalar>
 class StepGrowth {
 public:
-  StepGrowth(const Task<Scalar> &task, KrylovStep<Scalar> &step, const Allowance &allowance,
+  StepGrowth(const Task<Scalar> &task, KrylovStep<Scalar> &step, const ErrorBudget &budget,
              const ErrorMeasure &measure, bool norm_may_rise);
 
   const KrylovStep<Scalar> &step() const { return step_; }
-  const Allowance &allowance() const { return allowance_; }
+  const ErrorBudget &budget() const { return budget_; }
   const WorkModel &model() const { return model_; }
   Index dimension() const;
   Index largest_dimension() const;
@@ -66,7 +66,7 @@ private:
 
   const Task<Scalar> &task_;
   KrylovStep<Scalar> &step_;
-  Allowance allowance_;
+  ErrorBudget budget_;
   ErrorMeasure measure_;
   bool norm_may_rise_;
   WorkModel model_;

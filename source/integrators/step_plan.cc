@@ -34,12 +34,12 @@ double StepPlan::best_shift() const {
   return in_steps_ ? goal_.for_waves(band_of_steps_) : goal_.for_one_basis(band_);
 }
 
-double StepPlan::reach(const Standing &standing) const {
-  const double whole = goal_.dimensions(standing.shift, std::max(band_, 0.5 * standing.shift));
-  return goal_.span * std::min(standing.dimension / standing.parts / whole, 1.0);
+double StepPlan::reach(const BasisStatus &now) const {
+  const double whole = goal_.dimensions(now.shift, std::max(band_, 0.5 * now.shift));
+  return goal_.span * std::min(now.dimension / now.parts / whole, 1.0);
 }
 
-double StepPlan::solves_in_steps(const Standing &now) const {
+double StepPlan::solves_in_steps(const BasisStatus &now) const {
   ShiftGoal of_states = goal_;
   of_states.on_profiles = false;
   const double shift = in_steps_ ? now.shift : of_states.for_waves(band_of_steps_);
@@ -48,41 +48,44 @@ double StepPlan::solves_in_steps(const Standing &now) const {
   return std::max(bases * of_states.dimensions(shift, band_of_steps_), now.dimension);
 }
 
-double StepPlan::work_in_steps(const Standing &now) const {
+double StepPlan::work_in_steps(const BasisStatus &now) const {
   if (goal_.structure == Structure::self_adjoint)
     return infinity;
-  if (of_steps_ > 0)
-    return std::max(of_steps_ - now.work, 0.1 * of_steps_);
+  if (stepping_work_ > 0)
+    return std::max(stepping_work_ - now.work, 0.1 * stepping_work_);
   const double left = std::max(1 - reach(now) / goal_.span, 0.5);
-  return of_states_.setup() + left * of_states_.steps(solves_in_steps(now));
+  return state_model_.setup() + left * state_model_.steps(solves_in_steps(now));
 }
 
-StepPlan::Forecast StepPlan::forecast(const Standing &now) const {
+StepPlan::Forecast StepPlan::forecast(const BasisStatus &now) const {
   const double in_full_band = now.parts * goal_.dimensions(now.shift, band_);
   double needed = std::min(now.trend, now.parts * now.model.space_dimension());
   if (now.dimension < outgrown * in_full_band)
     needed = std::min(needed, in_full_band);
   needed = std::max(needed, least_growth * now.dimension + 1);
-  const double of_basis =
+  const double basis_work =
       needed > now.limit ? infinity : now.parts * now.model.basis(needed / now.parts) - now.work;
 
-  const double of_steps = work_in_steps(now);
-  const double next_best = std::min(of_steps, of_other_);
+  const double stepping_work = work_in_steps(now);
+  const double next_best = std::min(stepping_work, chebyshev_work_);
   const double spent = wasted_ + now.work;
   // A goal that keeps receding is given up at half the other method's cost. Had it been reached,
   // the run would have taken 0.8 of that or more, so either way the loss is below a factor of 2.
-  const bool recedes = spent > 0.5 * of_other_ && of_basis > stake * of_other_;
+  const bool recedes =
+      spent > 0.5 * chebyshev_work_ && basis_work > trial_work_fraction * chebyshev_work_;
   // Each dimension adds the rounding of its phases, and so one basis may be too long for the span.
   const bool rounds_off = now.dimension > longest_basis * now.parts &&
                           epsilon * goal_.span * now.shift * now.dimension > goal_.tolerance;
-  const bool stays = !rounds_off && ((of_basis <= next_best && !recedes) ||
-                                     (!in_steps_ && spent < stake * next_best));
-  const Way way = stays ? Way::one_basis : of_other_ < of_steps ? Way::other_method : Way::steps;
-  return {way, in_steps_ ? next_best : std::min(of_basis, next_best), needed,
-          of_basis <= of_steps ? needed - now.dimension : solves_in_steps(now)};
+  const bool stays = !rounds_off && ((basis_work <= next_best && !recedes) ||
+                                     (!in_steps_ && spent < trial_work_fraction * next_best));
+  const Way way = stays                             ? Way::one_basis
+                  : chebyshev_work_ < stepping_work ? Way::other_method
+                                                    : Way::steps;
+  return {way, in_steps_ ? next_best : std::min(basis_work, next_best), needed,
+          basis_work <= stepping_work ? needed - now.dimension : solves_in_steps(now)};
 }
 
-bool StepPlan::should_change_shift(const Standing &now, double slowest) const {
+bool StepPlan::should_change_shift(const BasisStatus &now, double slowest) const {
   const double best = best_shift();
   const double ratio = best / now.shift;
   const double lost = now.model.setup() + now.work;

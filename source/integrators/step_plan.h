@@ -5,8 +5,8 @@
 
 namespace resolvent {
 
-/// How far the bases of a step have come.
-struct Standing {
+/// Tells how far the bases of a step have come.
+struct BasisStatus {
   const WorkModel &model;
   double shift;
   double parts;
@@ -23,9 +23,9 @@ struct Standing {
 /// that it has, in many steps, or by another method.
 class StepPlan {
 public:
-  /// A band of few modes shows only when the bound suddenly falls. So much of what the next best
-  /// way would cost is staked on that.
-  static constexpr double stake = 0.3;
+  /// The data may have few modes, which shows only when the bound suddenly falls. So one basis is
+  /// tried first, for up to this part of the cost of the alternative.
+  static constexpr double trial_work_fraction = 0.3;
 
   enum class Way { one_basis, steps, other_method };
 
@@ -39,9 +39,11 @@ public:
     double solves;
   };
 
-  /// `of_steps` is the work of the span at the pace of earlier steps, or 0 if there were none.
-  StepPlan(const ShiftGoal &goal, const WorkModel &of_states, double of_steps, double of_other)
-      : goal_(goal), of_states_(of_states), of_steps_(of_steps), of_other_(of_other) {}
+  /// `stepping_work` is the work of the span at the pace of earlier steps, or 0 if there were none.
+  StepPlan(const ShiftGoal &goal, const WorkModel &state_model, double stepping_work,
+           double chebyshev_work)
+      : goal_(goal), state_model_(state_model), stepping_work_(stepping_work),
+        chebyshev_work_(chebyshev_work) {}
 
   const ShiftGoal &goal() const { return goal_; }
   /// From now on the shift is for many steps.
@@ -55,21 +57,23 @@ public:
 
   double best_shift() const;
   /// The time that bases can follow in a full band.
-  double reach(const Standing &standing) const;
-  Forecast forecast(const Standing &standing) const;
+  double reach(const BasisStatus &now) const;
+  Forecast forecast(const BasisStatus &now) const;
   /// Whether the other method is the way to go once the bases can grow no more.
-  bool is_other_method_next(const Standing &now) const { return of_other_ < work_in_steps(now); }
+  bool is_other_method_next(const BasisStatus &now) const {
+    return chebyshev_work_ < work_in_steps(now);
+  }
   /// Whether it pays to start again with best_shift(). `slowest` is that of ObservedSpectrum.
-  bool should_change_shift(const Standing &standing, double slowest) const;
+  bool should_change_shift(const BasisStatus &now, double slowest) const;
 
 private:
-  double solves_in_steps(const Standing &now) const;
-  double work_in_steps(const Standing &now) const;
+  double solves_in_steps(const BasisStatus &now) const;
+  double work_in_steps(const BasisStatus &now) const;
 
   ShiftGoal goal_;
-  WorkModel of_states_;
-  double of_steps_;
-  double of_other_;
+  WorkModel state_model_;
+  double stepping_work_;
+  double chebyshev_work_;
   bool in_steps_ = false;
   double band_ = 0;
   double band_of_steps_ = 0;

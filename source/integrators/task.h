@@ -64,7 +64,7 @@ struct RunProgress {
 };
 
 /// An integrator stops short of the end if it would exceed Task::affordable_work.
-enum class Ending { done, too_dear };
+enum class Ending { done, too_expensive };
 
 enum class Request { proceed, finish_step, stop };
 

@@ -38,7 +38,7 @@ private:
 };
 
 /// Samples a response for one horizon. What lies in its band is kept from contour to contour,
-/// since a long signal is dear to evaluate there.
+/// since a long signal is expensive to evaluate there.
 class ResponseSampler {
 public:
   ResponseSampler(const Response &response, double horizon)

@@ -207,16 +207,16 @@ Vector<double> SplitBound::truncation(const Times &all_times) const {
 Vector<double> SplitBound::inexactness(const Times &all_times, double negligible) const {
   // So many products of a point, a mode and a row take a few milliseconds, and a few seconds.
   constexpr double cheap = 3e6;
-  constexpr double dearest = 3e9;
+  constexpr double most_products = 3e9;
   constexpr Index rows_at_once = 64;
   const Matrix<Complex> &minor = modes_.minor;
   return in_batches(all_times, [&](const Times &times) {
     const std::vector<Moment> now = moments(times);
     Vector<double> bounds = Vector<double>::Constant(count(times), infinity);
     const auto products = static_cast<double>(minor.size() * weights_.size());
-    if (products > (negligible > 0 ? cheap : dearest))
+    if (products > (negligible > 0 ? cheap : most_products))
       bounds = suprema_by_mode(now).transpose() * minor.cwiseAbs().rowwise().sum();
-    if (products <= dearest && !(gain_ * bounds.maxCoeff() <= negligible)) {
+    if (products <= most_products && !(gain_ * bounds.maxCoeff() <= negligible)) {
       bounds.setZero();
       for (Index first = 0; first < minor.cols(); first += rows_at_once)
         bounds += suprema(minor.middleCols(first, std::min(rows_at_once, minor.cols() - first)),

@@ -85,7 +85,7 @@ public:
       renew_tangent();
     thin_basis();
     while (true) {
-      if (dear_attempts_ >= 2)
+      if (expensive_attempts_ >= 2)
         throw NoLastingBasis{length_without_basis_};
       check_length(length_, setting_.span, system_);
       const double wanted = std::min(length_, resolvable(longest));
@@ -193,7 +193,7 @@ private:
     const long size = basis_.total_size();
     keeps_all_ = keeps_all_ || (size <= small_space && 5 * step.solves() > size);
     if (!setting_.may_resign || size <= small_space || step.solves() < solves_without_basis) {
-      dear_attempts_ = 0;
+      expensive_attempts_ = 0;
       return;
     }
     // The larger a mode, the less it may turn in a step of Radau's method.
@@ -205,7 +205,8 @@ private:
     const double cost = static_cast<double>(step.solves()) *
                         (1 + n / vectors_in_solve + n * n / (4 * static_cast<double>(size)));
     const double reach = step.is_resolved() ? length : after_failure * length;
-    dear_attempts_ = cost > 2 * solves_without_basis * rate * reach ? dear_attempts_ + 1 : 0;
+    expensive_attempts_ =
+        cost > 2 * solves_without_basis * rate * reach ? expensive_attempts_ + 1 : 0;
     length_without_basis_ = 1 / rate;
   }
 
@@ -316,7 +317,7 @@ private:
   int extra_iterations_ = 0;
   bool keeps_all_ = false;
   /// In a row, that would have been cheaper without a basis.
-  int dear_attempts_ = 0;
+  int expensive_attempts_ = 0;
   double length_without_basis_ = 0;
 };
 

@@ -222,7 +222,7 @@ bool SparsePencil::mass_dominates(const Vector<double> &diagonal, const Weights 
              (diagonal.array() > ratio * weights.mass * mass_diagonal_.array()).any());
 }
 
-/// Without MPI there is no AMG to take the place of a factor that is too dear.
+/// Without MPI there is no AMG to take the place of a factor that is too expensive.
 bool SparsePencil::jacobi_beats_factor(const Weights &weights) {
   if (mpi_is_running() || choice_.solver != LinearSolver::automatic || total_size_ < 2000 ||
       !(weights.mass > 0) || weights.damping != 0)

@@ -10,7 +10,7 @@ namespace resolvent {
 /// ConsecutiveRows. They are ascending, and the same on all ranks.
 using Interface = std::vector<int>;
 
-/// Nothing if a dense matrix on it would be too dear. Collective.
+/// Nothing if a dense matrix on it would be too expensive. Collective.
 std::optional<Interface> find_narrow_interface(const SparseMatrix &matrix);
 
 /// Cholesky's method on a few ranks. Each eliminates its inner unknowns with CHOLMOD, and all solve

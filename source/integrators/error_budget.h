@@ -5,7 +5,7 @@
 namespace resolvent {
 
 /// The error that a step from `begin` may add.
-struct Allowance {
+struct ErrorBudget {
   double tolerance;
   double carried_error;
   /// The largest norm so far. The step's own solution may raise it.
