@@ -96,7 +96,8 @@ void Integrator<Scalar>::advance(Task<Scalar> task, Vector<Scalar> &y, RunProgre
   task.affordable_work = start.of_series;
   task.start_frequencies = start.frequencies;
   const long solves = task.op.counts().solves;
-  const Space space = method == Method::resolvent ? Space::resolvent : Space::polynomial;
+  const KrylovSpace space =
+      method == Method::resolvent ? KrylovSpace::resolvent : KrylovSpace::polynomial;
   if (integrate_krylov(task, space, y, progress, observer) == Ending::done)
     return;
   announce({Method::chebyshev, "after " + std::to_string(task.op.counts().solves - solves) +

@@ -6,7 +6,7 @@
 namespace resolvent {
 
 template <typename Scalar>
-Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y,
+Ending integrate_krylov(const Task<Scalar> &task, KrylovSpace space, Vector<Scalar> &y,
                         RunProgress &progress, Observer<Scalar> &observer) {
   const Options &options = task.options;
   note_initial_norm(task, y, progress);
@@ -49,9 +49,9 @@ Ending integrate_krylov(const Task<Scalar> &task, Space space, Vector<Scalar> &y
   return Ending::done;
 }
 
-template Ending integrate_krylov(const Task<double> &, Space, Vector<double> &, RunProgress &,
+template Ending integrate_krylov(const Task<double> &, KrylovSpace, Vector<double> &, RunProgress &,
                                  Observer<double> &);
-template Ending integrate_krylov(const Task<Complex> &, Space, Vector<Complex> &, RunProgress &,
-                                 Observer<Complex> &);
+template Ending integrate_krylov(const Task<Complex> &, KrylovSpace, Vector<Complex> &,
+                                 RunProgress &, Observer<Complex> &);
 
 } // namespace resolvent

@@ -22,7 +22,7 @@ KrylovStep<Scalar>::KrylovStep(Operator<Scalar> &op, const Plan &plan, In<Scalar
     term.amplitude = term.amplitude.combined(unit, 0, term.amplitude);
     if (term.amplitude.is_zero())
       continue;
-    if (term.folded && plan.space == Space::resolvent)
+    if (term.folded && plan.space == KrylovSpace::resolvent)
       folded.push_back(term);
     else
       add_load(term, start);
@@ -60,7 +60,7 @@ void KrylovStep<Scalar>::add_load(const ForcingTerm<Scalar> &term,
   }
   const Vector<Scalar> zero = Vector<Scalar>::Zero(op_.size());
   Vector<Scalar> w(op_.size());
-  const bool filtered = plan_.space == Space::resolvent;
+  const bool filtered = plan_.space == KrylovSpace::resolvent;
   const double error = filtered ? op_.solve(plan_.h, zero, load.weighted, plan_.accuracy, w)
                                 : op_.stepping().apply(zero, &load.weighted, plan_.accuracy, w);
   Response response{0, term.amplitude, filtered};

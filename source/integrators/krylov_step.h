@@ -15,7 +15,7 @@ template <typename Scalar>
 class KrylovStep : public Trajectory<Scalar> {
 public:
   struct Plan {
-    Space space;
+    KrylovSpace space;
     /// Negative to run backwards.
     double h;
     double begin;

@@ -70,7 +70,7 @@ struct StepControl<Scalar>::Attempt {
 };
 
 template <typename Scalar>
-StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, RunProgress &progress,
+StepControl<Scalar>::StepControl(const Task<Scalar> &task, KrylovSpace space, RunProgress &progress,
                                  Observer<Scalar> &observer)
     : task_(task), space_(space), progress_(progress), observer_(observer), measure_(task.measure),
       begin_(progress.time) {
@@ -84,7 +84,7 @@ StepControl<Scalar>::StepControl(const Task<Scalar> &task, Space space, RunProgr
                                           std::to_string(static_cast<long>(vectors)) +
                                           " basis vectors; raise it or use more ranks");
   // A fixed dimension asks for the paper's space.
-  on_profiles_ = space == Space::resolvent && task.op.as_second_order() != nullptr &&
+  on_profiles_ = space == KrylovSpace::resolvent && task.op.as_second_order() != nullptr &&
                  task.options.dimension == 0;
 }
 
@@ -119,14 +119,14 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
       task_.affordable_work * weight * (end - begin) / (task_.end - begin_);
   if (stepping_work > chebyshev_work)
     return {};
-  const bool automatic =
-      options.shift == 0 && space_ == Space::resolvent && !correction && options.dimension == 0;
+  const bool automatic = options.shift == 0 && space_ == KrylovSpace::resolvent && !correction &&
+                         options.dimension == 0;
   Attempt attempt{begin, end,
                   StepPlan(goal_for(y, forcing, end, budget),
-                           WorkModel(task_.op, space_ == Space::polynomial, false), stepping_work,
-                           chebyshev_work),
+                           WorkModel(task_.op, space_ == KrylovSpace::polynomial, false),
+                           stepping_work, chebyshev_work),
                   correction, automatic && least_shift_ == 0 ? most_shift_changes : 0};
-  if (in_steps_ || space_ == Space::polynomial)
+  if (in_steps_ || space_ == KrylovSpace::polynomial)
     attempt.plan.settle_for_steps();
   if (!correction)
     prepare_shift(y, attempt.plan);
@@ -142,20 +142,20 @@ StepControl<Scalar>::take(In<Scalar> y, const Forcing<Scalar> &forcing, double e
         space_,      task_.direction * progress_.h, begin,
         attempt.end, accuracy(attempt.plan.goal()), on_profiles_};
     auto step = std::make_unique<KrylovStep<Scalar>>(task_.op, plan, y, forcing);
-    StepGrowth<Scalar> growth(task_, *step, budget, measure_,
-                              !correction && (!forcing.empty() || task_.norm_may_rise()));
-    const Verdict verdict = converge(growth, attempt);
+    BasisBuilder<Scalar> builder(task_, *step, budget, measure_,
+                                 !correction && (!forcing.empty() || task_.norm_may_rise()));
+    const Verdict verdict = converge(builder, attempt);
     progress_.largest_dimension =
-        std::max(progress_.largest_dimension, static_cast<int>(growth.largest_dimension()));
-    budget.reference_norm = growth.budget().reference_norm;
+        std::max(progress_.largest_dimension, static_cast<int>(builder.largest_dimension()));
+    budget.reference_norm = builder.budget().reference_norm;
     if (verdict == Verdict::too_expensive)
       return {};
     if (verdict == Verdict::done) {
       step->shorten(attempt.assessment.end);
       return {std::move(step), attempt.assessment, budget.reference_norm};
     }
-    attempt.plan.waste(growth.work() +
-                       (plan.h != task_.direction * progress_.h ? growth.model().setup() : 0));
+    attempt.plan.waste(builder.work() +
+                       (plan.h != task_.direction * progress_.h ? builder.model().setup() : 0));
   }
 }
 
@@ -163,7 +163,7 @@ template <typename Scalar>
 void StepControl<Scalar>::prepare_shift(In<Scalar> y, StepPlan &plan) {
   const Options &options = task_.options;
   const ShiftGoal &goal = plan.goal();
-  if (space_ == Space::polynomial) {
+  if (space_ == KrylovSpace::polynomial) {
     progress_.h = goal.span;
   } else if (options.shift > 0) {
     progress_.h = (options.step > 0 ? options.step : task_.final_end) / options.shift;
@@ -188,7 +188,7 @@ double StepControl<Scalar>::accuracy(const ShiftGoal &goal) const {
     return task_.solve_accuracy;
   const double tolerance = strictness_ * goal.tolerance *
                            (is_own_norm(task_.op, task_.options.norm) ? 1 : 1 / gain_of_other_norm);
-  if (space_ == Space::polynomial)
+  if (space_ == KrylovSpace::polynomial)
     return std::max(accuracy_of_mass * tolerance * progress_.h / goal.span, finest_accuracy);
   if (goal.structure == Structure::self_adjoint)
     return std::max(tolerance / solves_of_decay, finest_accuracy);
@@ -199,68 +199,68 @@ double StepControl<Scalar>::accuracy(const ShiftGoal &goal) const {
 }
 
 template <typename Scalar>
-BasisStatus StepControl<Scalar>::basis_status(const StepGrowth<Scalar> &growth) const {
-  const Index parts = growth.live_parts();
+BasisStatus StepControl<Scalar>::basis_status(const BasisBuilder<Scalar> &builder) const {
+  const Index parts = builder.live_parts();
   // The vectors of profiles take half the memory.
-  const Index in_memory = (growth.step().bases() == Bases::profiles ? 2 : 1) * memory_dimension_;
+  const Index in_memory = (builder.step().bases() == Bases::profiles ? 2 : 1) * memory_dimension_;
   const Index limit = std::max(in_memory - 4 * (parts - 1), smallest_dimension * parts);
-  return {growth.model(),
+  return {builder.model(),
           1 / progress_.h,
           static_cast<double>(parts),
-          static_cast<double>(growth.dimension()),
-          growth.work(),
-          growth.dimension_needed(),
-          static_cast<double>(std::min(limit, parts * growth.model().largest_dimension()))};
+          static_cast<double>(builder.dimension()),
+          builder.work(),
+          builder.dimension_needed(),
+          static_cast<double>(std::min(limit, parts * builder.model().largest_dimension()))};
 }
 
 template <typename Scalar>
-bool StepControl<Scalar>::poll(const StepGrowth<Scalar> &growth, const Attempt &attempt) {
+bool StepControl<Scalar>::poll(const BasisBuilder<Scalar> &builder, const Attempt &attempt) {
   check_work(static_cast<double>(task_.op.counts().solves), task_.options);
-  const double done = attempt.plan.wasted() + growth.work();
+  const double done = attempt.plan.wasted() + builder.work();
   const double left =
-      std::max(attempt.forecast.work - (growth.work() - attempt.forecast_at), 0.02 * done);
+      std::max(attempt.forecast.work - (builder.work() - attempt.forecast_at), 0.02 * done);
   const auto [begin, end] = counted_;
   request_ = std::max(request_, observer_.poll(begin + (end - begin) * done / (done + left)));
   return request_ != Request::proceed;
 }
 
 template <typename Scalar>
-typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(StepGrowth<Scalar> &growth,
+typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(BasisBuilder<Scalar> &builder,
                                                                     Attempt &attempt) {
   using Way = StepPlan::Way;
-  const auto after_solve = [&] { return poll(growth, attempt); };
+  const auto after_solve = [&] { return poll(builder, attempt); };
   const auto look_ahead = [&] {
-    attempt.forecast = attempt.plan.forecast(basis_status(growth));
-    attempt.forecast_at = growth.work();
+    attempt.forecast = attempt.plan.forecast(basis_status(builder));
+    attempt.forecast_at = builder.work();
   };
   look_ahead();
   if (const Index fixed = task_.options.dimension; fixed > 0) {
     attempt.forecast.work =
-        basis_status(growth).parts * growth.model().basis(static_cast<double>(fixed));
-    growth.grow_all_to(fixed, accuracy(attempt.plan.goal()), after_solve);
-    attempt.assessment = growth.assess();
+        basis_status(builder).parts * builder.model().basis(static_cast<double>(fixed));
+    builder.grow_all_to(fixed, accuracy(attempt.plan.goal()), after_solve);
+    attempt.assessment = builder.assess();
     return Verdict::done;
   }
-  const Index limit_of_one = growth.model().largest_dimension();
+  const Index limit_of_one = builder.model().largest_dimension();
   for (Index next_review = pilot_dimension;;) {
     const bool in_steps = attempt.forecast.way == Way::steps;
-    const bool grown = growth.grow(accuracy(attempt.plan.goal()),
-                                   in_steps ? std::min(longest_basis, limit_of_one) : limit_of_one,
-                                   static_cast<Index>(basis_status(growth).limit),
-                                   attempt.forecast.dimension, after_solve);
-    attempt.assessment = growth.looks_converged() ? growth.assess() : Assessment{};
+    const bool grown = builder.grow(accuracy(attempt.plan.goal()),
+                                    in_steps ? std::min(longest_basis, limit_of_one) : limit_of_one,
+                                    static_cast<Index>(basis_status(builder).limit),
+                                    attempt.forecast.dimension, after_solve);
+    attempt.assessment = builder.looks_converged() ? builder.assess() : Assessment{};
     if (attempt.assessment.acceptable)
       return Verdict::done;
     if (attempt.assessment.noise_ratio >= (grown ? noisy_while_growing : noisy))
-      return reduce_noise(growth, attempt);
-    if (request_ != Request::proceed && cut_on_request(growth, attempt))
+      return reduce_noise(builder, attempt);
+    if (request_ != Request::proceed && cut_on_request(builder, attempt))
       return Verdict::done;
     if (!grown)
-      return cut_short(growth, attempt);
+      return cut_short(builder, attempt);
 
-    if (growth.largest_dimension() >= next_review) {
-      next_review = 2 * growth.largest_dimension();
-      if (review(growth, attempt))
+    if (builder.largest_dimension() >= next_review) {
+      next_review = 2 * builder.largest_dimension();
+      if (review(builder, attempt))
         return Verdict::again;
     }
     look_ahead();
@@ -271,15 +271,15 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::converge(StepGrowth<S
 
 /// Learns from the Ritz values. Returns true if the step must start again, with another shift.
 template <typename Scalar>
-bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
+bool StepControl<Scalar>::review(BasisBuilder<Scalar> &builder, Attempt &attempt) {
   StepPlan &plan = attempt.plan;
   if (plan.goal().structure == Structure::self_adjoint)
     return false;
   const ObservedSpectrum seen =
-      observe_spectrum(growth.step(), measure_, growth.budget().reference_norm);
+      observe_spectrum(builder.step(), measure_, builder.budget().reference_norm);
   plan.learn(seen.edge, seen.restarted);
   if (attempt.shift_changes_left > 0 &&
-      plan.should_change_shift(basis_status(growth), seen.slowest)) {
+      plan.should_change_shift(basis_status(builder), seen.slowest)) {
     --attempt.shift_changes_left;
     progress_.h = 1 / plan.best_shift();
     return true;
@@ -288,26 +288,26 @@ bool StepControl<Scalar>::review(StepGrowth<Scalar> &growth, Attempt &attempt) {
       seen.slowest * measure_.run_length > long_run) {
     measure_.lowest_frequency = task_.op.norms().certain_lowest_frequency(seen.slowest);
     if (measure_.lowest_frequency > 0)
-      growth.target_whole_step(measure_);
+      builder.target_whole_step(measure_);
   }
-  if (space_ == Space::polynomial)
+  if (space_ == KrylovSpace::polynomial)
     return false;
-  const double work = plan.forecast(basis_status(growth)).work;
+  const double work = plan.forecast(basis_status(builder)).work;
   const bool may_use_l2 = task_.op.norms().own_norm() == Norm::energy && !measure_.displacement;
   observer_.foresee(work,
-                    find_remedies(growth.model(), plan.goal(), task_.options.tolerance, seen.edge,
+                    find_remedies(builder.model(), plan.goal(), task_.options.tolerance, seen.edge,
                                   may_use_l2 ? seen.of_displacement : nullptr, work));
   return false;
 }
 
 /// Returns false if no step is within reach yet, and then leaves the growth as it was.
 template <typename Scalar>
-bool StepControl<Scalar>::cut_on_request(StepGrowth<Scalar> &growth, Attempt &attempt) {
-  const double reach = attempt.plan.reach(basis_status(growth));
-  attempt.assessment = growth.cut_short(reach, 0.01 * reach);
+bool StepControl<Scalar>::cut_on_request(BasisBuilder<Scalar> &builder, Attempt &attempt) {
+  const double reach = attempt.plan.reach(basis_status(builder));
+  attempt.assessment = builder.cut_short(reach, 0.01 * reach);
   if (!attempt.assessment.acceptable) {
     honour_stop();
-    growth.target_whole_step(measure_);
+    builder.target_whole_step(measure_);
   }
   if (request_ == Request::finish_step)
     request_ = Request::proceed;
@@ -315,41 +315,41 @@ bool StepControl<Scalar>::cut_on_request(StepGrowth<Scalar> &growth, Attempt &at
 }
 
 template <typename Scalar>
-typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<Scalar> &growth,
+typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(BasisBuilder<Scalar> &builder,
                                                                      Attempt &attempt) {
   StepPlan &plan = attempt.plan;
   const bool oscillates = plan.goal().structure != Structure::self_adjoint;
-  const BasisStatus now = basis_status(growth);
+  const BasisStatus now = basis_status(builder);
   if (plan.is_other_method_next(now))
     return Verdict::too_expensive;
-  if (oscillates && space_ == Space::resolvent)
+  if (oscillates && space_ == KrylovSpace::resolvent)
     check_work(sure_part * attempt.forecast.solves, task_.options);
 
   // A step that is far shorter than its bases should reach is held back by a tail. Leaving that out
   // costs its norm once, and following it would cost every step.
   const double reach = plan.reach(now);
   const double guess = last_length_ > 0 ? last_length_ : reach;
-  const bool automatic = task_.options.shift == 0 && space_ == Space::resolvent;
-  const bool may_shed = oscillates && space_ == Space::resolvent;
+  const bool automatic = task_.options.shift == 0 && space_ == KrylovSpace::resolvent;
+  const bool may_shed = oscillates && space_ == KrylovSpace::resolvent;
   const auto is_open = [&] {
     return !attempt.assessment.acceptable && attempt.assessment.noise_ratio < noisy;
   };
-  attempt.assessment = growth.cut_short(std::max(guess, may_shed ? with_tail.first * reach : 0),
-                                        reach * (may_shed ? with_tail.shortest : any_length));
+  attempt.assessment = builder.cut_short(std::max(guess, may_shed ? with_tail.first * reach : 0),
+                                         reach * (may_shed ? with_tail.shortest : any_length));
   if (may_shed && is_open())
-    attempt.assessment = growth.shed_tail(without_tail * reach, share_of_tail);
-  const bool has_shed = attempt.assessment.acceptable && growth.budget().for_tail > 0;
+    attempt.assessment = builder.shed_tail(without_tail * reach, share_of_tail);
+  const bool has_shed = attempt.assessment.acceptable && builder.budget().for_tail > 0;
   if (may_shed && is_open())
-    attempt.assessment = growth.cut_short(last_resort.first * reach,
-                                          reach * (automatic ? last_resort.shortest : any_length));
+    attempt.assessment = builder.cut_short(last_resort.first * reach,
+                                           reach * (automatic ? last_resort.shortest : any_length));
   if (!attempt.assessment.acceptable && attempt.assessment.noise_ratio >= noisy)
-    return reduce_noise(growth, attempt);
+    return reduce_noise(builder, attempt);
 
   const bool was_in_steps = plan.is_in_steps();
   in_steps_ = oscillates;
   if (automatic && oscillates && !attempt.correction) {
     const ObservedSpectrum seen =
-        observe_spectrum(growth.step(), measure_, growth.budget().reference_norm);
+        observe_spectrum(builder.step(), measure_, builder.budget().reference_norm);
     plan.learn(seen.edge, seen.restarted);
     plan.settle_for_steps();
     // Once the tail is shed, the next step finds out for itself what is left.
@@ -380,22 +380,22 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::cut_short(StepGrowth<
 }
 
 template <typename Scalar>
-typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrowth<Scalar> &growth,
-                                                                        Attempt &attempt) {
+typename StepControl<Scalar>::Verdict
+StepControl<Scalar>::reduce_noise(BasisBuilder<Scalar> &builder, Attempt &attempt) {
   const double noise_ratio = attempt.assessment.noise_ratio;
   const double known_frequency = measure_.lowest_frequency;
   const double asked = accuracy(attempt.plan.goal());
-  if (review(growth, attempt))
+  if (review(builder, attempt))
     return Verdict::again;
   if (measure_.lowest_frequency > known_frequency) {
-    attempt.assessment = growth.assess();
+    attempt.assessment = builder.assess();
     return attempt.assessment.acceptable ? Verdict::done : Verdict::again;
   }
   // A direct solver is as exact as it can be, whatever it is asked. An iterative one may be far
   // from what it was asked, either way, and still gain from more iterations.
   const bool follows_request =
       task_.op.counts().iterations > 0 ||
-      (growth.solve_error() > 0.01 * asked && growth.solve_error() < std::max(1e-2, 1e3 * asked));
+      (builder.solve_error() > 0.01 * asked && builder.solve_error() < std::max(1e-2, 1e3 * asked));
   const bool can_tighten = task_.solve_accuracy == 0 && asked > finest_accuracy && follows_request;
   if (can_tighten && attempt.tightenings_left-- > 0) {
     strictness_ /= std::min(tightening * noise_ratio, most_tightening);
@@ -404,12 +404,12 @@ typename StepControl<Scalar>::Verdict StepControl<Scalar>::reduce_noise(StepGrow
   if (task_.op.precision().extend_precision())
     return Verdict::again;
   // Near rounding, a basis of states is the more accurate.
-  if (growth.step().bases() != Bases::states) {
+  if (builder.step().bases() != Bases::states) {
     on_profiles_ = false;
     return Verdict::again;
   }
   // Folding amplifies rounding by a power of the step, and the error budget is linear in it.
-  if (growth.step().folded_order() > 1 && !attempt.correction && noise_ratio < most_tightening &&
+  if (builder.step().folded_order() > 1 && !attempt.correction && noise_ratio < most_tightening &&
       shortenings_left_-- > 0) {
     longest_step_ = (attempt.end - attempt.begin) / 3;
     attempt.end = attempt.begin + longest_step_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/step_growth.h"
+#include "integrators/basis_builder.h"
 #include "integrators/step_plan.h"
 
 #include <optional>
@@ -23,7 +23,7 @@ public:
     double reference_norm;
   };
 
-  StepControl(const Task<Scalar> &task, Space space, RunProgress &progress,
+  StepControl(const Task<Scalar> &task, KrylovSpace space, RunProgress &progress,
               Observer<Scalar> &observer);
 
   /// A step from y at budget.begin towards `end`. A `correction` is a small addition to the
@@ -44,16 +44,16 @@ private:
                      const ErrorBudget &budget) const;
   void prepare_shift(In<Scalar> y, StepPlan &plan);
   double accuracy(const ShiftGoal &goal) const;
-  BasisStatus basis_status(const StepGrowth<Scalar> &growth) const;
-  Verdict converge(StepGrowth<Scalar> &growth, Attempt &attempt);
-  bool poll(const StepGrowth<Scalar> &growth, const Attempt &attempt);
-  bool review(StepGrowth<Scalar> &growth, Attempt &attempt);
-  bool cut_on_request(StepGrowth<Scalar> &growth, Attempt &attempt);
-  Verdict cut_short(StepGrowth<Scalar> &growth, Attempt &attempt);
-  Verdict reduce_noise(StepGrowth<Scalar> &growth, Attempt &attempt);
+  BasisStatus basis_status(const BasisBuilder<Scalar> &builder) const;
+  Verdict converge(BasisBuilder<Scalar> &builder, Attempt &attempt);
+  bool poll(const BasisBuilder<Scalar> &builder, const Attempt &attempt);
+  bool review(BasisBuilder<Scalar> &builder, Attempt &attempt);
+  bool cut_on_request(BasisBuilder<Scalar> &builder, Attempt &attempt);
+  Verdict cut_short(BasisBuilder<Scalar> &builder, Attempt &attempt);
+  Verdict reduce_noise(BasisBuilder<Scalar> &builder, Attempt &attempt);
 
   const Task<Scalar> &task_;
-  Space space_;
+  KrylovSpace space_;
   RunProgress &progress_;
   Observer<Scalar> &observer_;
   ErrorMeasure measure_;

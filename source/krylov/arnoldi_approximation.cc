@@ -17,8 +17,8 @@ Matrix<Scalar> as_scalars(const Matrix<Complex> &values) {
 } // namespace
 
 template <typename Scalar>
-ArnoldiApproximation<Scalar>::ArnoldiApproximation(Operator<Scalar> &op, Space space, double h,
-                                                   In<Scalar> w, Response response,
+ArnoldiApproximation<Scalar>::ArnoldiApproximation(Operator<Scalar> &op, KrylovSpace space,
+                                                   double h, In<Scalar> w, Response response,
                                                    double start_error)
     : op_(op), basis_(op, space, h, w), response_(std::move(response)), start_error_(start_error) {
   // Taking a large mean out and putting it back rounds the rest.

@@ -14,8 +14,8 @@ template <typename Scalar>
 class ArnoldiApproximation final : public Approximation<Scalar> {
 public:
   /// `start_error` bounds the error that w already has. Collective.
-  ArnoldiApproximation(Operator<Scalar> &op, Space space, double h, In<Scalar> w, Response response,
-                       double start_error = 0);
+  ArnoldiApproximation(Operator<Scalar> &op, KrylovSpace space, double h, In<Scalar> w,
+                       Response response, double start_error = 0);
 
   const Response &response() const override { return response_; }
   double start_norm() const override { return basis_.start_norm(); }

@@ -18,7 +18,7 @@ void grow(Matrix<Scalar> &matrix, Index rows, Index columns) {
 } // namespace
 
 template <typename Scalar>
-Basis<Scalar>::Basis(Operator<Scalar> &op, Space space, double h, In<Scalar> start)
+Basis<Scalar>::Basis(Operator<Scalar> &op, KrylovSpace space, double h, In<Scalar> start)
     : op_(op), space_(space), h_(h), total_size_(op.communicator().total(op.size())),
       vectors_(op.size()), images_(op.size()), weighted_(op.size(), has_adjoint() ? 4 : 3) {
   prefer_huge_pages(weighted_);
@@ -47,7 +47,7 @@ void Basis<Scalar>::extend(double accuracy) {
   else
     op_.apply_weighted(v, weighted_.col(0), weighted_.col(1));
   double error = 0;
-  if (space_ == Space::resolvent) {
+  if (space_ == KrylovSpace::resolvent) {
     error = op_.solve(h_, v, weighted_.col(0), accuracy, w);
   } else {
     error = std::abs(h_) * op_.stepping().apply(v, nullptr, accuracy, w);

@@ -5,7 +5,7 @@
 
 namespace resolvent {
 
-enum class Space { resolvent, polynomial };
+enum class KrylovSpace { resolvent, polynomial };
 
 /// Arnoldi's method for span{v, R v, R² v, ...} with R = (I - Z)⁻¹ and Z = hA, after Grimm and
 /// Göckler, "Automatic smoothness detection of the resolvent Krylov subspace method for the
@@ -14,12 +14,12 @@ enum class Space { resolvent, polynomial };
 ///     V* B V = I,    R V = V₊ H + F,    L = V* B Z V,
 ///
 /// where V₊ has one more column than V, and F is what the solves and rounding leave.
-/// Space::polynomial has Z in place of R.
+/// KrylovSpace::polynomial has Z in place of R.
 template <typename Scalar>
 class Basis {
 public:
   /// Starts at dimension 0. Collective.
-  Basis(Operator<Scalar> &op, Space space, double h, In<Scalar> start);
+  Basis(Operator<Scalar> &op, KrylovSpace space, double h, In<Scalar> start);
 
   /// Adds a dimension, by one solve to the given relative accuracy. Collective.
   void extend(double accuracy);
@@ -27,7 +27,7 @@ public:
   Index dimension() const { return hessenberg_.cols(); }
   /// No direction is left to add.
   bool exhausted() const { return exhausted_; }
-  Space space() const { return space_; }
+  KrylovSpace space() const { return space_; }
   Structure structure() const { return op_.structure(); }
   double h() const { return h_; }
   double start_norm() const { return start_norm_; }
@@ -53,7 +53,7 @@ private:
   double finish_vector(Out<Scalar> w);
 
   Operator<Scalar> &op_;
-  Space space_;
+  KrylovSpace space_;
   double h_;
   double start_norm_ = 0;
   long total_size_;

@@ -20,7 +20,7 @@ template <typename Scalar>
 Defect defect_of(const Basis<Scalar> &basis, const Matrix<Complex> &coordinates,
                  const MatrixMap &times_matrix, const MatrixMap &times_resolvent) {
   const Index n = basis.dimension();
-  const bool resolvent = basis.space() == Space::resolvent;
+  const bool resolvent = basis.space() == KrylovSpace::resolvent;
   const Matrix<Complex> images = times_matrix(coordinates);
   Matrix<Complex> whole = basis.hessenberg().template cast<Complex>().eval() * coordinates;
   if (resolvent)

@@ -16,7 +16,7 @@ double most_cancellation(double tolerance) {
 template <typename Scalar>
 bool drowns_slow_modes(const Basis<Scalar> &basis, double tolerance) {
   constexpr double stiff = 1e7;
-  return basis.space() == Space::resolvent && tolerance > 0 &&
+  return basis.space() == KrylovSpace::resolvent && tolerance > 0 &&
          basis.projection().norm() > std::max(stiff, 1e-4 * tolerance / epsilon);
 }
 
@@ -43,7 +43,7 @@ std::optional<DiagonalForm> diagonalize(const Basis<Scalar> &basis, double toler
   RitzModes &modes = form.modes;
   modes.structure = basis.structure();
   modes.real_problem = !is_complex<Scalar>;
-  modes.resolvent_space = basis.space() == Space::resolvent;
+  modes.resolvent_space = basis.space() == KrylovSpace::resolvent;
 
   Matrix<Complex> vectors = projection.template cast<Complex>();
   Vector<Complex> amounts;

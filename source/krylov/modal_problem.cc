@@ -14,8 +14,8 @@ Vector<Complex> on_axis(const Vector<double> &frequencies) {
   return Complex(0, 1) * frequencies.cwiseMax(lowest_frequency).cast<Complex>();
 }
 
-Motion::Motion(const Matrix<Complex> &response, const Proportion &start,
-               const Vector<double> &frequencies) {
+ModalMotion::ModalMotion(const Matrix<Complex> &response, const Proportion &start,
+                         const Vector<double> &frequencies) {
   // θ u/h - i u' is multiplied by f(iθ).
   const Vector<double> theta = frequencies.cwiseMax(lowest_frequency);
   displacement = start.displacement * response.real() +
@@ -53,7 +53,7 @@ ModalProblem::ModalProblem(const ProfileBasis &basis, const Proportion &start) :
       basis.column_errors().asDiagonal() * modes_;
 }
 
-Matrix<double> ModalProblem::amplitudes(const Motion &motion) const {
+Matrix<double> ModalProblem::amplitudes(const ModalMotion &motion) const {
   const Eigen::ArrayXd squares = frequencies_.array().square();
   const Eigen::ArrayXXd energies =
       motion.displacement.array().square().colwise() * squares + motion.velocity.array().square();
@@ -85,7 +85,7 @@ RitzModes ModalProblem::as_states(double horizon) const {
   return modes;
 }
 
-Vector<double> ModalProblem::rounding(const Motion &motion) const {
+Vector<double> ModalProblem::rounding(const ModalMotion &motion) const {
   // In the coordinates u/h counts fully, however slow its mode.
   return 4 * static_cast<double>(frequencies_.size() + 2) * epsilon *
          (shares_.asDiagonal() * motion.displacement).colwise().norm();

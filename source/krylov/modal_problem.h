@@ -12,14 +12,14 @@ struct Proportion {
   double velocity;
 };
 
-/// The points iθ at which a Motion needs the response.
+/// The points iθ at which a ModalMotion needs the response.
 Vector<Complex> on_axis(const Vector<double> &frequencies);
 
 /// The factors of w in u/h and u', with a row for each frequency and a column for each time.
-struct Motion {
+struct ModalMotion {
   /// `response` holds f_t(iθ) for these frequencies θ.
-  Motion(const Matrix<Complex> &response, const Proportion &start,
-         const Vector<double> &frequencies);
+  ModalMotion(const Matrix<Complex> &response, const Proportion &start,
+              const Vector<double> &frequencies);
 
   Matrix<double> displacement;
   Matrix<double> velocity;
@@ -35,15 +35,15 @@ public:
   /// That of the fastest growing mode, if there is one.
   double growth_rate() const { return growth_rate_; }
   const Vector<double> &frequencies() const { return frequencies_; }
-  /// From the amounts of the modes, as a Motion has them, to coordinates in the basis.
+  /// From the amounts of the modes, as a ModalMotion has them, to coordinates in the basis.
   const Matrix<double> &to_coordinates() const { return modes_; }
   /// The energy norm of each mode (row) in a motion at these frequencies.
-  Matrix<double> amplitudes(const Motion &motion) const;
+  Matrix<double> amplitudes(const ModalMotion &motion) const;
 
   /// The same as a problem of first order: the modes with iθ, and then those with -iθ.
   RitzModes as_states(double horizon) const;
   /// What the sum of the modes may round, for each time of a motion.
-  Vector<double> rounding(const Motion &motion) const;
+  Vector<double> rounding(const ModalMotion &motion) const;
 
 private:
   Proportion start_;

@@ -48,7 +48,7 @@ Vector<double> ProfileApproximation::inexactness(const Times &times) const {
   return sum;
 }
 
-Motion ProfileApproximation::motion(const Times &times, bool with_tail) const {
+ModalMotion ProfileApproximation::motion(const Times &times, bool with_tail) const {
   const Vector<double> &frequencies = problem_->frequencies();
   Matrix<Complex> values = response_.values(on_axis(frequencies), times);
   if (!with_tail)
@@ -64,7 +64,7 @@ Vector<double> ProfileApproximation::norms(const Times &times) const {
 
 Oscillations ProfileApproximation::oscillations(const Times &times) const {
   const Vector<double> &frequencies = problem_->frequencies();
-  const Motion at_start(Matrix<Complex>::Ones(frequencies.size(), 1), start_, frequencies);
+  const ModalMotion at_start(Matrix<Complex>::Ones(frequencies.size(), 1), start_, frequencies);
   return {frequencies, 0 * frequencies, scale_ * problem_->amplitudes(at_start),
           scale_ * problem_->amplitudes(motion(times, true)).rowwise().maxCoeff()};
 }
@@ -73,11 +73,11 @@ ProfileApproximation::Coordinates ProfileApproximation::coordinates(const Times 
   const Index n = problem_ ? problem_->frequencies().size() : 0;
   Coordinates result{Matrix<double>(n + 1, count(times)), Matrix<double>(n + 1, count(times))};
   const Vector<double> still = Vector<double>::Zero(1);
-  const Motion of_means(response_.values(on_axis(still), times), start_, still);
+  const ModalMotion of_means(response_.values(on_axis(still), times), start_, still);
   result.of_u.row(0) = h_ * of_means.displacement;
   result.of_v.row(0) = of_means.velocity;
   if (problem_) {
-    const Motion modal = motion(times, false);
+    const ModalMotion modal = motion(times, false);
     result.of_u.bottomRows(n) = h_ * scale_ * (problem_->to_coordinates() * modal.displacement);
     result.of_v.bottomRows(n) = scale_ * (problem_->to_coordinates() * modal.velocity);
   }

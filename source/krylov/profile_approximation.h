@@ -40,7 +40,7 @@ private:
     Matrix<double> of_u;
     Matrix<double> of_v;
   };
-  Motion motion(const Times &times, bool with_tail) const;
+  ModalMotion motion(const Times &times, bool with_tail) const;
   Coordinates coordinates(const Times &times) const;
   /// Adds the first column's profile to u, and a second one's to v.
   void add_profiles(const Matrix<double> &coordinates, Out<double> y) const;

@@ -13,7 +13,7 @@ ProjectedProblem<Scalar>::ProjectedProblem(const Basis<Scalar> &basis,
                               sampler.transients().band(), earliest, sampler.horizon())) {
   check_growth(growth_rate(basis.projection()), sampler.horizon());
   weights_ = Vector<double>::Constant(contour_.points.size(), sampling_margin);
-  if (basis.space() == Space::resolvent)
+  if (basis.space() == KrylovSpace::resolvent)
     weights_.array() *= (1.0 - contour_.points.array()).abs();
   Defect defect = defect_of(
       basis, form_.vectors(),

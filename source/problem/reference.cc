@@ -29,7 +29,7 @@ Vector<Scalar> by_resolvent_method(Operator<Scalar> &op, int j, double time, Vec
   }
   RunProgress progress;
   Observer<Scalar> nobody;
-  integrate_krylov(task, Space::resolvent, y, progress, nobody);
+  integrate_krylov(task, KrylovSpace::resolvent, y, progress, nobody);
   check_tolerance(progress, task.options);
   return y;
 }

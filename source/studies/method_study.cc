@@ -203,8 +203,9 @@ private:
     const double gamma = !resolvent ? 1 : shift > 0 ? shift : automatic_shift();
     const Stopwatch setup;
     const std::unique_ptr<Operator<Scalar>> op = new_operator();
-    ArnoldiApproximation<Scalar> krylov(*op, resolvent ? Space::resolvent : Space::polynomial,
-                                        time_ / gamma, start_, Response::phi(j));
+    ArnoldiApproximation<Scalar> krylov(
+        *op, resolvent ? KrylovSpace::resolvent : KrylovSpace::polynomial, time_ / gamma, start_,
+        Response::phi(j));
     double seconds = setup.seconds();
     curve([&](long n, Vector<Scalar> &y) -> std::optional<Sample> {
       if (krylov.exhausted())

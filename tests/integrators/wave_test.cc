@@ -28,7 +28,7 @@ TEST(Wave, MeetsItsToleranceOnProfilesAndOnStatesAndAcrossSteps) {
     Vector<double> y = start;
     RunProgress progress;
     Observer<double> nobody;
-    integrate_krylov(task, Space::resolvent, y, progress, nobody);
+    integrate_krylov(task, KrylovSpace::resolvent, y, progress, nobody);
     const Vector<double> exact =
         membrane.exact(start, task.end, Vector<double>::Zero(membrane.size()));
     EXPECT_LE(membrane.energy_norm(y - exact),

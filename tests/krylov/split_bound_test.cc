@@ -51,7 +51,7 @@ public:
     if (on_profiles)
       return std::make_unique<ProfileApproximation>(op, h, *find_common_profile({}, start_),
                                                     response, 0);
-    return std::make_unique<ArnoldiApproximation<double>>(op, Space::resolvent, h, start_,
+    return std::make_unique<ArnoldiApproximation<double>>(op, KrylovSpace::resolvent, h, start_,
                                                           response);
   }
 

@@ -1,4 +1,4 @@
-#include "integrators/step_growth.h"
+#include "integrators/basis_builder.h"
 
 #include "integrators/observed_spectrum.h"
 
@@ -44,16 +44,17 @@ constexpr int scattering = 29;
 } // namespace
 
 template <typename Scalar>
-StepGrowth<Scalar>::StepGrowth(const Task<Scalar> &task, KrylovStep<Scalar> &step,
-                               const ErrorBudget &budget, const ErrorMeasure &measure,
-                               bool norm_may_rise)
+BasisBuilder<Scalar>::BasisBuilder(const Task<Scalar> &task, KrylovStep<Scalar> &step,
+                                   const ErrorBudget &budget, const ErrorMeasure &measure,
+                                   bool norm_may_rise)
     : task_(task), step_(step), budget_(budget), measure_(measure), norm_may_rise_(norm_may_rise),
-      model_(task.op, step.plan().space == Space::polynomial, step.bases() == Bases::profiles) {
+      model_(task.op, step.plan().space == KrylovSpace::polynomial,
+             step.bases() == Bases::profiles) {
   target(step.end(), watched_times);
 }
 
 template <typename Scalar>
-Index StepGrowth<Scalar>::dimension() const {
+Index BasisBuilder<Scalar>::dimension() const {
   Index sum = 0;
   for (const auto &part : step_.parts())
     sum += part->dimension();
@@ -61,7 +62,7 @@ Index StepGrowth<Scalar>::dimension() const {
 }
 
 template <typename Scalar>
-Index StepGrowth<Scalar>::largest_dimension() const {
+Index BasisBuilder<Scalar>::largest_dimension() const {
   Index largest = 0;
   for (const auto &part : step_.parts())
     largest = std::max(largest, part->dimension());
@@ -69,7 +70,7 @@ Index StepGrowth<Scalar>::largest_dimension() const {
 }
 
 template <typename Scalar>
-Index StepGrowth<Scalar>::live_parts() const {
+Index BasisBuilder<Scalar>::live_parts() const {
   Index live = 0;
   for (const auto &part : step_.parts())
     live += part->dimension() > 0 || !part->exhausted() ? 1 : 0;
@@ -77,7 +78,7 @@ Index StepGrowth<Scalar>::live_parts() const {
 }
 
 template <typename Scalar>
-double StepGrowth<Scalar>::solve_error() const {
+double BasisBuilder<Scalar>::solve_error() const {
   double largest = 0;
   for (const auto &part : step_.parts())
     largest = std::max(largest, part->solve_error());
@@ -85,7 +86,7 @@ double StepGrowth<Scalar>::solve_error() const {
 }
 
 template <typename Scalar>
-double StepGrowth<Scalar>::work() const {
+double BasisBuilder<Scalar>::work() const {
   double sum = 0;
   for (const auto &part : step_.parts())
     sum += part->dimension() > 0 ? model_.basis(static_cast<double>(part->dimension())) : 0;
@@ -93,7 +94,7 @@ double StepGrowth<Scalar>::work() const {
 }
 
 template <typename Scalar>
-void StepGrowth<Scalar>::target(double end, Index watched) {
+void BasisBuilder<Scalar>::target(double end, Index watched) {
   outputs_ = merged_times(task_.outputs, {}, budget_.begin, end);
   watched_ = watched > 1 ? thinned(outputs_, watched) : Times{end};
   truncation_.resize(count(watched_), count(step_.parts()));
@@ -102,14 +103,14 @@ void StepGrowth<Scalar>::target(double end, Index watched) {
 }
 
 template <typename Scalar>
-void StepGrowth<Scalar>::target_whole_step(const ErrorMeasure &measure) {
+void BasisBuilder<Scalar>::target_whole_step(const ErrorMeasure &measure) {
   measure_ = measure;
   budget_.for_tail = 0;
   target(step_.end(), watched_times);
 }
 
 template <typename Scalar>
-void StepGrowth<Scalar>::update(Index part) {
+void BasisBuilder<Scalar>::update(Index part) {
   measure_.negligible = negligible_part * budget_.at_end(outputs_.back());
   step_.project(part, outputs_.front(), outputs_.back(), measure_);
   truncation_.col(part) = step_.parts()[part]->truncation(step_.local(watched_));
@@ -117,7 +118,7 @@ void StepGrowth<Scalar>::update(Index part) {
 
 /// The norm of the approximation, less its error bound, is a norm that the solution surely has.
 template <typename Scalar>
-void StepGrowth<Scalar>::update_reference_norm() {
+void BasisBuilder<Scalar>::update_reference_norm() {
   if (!norm_may_rise_)
     return;
   const double begin = budget_.begin;
@@ -163,14 +164,14 @@ void StepGrowth<Scalar>::update_reference_norm() {
 }
 
 template <typename Scalar>
-double StepGrowth<Scalar>::allowed(double time) const {
+double BasisBuilder<Scalar>::allowed(double time) const {
   return time >= outputs_.back() ? budget_.at_end(time) : budget_.at_output(time);
 }
 
 /// A batch of b solves overshoots the goal by b/2 on average. That is balanced against the
 /// projections that are left until the goal, within limits that keep the overshoot small.
 template <typename Scalar>
-Index StepGrowth<Scalar>::batch_size(Index part, double expected) const {
+Index BasisBuilder<Scalar>::batch_size(Index part, double expected) const {
   const auto n = static_cast<double>(step_.parts()[part]->dimension());
   const double in_solves = model_.projection(n) / model_.extension(n);
   const double excess = truncation_.col(part).maxCoeff() / allowed(outputs_.back());
@@ -186,8 +187,8 @@ Index StepGrowth<Scalar>::batch_size(Index part, double expected) const {
 }
 
 template <typename Scalar>
-bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_of_all,
-                              double expected, const std::function<bool()> &poll) {
+bool BasisBuilder<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_of_all,
+                                double expected, const std::function<bool()> &poll) {
   Vector<double> urgency(count(watched_));
   for (Index k = 0; k < urgency.size(); ++k)
     urgency[k] = allowed(watched_[k]) > 0 ? allowed(outputs_.back()) / allowed(watched_[k]) : 1;
@@ -238,8 +239,8 @@ bool StepGrowth<Scalar>::grow(double accuracy, Index limit_of_one, Index limit_o
 }
 
 template <typename Scalar>
-void StepGrowth<Scalar>::grow_all_to(Index dimension, double accuracy,
-                                     const std::function<bool()> &poll) {
+void BasisBuilder<Scalar>::grow_all_to(Index dimension, double accuracy,
+                                       const std::function<bool()> &poll) {
   for (Index index = 0; index < truncation_.cols(); ++index) {
     Approximation<Scalar> &part = *step_.parts()[index];
     while (part.dimension() < dimension && !part.exhausted()) {
@@ -252,7 +253,7 @@ void StepGrowth<Scalar>::grow_all_to(Index dimension, double accuracy,
 }
 
 template <typename Scalar>
-bool StepGrowth<Scalar>::looks_converged() const {
+bool BasisBuilder<Scalar>::looks_converged() const {
   for (Index k = 0; k < count(watched_); ++k)
     if (truncation_.row(k).sum() > std::max(allowed(watched_[k]), 1e-11 * budget_.reference_norm))
       return false;
@@ -260,7 +261,7 @@ bool StepGrowth<Scalar>::looks_converged() const {
 }
 
 template <typename Scalar>
-Assessment StepGrowth<Scalar>::assess() {
+Assessment BasisBuilder<Scalar>::assess() {
   const Index last = count(outputs_) - 1;
   const Vector<double> truncation =
       outputs_ == watched_ ? truncation_.rowwise().sum().eval() : step_.truncation(outputs_);
@@ -301,7 +302,7 @@ Assessment StepGrowth<Scalar>::assess() {
 }
 
 template <typename Scalar>
-Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest) {
+Assessment BasisBuilder<Scalar>::cut_short(double guess, double shortest) {
   const double begin = budget_.begin;
   const double whole = step_.end() - begin;
   measure_.keeps_tail = false;
@@ -337,7 +338,7 @@ Assessment StepGrowth<Scalar>::cut_short(double guess, double shortest) {
 }
 
 template <typename Scalar>
-Assessment StepGrowth<Scalar>::shed_tail(double length, double share) {
+Assessment BasisBuilder<Scalar>::shed_tail(double length, double share) {
   measure_.keeps_tail = false;
   budget_.for_tail = share;
   target(budget_.begin + length, 1);
@@ -345,7 +346,7 @@ Assessment StepGrowth<Scalar>::shed_tail(double length, double share) {
   return assess();
 }
 
-template class StepGrowth<double>;
-template class StepGrowth<Complex>;
+template class BasisBuilder<double>;
+template class BasisBuilder<Complex>;
 
 } // namespace resolvent

@@ -20,10 +20,10 @@ struct Assessment {
 
 /// Extends the bases of a step, and evaluates its bound as often as that pays. All is collective.
 template <typename Scalar>
-class StepGrowth {
+class BasisBuilder {
 public:
-  StepGrowth(const Task<Scalar> &task, KrylovStep<Scalar> &step, const ErrorBudget &budget,
-             const ErrorMeasure &measure, bool norm_may_rise);
+  BasisBuilder(const Task<Scalar> &task, KrylovStep<Scalar> &step, const ErrorBudget &budget,
+               const ErrorMeasure &measure, bool norm_may_rise);
 
   const KrylovStep<Scalar> &step() const { return step_; }
   const ErrorBudget &budget() const { return budget_; }
