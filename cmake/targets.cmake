@@ -23,7 +23,7 @@ function(resolvent_configure target)
   target_link_libraries(${target} PRIVATE Eigen3::Eigen MPI::MPI_CXX)
 endfunction()
 
-# Replaces a list of sources by one for each folder, which includes them. Most of a compiler's time
+# Replaces a list of sources by one for each folder and its subfolders, which includes them. Most of a compiler's time
 # goes into the same templates for each file. CMake's own unity build writes absolute paths, so that
 # ccache could not serve another checkout.
 function(resolvent_join list)
@@ -33,7 +33,7 @@ function(resolvent_join list)
   set(folders "")
   foreach(path ${${list}})
     file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${path})
-    get_filename_component(folder ${name} DIRECTORY)
+    string(REGEX MATCH "^[^/]*" folder ${name})
     list(APPEND folders ${folder})
     string(APPEND text_of_${folder} "#include \"${name}\"\n")
   endforeach()

@@ -56,7 +56,7 @@ def main() -> int:
     units: dict[Path, list[Path]] = {}
     for path in sorted(sources):
         if path.suffix == ".cc":
-            name = "-".join(path.parent.parts) + (".deal" if ".deal" in path.suffixes else "")
+            name = "-".join(path.parent.parts[:2]) + (".deal" if ".deal" in path.suffixes else "")
             units.setdefault(build / f"{name}.cc", []).append(path)
     flags = include_flags(build)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:

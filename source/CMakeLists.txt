@@ -1,5 +1,5 @@
 # The library does not link deal.II, so it goes with the debug and the release build of it alike.
-file(GLOB core_sources CONFIGURE_DEPENDS
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
   krylov/*.cc integrators/*.cc solvers/*.cc equations/*.cc)
 resolvent_join(core_sources)
 # These stay apart, since one of them needs the true name of zgemv.
@@ -25,7 +25,7 @@ if(NOT RESOLVENT_BUILD_PROGRAM)
 endif()
 
 # Only the files named *.deal.cc include deal.II, whose headers take half a minute each to compile.
-file(GLOB program_sources CONFIGURE_DEPENDS
+file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS
   nonlinear/*.cc input/*.cc mesh/*.cc physics/*.cc discretization/*.cc
   problem/*.cc output/*.cc studies/*.cc app/*.cc)
 set(deal_ii_sources ${program_sources})

@@ -6,19 +6,20 @@ import sys
 
 from program import ROOT
 
-SOURCES = sorted((ROOT / "source").glob("*/*"))
+# Each file of the source, with the top folder that it is in.
+SOURCES = {path: path.relative_to(ROOT).parts[1] for path in sorted(ROOT.glob("source/*/**/*.*"))}
 FOLDERS = re.findall(r"^\| `(\w+)/` \|", (ROOT / "docs/developing.md").read_text(), re.MULTILINE)
 
 
 def test_a_folder_includes_only_those_before_it():
-    assert set(FOLDERS) == {path.parent.name for path in SOURCES}
-    for path in SOURCES:
+    assert set(FOLDERS) == set(SOURCES.values())
+    for path, home in SOURCES.items():
         for folder in re.findall(r'#include "(\w+)/', path.read_text()):
-            assert FOLDERS.index(folder) <= FOLDERS.index(path.parent.name), (path, folder)
+            assert FOLDERS.index(folder) <= FOLDERS.index(home), (path, folder)
 
 
 def test_only_equations_asks_which_equation_runs():
-    asking = {path.parent.name for path in SOURCES
+    asking = {home for path, home in SOURCES.items()
               if re.search(r"([!=]=|case) Equation::", path.read_text())}
     assert asking == {"equations"}
 
