@@ -13,7 +13,7 @@
 #include "base/stopwatch.h"
 #include "equations/make_operator.h"
 #include "input/machine.h"
-#include "integrators/classical.h"
+#include "integrators/classical/classical.h"
 #include "output/atomic_file.h"
 #include "peers.h"
 #include "problem/evolution.h"

@@ -1,7 +1,7 @@
 #include "signals.h"
 
-#include "integrators/merge_signals.h"
-#include "integrators/time_fit.h"
+#include "integrators/signals/merge_signals.h"
+#include "integrators/signals/time_fit.h"
 
 namespace resolvent::python {
 namespace {

@@ -3,7 +3,7 @@
 #include "equations/callback_operator.h"
 #include "equations/foreign_pencil.h"
 #include "equations/propagation.h"
-#include "integrators/smoothing.h"
+#include "integrators/resolvent/smoothing.h"
 
 #include <algorithm>
 

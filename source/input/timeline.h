@@ -2,7 +2,7 @@
 
 #include "input/enclosure.h"
 #include "input/input_error.h"
-#include "integrators/smooth_span.h"
+#include "integrators/signals/smooth_span.h"
 
 namespace resolvent {
 

@@ -1,9 +1,9 @@
 #include "integrators/integrate.h"
 
-#include "integrators/chebyshev.h"
-#include "integrators/classical.h"
-#include "integrators/krylov_integrator.h"
-#include "integrators/step_plan.h"
+#include "integrators/chebyshev/chebyshev.h"
+#include "integrators/classical/classical.h"
+#include "integrators/resolvent/krylov_integrator.h"
+#include "integrators/resolvent/step_plan.h"
 
 #include <utility>
 

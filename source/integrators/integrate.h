@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/chebyshev_cost.h"
+#include "integrators/chebyshev/chebyshev_cost.h"
 
 #include <optional>
 

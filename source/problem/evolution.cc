@@ -1,7 +1,7 @@
 #include "problem/evolution.h"
 
 #include "equations/make_operator.h"
-#include "integrators/merge_signals.h"
+#include "integrators/signals/merge_signals.h"
 
 #include <utility>
 

@@ -2,7 +2,7 @@
 
 #include "discretization/separated_field.h"
 #include "input/timeline.h"
-#include "integrators/time_fit.h"
+#include "integrators/signals/time_fit.h"
 
 namespace resolvent {
 

@@ -1,8 +1,8 @@
 #include "problem/reference.h"
 
 #include "equations/make_operator.h"
-#include "integrators/chebyshev.h"
-#include "integrators/krylov_integrator.h"
+#include "integrators/chebyshev/chebyshev.h"
+#include "integrators/resolvent/krylov_integrator.h"
 
 namespace resolvent {
 namespace {

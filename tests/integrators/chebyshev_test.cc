@@ -2,7 +2,7 @@
 #include "equations/heat.h"
 #include "equations/schroedinger.h"
 #include "equations/wave.h"
-#include "integrators/chebyshev.h"
+#include "integrators/chebyshev/chebyshev.h"
 
 #include <Eigen/LU>
 #include <gtest/gtest.h>

@@ -1,5 +1,5 @@
-#include "integrators/merge_signals.h"
-#include "integrators/time_fit.h"
+#include "integrators/signals/merge_signals.h"
+#include "integrators/signals/time_fit.h"
 
 #include <gtest/gtest.h>
 

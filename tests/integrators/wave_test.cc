@@ -1,7 +1,7 @@
 #include "equations/wave.h"
-#include "integrators/chebyshev.h"
-#include "integrators/krylov_integrator.h"
-#include "integrators/leapfrog_chains.h"
+#include "integrators/chebyshev/chebyshev.h"
+#include "integrators/chebyshev/leapfrog_chains.h"
+#include "integrators/resolvent/krylov_integrator.h"
 #include "support/membrane.h"
 
 #include <gtest/gtest.h>
