@@ -34,8 +34,8 @@ list(FILTER program_sources EXCLUDE REGEX "(\\.deal|/main)\\.cc$")
 resolvent_join(program_sources)
 resolvent_join(deal_ii_sources)
 
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS mesh/read_mesh.py)
-file(READ mesh/read_mesh.py script)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS mesh/readers/read_mesh.py)
+file(READ mesh/readers/read_mesh.py script)
 file(CONFIGURE OUTPUT generated/read_mesh.inc CONTENT "R\"python(@script@)python\"" @ONLY)
 
 add_library(resolvent_parts STATIC ${program_sources})

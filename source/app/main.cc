@@ -6,7 +6,7 @@
 #include "app/signals.h"
 #include "input/machine.h"
 #include "input/text.h"
-#include "mesh/mesh_file.h"
+#include "mesh/readers/mesh_file.h"
 #include "problem/consistency.h"
 #include "studies/earlier_run.h"
 #include "studies/study.h"

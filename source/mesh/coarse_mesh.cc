@@ -2,10 +2,10 @@
 
 #include "mesh/cell_geometry.h"
 #include "mesh/cell_map.h"
-#include "mesh/cell_order.h"
-#include "mesh/flatten.h"
-#include "mesh/tags.h"
-#include "mesh/tetrahedra.h"
+#include "mesh/repair/cell_order.h"
+#include "mesh/repair/flatten.h"
+#include "mesh/repair/tags.h"
+#include "mesh/repair/tetrahedra.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
 #include "mesh/triangulation.h"
 
-#include "mesh/corner_order.h"
 #include "mesh/partial_triangulation.h"
 #include "mesh/point_index.h"
+#include "mesh/repair/corner_order.h"
 #include "mesh/subdivision.h"
 
 #include <deal.II/distributed/shared_tria.h>

@@ -10,7 +10,7 @@
 #include "input/tables.h"
 #include "input/text.h"
 #include "mesh/cell_geometry.h"
-#include "mesh/mesh_file.h"
+#include "mesh/readers/mesh_file.h"
 #include "problem/reference_state.h"
 
 namespace resolvent {

@@ -1,6 +1,6 @@
 #include "mesh/box.h"
 #include "mesh/cell_geometry.h"
-#include "mesh/cell_order.h"
+#include "mesh/repair/cell_order.h"
 
 #include <gtest/gtest.h>
 

@@ -1,7 +1,7 @@
 #include "mesh/box.h"
 #include "mesh/cell_geometry.h"
 #include "mesh/cell_key.h"
-#include "mesh/corner_order.h"
+#include "mesh/repair/corner_order.h"
 
 #include <gtest/gtest.h>
 

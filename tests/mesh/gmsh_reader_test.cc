@@ -1,7 +1,7 @@
 #include "input/text.h"
 #include "mesh/cell_geometry.h"
 #include "mesh/coarse_mesh.h"
-#include "mesh/gmsh_reader.h"
+#include "mesh/readers/gmsh_reader.h"
 
 #include <gtest/gtest.h>
 

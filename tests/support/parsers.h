@@ -3,10 +3,10 @@
 #include "input/csv_table.h"
 #include "input/matrix_market.h"
 #include "input/npy_table.h"
-#include "mesh/abaqus_reader.h"
-#include "mesh/contact.h"
-#include "mesh/gmsh_reader.h"
-#include "mesh/ucd_reader.h"
+#include "mesh/readers/abaqus_reader.h"
+#include "mesh/readers/gmsh_reader.h"
+#include "mesh/readers/ucd_reader.h"
+#include "mesh/repair/contact.h"
 #include "problem/consistency.h"
 
 namespace resolvent::testing {

@@ -1,4 +1,4 @@
-#include "mesh/ucd_reader.h"
+#include "mesh/readers/ucd_reader.h"
 
 #include "input/scanner.h"
 #include "input/text.h"

@@ -1,9 +1,9 @@
-#include "mesh/abaqus_reader.h"
+#include "mesh/readers/abaqus_reader.h"
 
 #include "input/text.h"
-#include "mesh/abaqus_deck.h"
-#include "mesh/abaqus_model.h"
 #include "mesh/cell_geometry.h"
+#include "mesh/readers/abaqus_deck.h"
+#include "mesh/readers/abaqus_model.h"
 
 #include <Eigen/Geometry>
 

@@ -1,13 +1,13 @@
-#include "mesh/mesh_file.h"
+#include "mesh/readers/mesh_file.h"
 
 #include "input/text.h"
-#include "mesh/abaqus_reader.h"
-#include "mesh/contact.h"
-#include "mesh/corner_order.h"
-#include "mesh/gmsh_reader.h"
-#include "mesh/library_formats.h"
-#include "mesh/mesh_format.h"
-#include "mesh/ucd_reader.h"
+#include "mesh/readers/abaqus_reader.h"
+#include "mesh/readers/gmsh_reader.h"
+#include "mesh/readers/library_formats.h"
+#include "mesh/readers/mesh_format.h"
+#include "mesh/readers/ucd_reader.h"
+#include "mesh/repair/contact.h"
+#include "mesh/repair/corner_order.h"
 
 namespace resolvent {
 namespace {

@@ -1,8 +1,8 @@
-#include "mesh/abaqus_model.h"
+#include "mesh/readers/abaqus_model.h"
 
 #include "input/text.h"
-#include "mesh/abaqus_deck.h"
 #include "mesh/cell_geometry.h"
+#include "mesh/readers/abaqus_deck.h"
 
 namespace resolvent {
 namespace {

@@ -1,4 +1,4 @@
-#include "mesh/tags.h"
+#include "mesh/repair/tags.h"
 
 #include "mesh/cell_geometry.h"
 

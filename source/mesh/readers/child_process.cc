@@ -1,4 +1,4 @@
-#include "mesh/child_process.h"
+#include "mesh/readers/child_process.h"
 
 #include <fcntl.h>
 #include <sys/resource.h>

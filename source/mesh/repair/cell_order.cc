@@ -1,4 +1,4 @@
-#include "mesh/cell_order.h"
+#include "mesh/repair/cell_order.h"
 
 #include "mesh/cell_geometry.h"
 

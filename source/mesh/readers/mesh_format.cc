@@ -1,4 +1,4 @@
-#include "mesh/mesh_format.h"
+#include "mesh/readers/mesh_format.h"
 
 #include "input/input_error.h"
 #include "input/text.h"

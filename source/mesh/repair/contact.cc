@@ -1,4 +1,4 @@
-#include "mesh/contact.h"
+#include "mesh/repair/contact.h"
 
 #include "mesh/cell_geometry.h"
 #include "mesh/point_index.h"

@@ -1,4 +1,4 @@
-#include "mesh/corner_order.h"
+#include "mesh/repair/corner_order.h"
 
 #include "base/disjoint_sets.h"
 #include "mesh/cell_geometry.h"

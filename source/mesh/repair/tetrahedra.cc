@@ -1,7 +1,7 @@
 // Each quadrilateral is cut through its lowest vertex, so neighbours agree, and each solid is the
 // cone from its lowest vertex over the faces that do not hold it.
 
-#include "mesh/tetrahedra.h"
+#include "mesh/repair/tetrahedra.h"
 
 #include "mesh/cell_geometry.h"
 #include "mesh/cell_map.h"

@@ -1,4 +1,4 @@
-#include "mesh/gmsh_elements.h"
+#include "mesh/readers/gmsh_elements.h"
 
 #include "mesh/cell_geometry.h"
 

@@ -1,8 +1,8 @@
-#include "mesh/gmsh_reader.h"
+#include "mesh/readers/gmsh_reader.h"
 
 #include "input/scanner.h"
 #include "input/text.h"
-#include "mesh/gmsh_elements.h"
+#include "mesh/readers/gmsh_elements.h"
 
 #include <cmath>
 #include <cstdint>

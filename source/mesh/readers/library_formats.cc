@@ -1,10 +1,10 @@
-#include "mesh/library_formats.h"
+#include "mesh/readers/library_formats.h"
 
 #include "input/scanner.h"
 #include "input/text.h"
 #include "mesh/cell_geometry.h"
-#include "mesh/child_process.h"
-#include "mesh/gmsh_reader.h"
+#include "mesh/readers/child_process.h"
+#include "mesh/readers/gmsh_reader.h"
 
 #include <cstdlib>
 

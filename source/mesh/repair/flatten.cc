@@ -1,4 +1,4 @@
-#include "mesh/flatten.h"
+#include "mesh/repair/flatten.h"
 
 #include "base/failure.h"
 #include "mesh/cell_geometry.h"

@@ -1,4 +1,4 @@
-#include "mesh/abaqus_deck.h"
+#include "mesh/readers/abaqus_deck.h"
 
 #include "input/text.h"
 
