@@ -26,7 +26,7 @@ endif()
 
 # Only the files named *.deal.cc include deal.II, whose headers take half a minute each to compile.
 file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS
-  nonlinear/*.cc input/*.cc mesh/*.cc physics/*.cc discretization/*.cc
+  nonlinear/*.cc input/*.cc expressions/*.cc parameters/*.cc mesh/*.cc physics/*.cc discretization/*.cc
   problem/*.cc output/*.cc studies/*.cc app/*.cc)
 set(deal_ii_sources ${program_sources})
 list(FILTER deal_ii_sources INCLUDE REGEX "\\.deal\\.cc$")

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/parameter_file.h"
+#include "parameters/parameter_file.h"
 
 namespace resolvent {
 

@@ -1,7 +1,7 @@
 #include "discretization/cross_approximation.h"
 
 #include "base/failure.h"
-#include "input/timeline.h"
+#include "expressions/timeline.h"
 
 namespace resolvent {
 namespace {

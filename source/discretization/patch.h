@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/discretization.h"
-#include "input/enclosure.h"
+#include "expressions/enclosure.h"
 
 namespace resolvent {
 

@@ -2,9 +2,9 @@
 
 #include "base/failure.h"
 #include "discretization/patch.h"
-#include "input/product_terms.h"
+#include "expressions/product_terms.h"
+#include "expressions/timeline.h"
 #include "input/text.h"
-#include "input/timeline.h"
 
 #include <queue>
 

@@ -1,7 +1,7 @@
 #include "discretization/separated_field.h"
 
 #include "discretization/cross_approximation.h"
-#include "input/product_terms.h"
+#include "expressions/product_terms.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/communicator.h"
-#include "input/formula.h"
+#include "expressions/formula.h"
 #include "physics/field.h"
 
 namespace resolvent {

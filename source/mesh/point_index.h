@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/expression.h"
+#include "expressions/expression.h"
 
 #include <vector>
 

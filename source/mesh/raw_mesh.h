@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/motion.h"
+#include "expressions/motion.h"
 
 #include <set>
 

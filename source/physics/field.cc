@@ -1,7 +1,7 @@
 #include "physics/field.h"
 
 #include "base/failure.h"
-#include "input/formula_difference.h"
+#include "expressions/formula_difference.h"
 #include "input/text.h"
 
 #include <algorithm>

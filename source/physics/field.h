@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/types.h"
-#include "input/expression.h"
+#include "expressions/expression.h"
 #include "mesh/regions.h"
 
 namespace resolvent {

@@ -1,6 +1,6 @@
 #include "problem/changing_terms.h"
 
-#include "input/formula.h"
+#include "expressions/formula.h"
 #include "input/text.h"
 #include "physics/tensor_field.h"
 #include "problem/reference_state.h"

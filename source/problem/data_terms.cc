@@ -1,7 +1,7 @@
 #include "problem/data_terms.h"
 
 #include "base/threads.h"
-#include "input/formula_batch.h"
+#include "expressions/formula_batch.h"
 #include "input/text.h"
 #include "physics/tensor_field.h"
 

@@ -1,6 +1,6 @@
 #include "problem/declarations.h"
 
-#include "input/tables.h"
+#include "expressions/tables.h"
 
 namespace resolvent {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/parameter_table.h"
+#include "parameters/parameter_table.h"
 #include "problem/parameters.h"
 
 namespace resolvent {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/separated_field.h"
-#include "input/timeline.h"
+#include "expressions/timeline.h"
 #include "integrators/signals/time_fit.h"
 
 namespace resolvent {

@@ -1,6 +1,6 @@
 #include "problem/parameters.h"
 
-#include "input/tables.h"
+#include "expressions/tables.h"
 #include "problem/declarations.h"
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "input/parameter_file.h"
 #include "integrators/method.h"
+#include "parameters/parameter_file.h"
 #include "physics/model.h"
 
 namespace resolvent {

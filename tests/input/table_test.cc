@@ -1,5 +1,5 @@
-#include "input/csv_table.h"
-#include "input/expression.h"
+#include "expressions/csv_table.h"
+#include "expressions/expression.h"
 #include "input/text.h"
 
 #include <gtest/gtest.h>

@@ -1,6 +1,6 @@
-#include "input/formula_parser.h"
-#include "input/product_terms.h"
-#include "input/timeline.h"
+#include "expressions/formula_parser.h"
+#include "expressions/product_terms.h"
+#include "expressions/timeline.h"
 
 #include <gtest/gtest.h>
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "input/csv_table.h"
+#include "expressions/csv_table.h"
+#include "expressions/npy_table.h"
 #include "input/matrix_market.h"
-#include "input/npy_table.h"
 #include "mesh/readers/abaqus_reader.h"
 #include "mesh/readers/gmsh_reader.h"
 #include "mesh/readers/ucd_reader.h"
