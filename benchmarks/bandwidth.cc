@@ -1,6 +1,6 @@
 #include "base/stopwatch.h"
-#include "discretization/five_point.h"
 #include "peers.h"
+#include "system/lattice/five_point.h"
 
 #include <algorithm>
 

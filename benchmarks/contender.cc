@@ -8,6 +8,7 @@
 // it, and `import` measures what SciPy has put there. The error is the largest at Time/Output times
 // and the end.
 
+#include "analysis/transient/evolution.h"
 #include "app/command_line.h"
 #include "app/runtime.h"
 #include "base/stopwatch.h"
@@ -16,8 +17,7 @@
 #include "integrators/classical/classical.h"
 #include "output/atomic_file.h"
 #include "peers.h"
-#include "problem/evolution.h"
-#include "problem/reference.h"
+#include "studies/reference_solution.h"
 
 #include <nlohmann/json.hpp>
 

@@ -26,8 +26,8 @@ endif()
 
 # Only the files named *.deal.cc include deal.II, whose headers take half a minute each to compile.
 file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS
-  nonlinear/*.cc input/*.cc expressions/*.cc parameters/*.cc mesh/*.cc physics/*.cc discretization/*.cc
-  problem/*.cc output/*.cc studies/*.cc app/*.cc)
+  nonlinear/*.cc input/*.cc expressions/*.cc parameters/*.cc mesh/*.cc
+  space/*.cc physics/*.cc problem/*.cc system/*.cc loads/*.cc postprocess/*.cc analysis/*.cc output/*.cc studies/*.cc app/*.cc)
 set(deal_ii_sources ${program_sources})
 list(FILTER deal_ii_sources INCLUDE REGEX "\\.deal\\.cc$")
 list(FILTER program_sources EXCLUDE REGEX "(\\.deal|/main)\\.cc$")

@@ -9,7 +9,7 @@ endfunction()
 file(GLOB core_tests CONFIGURE_DEPENDS krylov/*.cc integrators/*.cc solvers/*.cc)
 resolvent_join(core_tests)
 # The five-point stencil gives the solvers their test matrices.
-file(GLOB five_point ${PROJECT_SOURCE_DIR}/source/discretization/five_point*.cc)
+file(GLOB five_point ${PROJECT_SOURCE_DIR}/source/system/lattice/five_point*.cc)
 resolvent_add_test(core_tests ${core_tests} ${five_point} support/dense_problem.cc support/membrane.cc)
 target_link_libraries(core_tests PRIVATE GTest::gtest_main)
 # The quick run leaves out the label "slow". These compare bounds with many dense exponentials.
@@ -37,7 +37,7 @@ add_library(file_system_spy MODULE output/file_system_spy.cc)
 target_compile_features(file_system_spy PRIVATE cxx_std_17)
 target_link_libraries(file_system_spy PRIVATE ${CMAKE_DL_LIBS})
 
-resolvent_add_test(assembly_tests discretization/assembly_test.deal.cc)
+resolvent_add_test(assembly_tests system/assembly_test.deal.cc)
 resolvent_use_deal_ii(assembly_tests ${resolvent_deal_ii_build})
 target_link_libraries(assembly_tests PRIVATE resolvent_program_deal_ii)
 add_test(NAME assembly COMMAND assembly_tests)

@@ -1,10 +1,10 @@
 #include "app/check.h"
 
-#include "app/recorder.h"
-#include "app/run.h"
+#include "analysis/steady_state.h"
+#include "analysis/transient/recorder.h"
+#include "analysis/transient/transient.h"
 #include "mesh/cell_geometry.h"
 #include "output/atomic_file.h"
-#include "problem/steady_state.h"
 #include "studies/study.h"
 
 namespace resolvent {

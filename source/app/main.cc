@@ -1,14 +1,14 @@
+#include "analysis/transient/transient.h"
 #include "app/check.h"
 #include "app/command_line.h"
-#include "app/failure_report.h"
-#include "app/run.h"
 #include "app/runtime.h"
-#include "app/signals.h"
 #include "input/machine.h"
 #include "input/text.h"
 #include "mesh/readers/mesh_file.h"
+#include "output/failure_report.h"
 #include "problem/consistency.h"
 #include "studies/earlier_run.h"
+#include "studies/signals.h"
 #include "studies/study.h"
 
 namespace resolvent {

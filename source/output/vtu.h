@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/discretization.h"
+#include "space/space.h"
 
 namespace resolvent {
 

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "mesh/geometry.h"
 #include "mesh/periodicity.h"
 #include "physics/field.h"
-#include "physics/geometry.h"
 #include "physics/physics.h"
 #include "solvers/sparse_pencil.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "output/console.h"
-#include "problem/inputs.h"
+#include "problem/problem.h"
 
 #include <filesystem>
 

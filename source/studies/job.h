@@ -2,8 +2,8 @@
 
 #include "output/checkpoint.h"
 #include "output/console.h"
-#include "problem/inputs.h"
-#include "problem/solution.h"
+#include "problem/problem.h"
+#include "system/solution.h"
 
 #include <nlohmann/json.hpp>
 

@@ -1,11 +1,11 @@
+#include "analysis/transient/evolution.h"
 #include "equations/make_operator.h"
 #include "input/text.h"
 #include "integrators/chebyshev/chebyshev.h"
 #include "integrators/classical/classical.h"
 #include "integrators/resolvent/shift.h"
 #include "krylov/arnoldi_approximation.h"
-#include "problem/evolution.h"
-#include "problem/reference.h"
+#include "studies/reference_solution.h"
 #include "studies/study.h"
 
 namespace resolvent {

@@ -1,6 +1,6 @@
+#include "analysis/transient/evolution.h"
 #include "input/text.h"
 #include "output/table_text.h"
-#include "problem/evolution.h"
 #include "studies/study.h"
 
 namespace resolvent {

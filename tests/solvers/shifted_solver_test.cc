@@ -1,6 +1,6 @@
-#include "discretization/five_point_pencil.h"
 #include "equations/foreign_pencil.h"
 #include "solvers/shifted_solver.h"
+#include "system/lattice/five_point_pencil.h"
 
 #include <gtest/gtest.h>
 

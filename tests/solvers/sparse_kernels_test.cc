@@ -1,5 +1,5 @@
-#include "discretization/five_point.h"
 #include "solvers/factorization.h"
+#include "system/lattice/five_point.h"
 
 #include <gtest/gtest.h>
 

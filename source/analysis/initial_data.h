@@ -1,0 +1,12 @@
+#pragma once
+
+#include "problem/problem.h"
+#include "system/solution.h"
+
+namespace resolvent {
+
+/// The unknowns at t = 0. `counts` gets the solves that a steady state takes. Collective.
+Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants,
+                        SolverCounts *counts = nullptr);
+
+} // namespace resolvent

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "loads/changing_terms.h"
+#include "solvers/shifted_solver.h"
+#include "system/solution.h"
+
+namespace resolvent {
+
+/// The inflow through each boundary region, and what it balances, for finite elements and a real
+/// equation. All is collective.
+class Fluxes {
+public:
+  /// Each value is there for each direction.
+  struct Balance {
+    Vector<double> inflows;
+    /// The integral of the sources, the point sources and the nonlinearity.
+    Vector<double> source;
+    /// ∫ ρ u' for heat, and ∫ ρ u'' for waves.
+    Vector<double> storage;
+  };
+
+  /// Keeps a reference to the changing terms.
+  Fluxes(const Inputs &inputs, Discretization &space, const ChangingTerms &changing);
+
+  /// Those that have a condition, or data on them.
+  std::vector<bool> regions_with_inflow() const;
+  /// `prescribed_rate` is Evolution::prescribed_rate, or null for a steady state.
+  Balance at(const Solution &solution, const NodalFields &fields, double time,
+             const Vector<double> *prescribed_rate);
+
+private:
+  /// The highest derivative in time at all nodes, from the equation.
+  Vector<double> rate_of(const Solution &solution, const Vector<double> &load,
+                         const Vector<double> &prescribed_rate, const LinearMap<double> &more_mass);
+
+  Discretization &space_;
+  std::vector<DataTerm> terms_;
+  const ChangingTerms &changing_;
+  FluxRows rows_;
+  std::unique_ptr<ShiftedSolver<double>> mass_solver_;
+};
+
+} // namespace resolvent
