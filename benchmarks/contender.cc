@@ -79,11 +79,11 @@ private:
 
 class Contest {
 public:
-  Contest(const Inputs &inputs, std::string reference)
-      : inputs_(inputs), all_(inputs.parameters()), reference_(std::move(reference)),
-        space_(inputs.discretize(inputs.level())),
+  Contest(const Problem &problem, std::string reference)
+      : problem_(problem), all_(problem.parameters()), reference_(std::move(reference)),
+        space_(problem.discretize(problem.level())),
         op_(make_operator<double>(all_.model.equation, space_->pencil())),
-        start_(initial_data(inputs, *space_, all_.model.constants)), y_(to_state<double>(start_)),
+        start_(initial_data(problem, *space_, all_.model.constants)), y_(to_state<double>(start_)),
         outputs_(merged_times(all_.time.output_times, {}, 0, all_.time.end), y_.size()) {}
 
   nlohmann::json run(const std::string &name, double setting) {
@@ -103,7 +103,7 @@ public:
     else
       adapt(setting);
     result_["seconds"] = watch.seconds();
-    result_["memory"] = peak_memory(inputs_.communicator());
+    result_["memory"] = peak_memory(problem_.communicator());
     result_["dofs"] = space_->size().dofs;
     result_["error"] = largest_error();
     return result_;
@@ -125,7 +125,7 @@ private:
   void make_reference(double tolerance) {
     if (space_->modes())
       outputs_.states = reference_solution(*space_, all_.model.equation, 0, all_.time.end, y_,
-                                           inputs_.memory_limit());
+                                           problem_.memory_limit());
     else
       adapt(tolerance);
     write_array(reference_, outputs_.states.data(), outputs_.states.size());
@@ -133,7 +133,7 @@ private:
 
   /// For a problem without sources or prescribed values.
   void with_sundials(double tolerance) {
-    const ChangingTerms terms(inputs_, *space_, all_.model.constants);
+    const ChangingTerms terms(problem_, *space_, all_.model.constants);
     ChangingSystem system{space_->pencil(),
                           all_.model.structure(),
                           {},
@@ -152,7 +152,7 @@ private:
   }
 
   void adapt(double tolerance, double step = 0) {
-    Strategy strategy(inputs_);
+    Strategy strategy(problem_);
     strategy.options.tolerance = tolerance;
     strategy.options.step = step;
     evolve(strategy);
@@ -160,7 +160,7 @@ private:
 
   void evolve(Strategy strategy) {
     strategy.outputs = outputs_.times;
-    Evolution<double> evolution(inputs_, *space_, all_.model.constants, strategy, start_);
+    Evolution<double> evolution(problem_, *space_, all_.model.constants, strategy, start_);
     Observer<double> nobody;
     const bool is_one_output = outputs_.times.size() == 1;
     evolution.advance(is_one_output ? nobody : outputs_);
@@ -181,7 +181,7 @@ private:
   }
 
   void step(long steps) {
-    Strategy strategy(inputs_);
+    Strategy strategy(problem_);
     strategy.options.step = all_.time.end / static_cast<double>(steps);
     strategy.solve_accuracy = accuracy_for(steps);
     evolve(strategy);
@@ -192,7 +192,7 @@ private:
   void step_with_damped_start(long steps) {
     Task<double> task(*op_, 2 * outputs_.times.front() / static_cast<double>(steps));
     task.final_end = all_.time.end;
-    task.options = Strategy(inputs_).options;
+    task.options = Strategy(problem_).options;
     task.solve_accuracy = accuracy_for(steps);
     RunProgress progress;
     Observer<double> nobody;
@@ -227,7 +227,7 @@ private:
     outputs_.states = y_;
   }
 
-  const Inputs &inputs_;
+  const Problem &problem_;
   const Parameters &all_;
   std::string reference_;
   std::unique_ptr<Discretization> space_;
@@ -249,8 +249,8 @@ nlohmann::json compete(const Communicator &world, const std::vector<std::string>
   std::vector<Assignment> assignments = read_parameter_file(command.file);
   assignments.insert(assignments.end(), command.assignments.begin(), command.assignments.end());
   std::vector<std::string> notes;
-  const Inputs inputs(world, make_parameters(command.file.string(), assignments, notes));
-  Contest contest(inputs, reference);
+  const Problem problem(world, make_parameters(command.file.string(), assignments, notes));
+  Contest contest(problem, reference);
   const double assembly = watch.seconds();
   nlohmann::json result = contest.run(arguments[0], std::stod(arguments[1]));
   result["assembly"] = assembly;

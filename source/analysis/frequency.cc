@@ -12,14 +12,14 @@ namespace {
 /// A sweep of more frequencies has no snapshots.
 constexpr Index most_snapshots = 20;
 
-std::vector<DataTerm> amplitudes_of_data(const Inputs &inputs, Discretization &space) {
-  std::vector<DataTerm> terms = data_terms(inputs, space, inputs.parameters().model.constants);
+std::vector<DataTerm> amplitudes_of_data(const Problem &problem, Discretization &space) {
+  std::vector<DataTerm> terms = data_terms(problem, space, problem.parameters().model.constants);
   for (const DataTerm &term : terms)
     if (term.field.depends_on_time())
       term.field.setting().fail(
           "a frequency response takes this for the amplitude of cos(2π f t); write it without t");
   if (terms.empty())
-    inputs.parameters()
+    problem.parameters()
         .setting("Study/Type")
         .fail("nothing drives the response; give the amplitude of a source or of a boundary value");
   return terms;
@@ -28,7 +28,7 @@ std::vector<DataTerm> amplitudes_of_data(const Inputs &inputs, Discretization &s
 class FrequencyStudy {
 public:
   explicit FrequencyStudy(const Job &job)
-      : job_(job), all_(job.parameters()), space_(job.inputs().discretize(job.inputs().level())),
+      : job_(job), all_(job.parameters()), space_(job.problem().discretize(job.problem().level())),
         probes_(all_, *space_), frequencies_(all_.study.frequencies), rows_(frequencies_.size()),
         names_(probes_.names({all_.model.physics->results.solution}, true)) {
     std::sort(frequencies_.begin(), frequencies_.end());
@@ -39,11 +39,11 @@ public:
   void execute() {
     Console &console = job_.console();
     console.say(describe(all_, space_->size(), job_.communicator().size()));
-    for (const std::string &note : frequency_notes(job_.inputs(), *space_))
+    for (const std::string &note : frequency_notes(job_.problem(), *space_))
       console.note(note);
     HarmonicData data = harmonic_data();
     const double setup_seconds = job_.seconds();
-    const Options options = Strategy(job_.inputs()).options;
+    const Options options = Strategy(job_.problem()).options;
     long solves = 0;
     console.start_progress();
     FrequencyResponse response(
@@ -74,7 +74,7 @@ private:
   }
 
   HarmonicData harmonic_data() {
-    const DataAtTime data(amplitudes_of_data(job_.inputs(), *space_), *space_, 0);
+    const DataAtTime data(amplitudes_of_data(job_.problem(), *space_), *space_, 0);
     prescribed_ = data.prescribed;
     HarmonicData result{Matrix<double>::Zero(space_->pencil().size(), 4)};
     result.loads.col(0) = space_->to_load(data.of_sources + data.of_boundaries);
@@ -190,10 +190,10 @@ private:
 
 } // namespace
 
-std::vector<std::string> frequency_notes(const Inputs &inputs, Discretization &space) {
-  amplitudes_of_data(inputs, space);
-  std::vector<std::string> notes = steady_notes(inputs, space);
-  if (inputs.parameters().output.probes.text.empty())
+std::vector<std::string> frequency_notes(const Problem &problem, Discretization &space) {
+  amplitudes_of_data(problem, space);
+  std::vector<std::string> notes = steady_notes(problem, space);
+  if (problem.parameters().output.probes.text.empty())
     notes.emplace_back("without Output/Probes, frequency.csv has only the norm of the response");
   return notes;
 }

@@ -7,24 +7,24 @@ namespace resolvent {
 namespace {
 
 /// What Problem/Initial state names, with as many components as it has.
-Components named_state(const Inputs &inputs, Discretization &space, const Constants &constants,
+Components named_state(const Problem &problem, Discretization &space, const Constants &constants,
                        SolverCounts *counts) {
-  const Parameters &all = inputs.parameters();
+  const Parameters &all = problem.parameters();
   if (all.starts_steady()) {
     const SteadyState steady = steady_state(
-        inputs, space, constants, -std::numeric_limits<double>::min(), all.data.initial_state);
+        problem, space, constants, -std::numeric_limits<double>::min(), all.data.initial_state);
     if (counts != nullptr)
       *counts = steady.counts;
     return steady.solution.unknowns;
   }
-  return inputs.earlier_run() ? inputs.earlier_run()->values(space.unknown_keys()) : Components();
+  return problem.earlier_run() ? problem.earlier_run()->values(space.unknown_keys()) : Components();
 }
 
 } // namespace
 
-Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants,
+Components initial_data(const Problem &problem, Discretization &space, const Constants &constants,
                         SolverCounts *counts) {
-  const Parameters &all = inputs.parameters();
+  const Parameters &all = problem.parameters();
   const bool wave = all.model.structure().has_velocity();
   const std::array<Setting, 2> formulas{all.data.initial[0],
                                         wave ? all.data.initial_velocity : all.data.initial[1]};
@@ -40,14 +40,14 @@ Components initial_data(const Inputs &inputs, Discretization &space, const Const
       collectively(space.communicator(),
                    [&] { in_direction(nodal, direction++, space.directions()) = field.at(nodes); });
     }
-    if (const Matrix<Complex> *from_file = inputs.matrix_vectors(files[k]))
+    if (const Matrix<Complex> *from_file = problem.matrix_vectors(files[k]))
       nodal += from_file->real();
-    if (const Matrix<Complex> *value = inputs.matrix_vectors(files[0]); value != nullptr && k == 1)
+    if (const Matrix<Complex> *value = problem.matrix_vectors(files[0]); value != nullptr && k == 1)
       nodal += value->imag();
     initial.unknowns.push_back(space.to_unknowns(nodal));
   }
   pair_up(space, initial.unknowns);
-  const Components named = named_state(inputs, space, constants, counts);
+  const Components named = named_state(problem, space, constants, counts);
   for (std::size_t k = 0; k < named.size(); ++k)
     initial.unknowns[k] += named[k];
   const double norm = initial.norm();

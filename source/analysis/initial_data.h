@@ -6,7 +6,7 @@
 namespace resolvent {
 
 /// The unknowns at t = 0. `counts` gets the solves that a steady state takes. Collective.
-Components initial_data(const Inputs &inputs, Discretization &space, const Constants &constants,
+Components initial_data(const Problem &problem, Discretization &space, const Constants &constants,
                         SolverCounts *counts = nullptr);
 
 } // namespace resolvent

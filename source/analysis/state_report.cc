@@ -40,7 +40,7 @@ void summarize_state(const Job &job, const Solution &solution, double time,
                      const std::vector<std::string> &names, const std::vector<double> &quantities,
                      Json &summary) {
   const Parameters &all = job.parameters();
-  if (const ExactSolution exact = job.inputs().exact_solution(all.model.constants);
+  if (const ExactSolution exact = job.problem().exact_solution(all.model.constants);
       exact.is_known()) {
     const ErrorNorms errors = exact.errors(solution, time);
     summary.update(

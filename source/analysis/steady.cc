@@ -5,18 +5,18 @@
 namespace resolvent {
 
 void run_steady(const Job &job) {
-  const Inputs &inputs = job.inputs();
+  const Problem &inputs = job.problem();
   const Parameters &all = job.parameters();
   Console &console = job.console();
-  const std::unique_ptr<Discretization> space = inputs.discretize(inputs.level());
-  Watched watched(inputs, *space);
-  const ExactSolution checked = inputs.exact_solution(all.model.constants);
+  const std::unique_ptr<Discretization> space = problem.discretize(problem.level());
+  Watched watched(problem, *space);
+  const ExactSolution checked = problem.exact_solution(all.model.constants);
   console.say(describe(all, space->size(), job.communicator().size()));
-  for (const std::string &note : steady_notes(inputs, *space))
+  for (const std::string &note : steady_notes(problem, *space))
     console.note(note);
   const double setup_seconds = job.seconds();
   const auto [solution, error, counts] =
-      steady_state(inputs, *space, all.model.constants, 0, all.setting("Study/Type"));
+      steady_state(problem, *space, all.model.constants, 0, all.setting("Study/Type"));
 
   const Stopwatch watch;
   job.begin_writing(0);

@@ -69,9 +69,9 @@ double solve_nonlinear(const Parameters &all, Discretization &space, const Chang
 
 } // namespace
 
-std::vector<std::string> steady_notes(const Inputs &inputs, Discretization &space) {
+std::vector<std::string> steady_notes(const Problem &problem, Discretization &space) {
   std::vector<std::string> notes = space.notes();
-  for (const DataTerm &term : data_terms(inputs, space, inputs.parameters().model.constants))
+  for (const DataTerm &term : data_terms(problem, space, problem.parameters().model.constants))
     if (term.field.depends_on_time())
       notes.push_back(term.field.setting().origin +
                       " depends on time, and a steady run takes it at t = 0");
@@ -81,11 +81,11 @@ std::vector<std::string> steady_notes(const Inputs &inputs, Discretization &spac
   return notes;
 }
 
-SteadyState steady_state(const Inputs &inputs, Discretization &space, const Constants &constants,
+SteadyState steady_state(const Problem &problem, Discretization &space, const Constants &constants,
                          double time, const Setting &key) {
-  const Parameters &all = inputs.parameters();
+  const Parameters &all = problem.parameters();
   Pencil &pencil = space.pencil();
-  const DataAtTime data(data_terms(inputs, space, constants), space, time);
+  const DataAtTime data(data_terms(problem, space, constants), space, time);
   const DirichletNodes *nodes = space.dirichlet_nodes();
   Vector<double> nodal = data.of_sources + data.of_boundaries;
   if (nodes != nullptr)
@@ -95,7 +95,7 @@ SteadyState steady_state(const Inputs &inputs, Discretization &space, const Cons
     return Solution{space, all.model.equation, at_rest(all, u),
                     nodes != nullptr ? at_rest(all, data.prescribed) : Components()};
   };
-  if (const ChangingTerms terms(inputs, space, constants); !terms.is_empty()) {
+  if (const ChangingTerms terms(problem, space, constants); !terms.is_empty()) {
     Vector<double> u = first_guess(all, space, constants, data.prescribed);
     SolverCounts counts;
     const double error = solve_nonlinear(all, space, terms, time, load, data.prescribed, u, counts);
@@ -127,7 +127,7 @@ SteadyState steady_state(const Inputs &inputs, Discretization &space, const Cons
       Solution{space, all.model.equation, at_rest(all, correction), {}}.norm(Norm::l2);
   const double error = change == 0 ? 0 : change / solution.norm(Norm::l2);
   if (!(error <= all.solver.tolerance) && pencil.extend_precision())
-    return steady_state(inputs, space, constants, time, key);
+    return steady_state(problem, space, constants, time, key);
   if (!(error <= all.solver.tolerance))
     throw Failure(Status::tolerance_not_reached, "rounding leaves the steady state uncertain by " +
                                                      brief(error) +

@@ -13,10 +13,10 @@ struct SteadyState {
 };
 
 /// Solves K u = f with the data at one time. `key` is the one that asks for it. Collective.
-SteadyState steady_state(const Inputs &inputs, Discretization &space, const Constants &constants,
+SteadyState steady_state(const Problem &problem, Discretization &space, const Constants &constants,
                          double time, const Setting &key);
 
 /// What the user of a steady run should know of its matrices and its data. Collective.
-std::vector<std::string> steady_notes(const Inputs &inputs, Discretization &space);
+std::vector<std::string> steady_notes(const Problem &problem, Discretization &space);
 
 } // namespace resolvent

@@ -12,22 +12,22 @@ namespace {
 
 /// Returns the notes on the data; those on its resolution only if the mesh `is_final`.
 template <typename Scalar>
-std::vector<std::string> set_up_only(const Inputs &inputs, Discretization &space, bool is_final) {
-  const Parameters &all = inputs.parameters();
+std::vector<std::string> set_up_only(const Problem &problem, Discretization &space, bool is_final) {
+  const Parameters &all = problem.parameters();
   const Constants constants = study_constants(all).front();
-  const ExactSolution exact = inputs.exact_solution(constants);
-  const Watched watched(inputs, space);
+  const ExactSolution exact = problem.exact_solution(constants);
+  const Watched watched(problem, space);
   if (all.study.type == StudyType::steady)
-    return steady_notes(inputs, space);
+    return steady_notes(problem, space);
   if (all.is_spectral())
-    return all.study.type == StudyType::frequency ? frequency_notes(inputs, space) : space.notes();
-  Strategy strategy = scheduled_strategy(inputs);
+    return all.study.type == StudyType::frequency ? frequency_notes(problem, space) : space.notes();
+  Strategy strategy = scheduled_strategy(problem);
   const bool compares = all.study.type == StudyType::work;
   std::vector<std::string> notes;
   for (const Method method : compares ? all.study.methods : std::vector<Method>{strategy.method}) {
     strategy.method = method;
-    Evolution<Scalar> evolution(inputs, space, constants, strategy,
-                                initial_data(inputs, space, constants));
+    Evolution<Scalar> evolution(problem, space, constants, strategy,
+                                initial_data(problem, space, constants));
     notes = is_final ? evolution.check_resolution() : std::vector<std::string>();
     for (std::string &note : evolution.take_notes())
       notes.push_back(std::move(note));
@@ -69,9 +69,10 @@ std::string mesh_picture(const CoarseMesh &mesh) {
 
 } // namespace
 
-void save_for_drawing(const Inputs &inputs, const std::filesystem::path &folder, Console &console) {
-  const Parameters &all = inputs.parameters();
-  const CoarseMesh &mesh = inputs.mesh();
+void save_for_drawing(const Problem &problem, const std::filesystem::path &folder,
+                      Console &console) {
+  const Parameters &all = problem.parameters();
+  const CoarseMesh &mesh = problem.mesh();
   if (mesh.cells.empty())
     all.setting("Problem/Discretization")
         .fail("only finite elements have a mesh to draw; leave out --draw");
@@ -85,7 +86,7 @@ void save_for_drawing(const Inputs &inputs, const std::filesystem::path &folder,
   for (const Setting &probe : probe_points(all))
     legend["probes"].push_back(
         mesh.placement.value_or(Motion())(parse_point(probe, all.model.constants, mesh.dimension)));
-  on_root(inputs.communicator(), [&] {
+  on_root(problem.communicator(), [&] {
     std::error_code error;
     if (std::filesystem::create_directories(folder, error); error)
       fail_to_write(folder, error.value());
@@ -96,36 +97,36 @@ void save_for_drawing(const Inputs &inputs, const std::filesystem::path &folder,
   console.say("'resolvent-plot " + folder.string() + "' draws the mesh");
 }
 
-void check(const Inputs &inputs, Console &console) {
+void check(const Problem &problem, Console &console) {
   constexpr double most_cells = 2e5;
-  const Parameters &all = inputs.parameters();
-  const Level largest = !all.is_series_of_runs() ? inputs.level() : study_levels(inputs).back();
-  inputs.check(largest);
+  const Parameters &all = problem.parameters();
+  const Level largest = !all.is_series_of_runs() ? problem.level() : study_levels(problem).back();
+  problem.check(largest);
   Level tried = largest;
   tried.constants = study_constants(all).front();
   // An earlier run has its state on its own mesh only.
-  while (tried.refinements > 0 && !inputs.earlier_run() &&
-         inputs.estimate(tried).cells * std::pow(tried.degree, 3) > most_cells)
+  while (tried.refinements > 0 && !problem.earlier_run() &&
+         problem.estimate(tried).cells * std::pow(tried.degree, 3) > most_cells)
     --tried.refinements;
-  const std::unique_ptr<Discretization> space = inputs.discretize(tried);
+  const std::unique_ptr<Discretization> space = problem.discretize(tried);
   const auto set_up =
       all.model.structure().is_complex() ? set_up_only<Complex> : set_up_only<double>;
-  for (const std::string &note : set_up(inputs, *space, tried.refinements == largest.refinements))
+  for (const std::string &note : set_up(problem, *space, tried.refinements == largest.refinements))
     console.note(note);
 
   Discretization::Size size = space->size();
   const long growth = 1L << (size.dimension * (largest.refinements - tried.refinements));
   size = {size.dimension, growth * size.dofs, growth * size.cells};
-  const Estimate estimate = inputs.estimate(largest);
+  const Estimate estimate = problem.estimate(largest);
   const double scale = static_cast<double>(size.dofs) / estimate.dofs;
-  console.say(describe(all, size, inputs.communicator().size()) +
+  console.say(describe(all, size, problem.communicator().size()) +
               (growth > 1
                    ? " (scaled up from " + std::to_string(tried.refinements) + " refinements)"
                    : ""));
   console.say("memory on each rank: about " + brief(0.15 + scale * estimate.bytes / 1e9, 2) +
               " GB, and " + brief(scale * estimate.vector_bytes / 1e6, 2) +
               " MB for each basis vector up to the limit of " +
-              brief(inputs.memory_limit() / 1e9, 2) + " GB");
+              brief(problem.memory_limit() / 1e9, 2) + " GB");
   console.say("the input is sound");
 }
 

@@ -48,20 +48,20 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
   if (assignments.empty())
     console.note(command.file.string() + " sets nothing, so the solution will be zero");
   check_consistency(parameters);
-  Inputs inputs(world, parameters);
-  for (const std::string &note : inputs.notes())
+  Problem problem(world, parameters);
+  for (const std::string &note : problem.notes())
     console.note(note);
-  attach_earlier_run(inputs, command.output, console);
+  attach_earlier_run(problem, command.output, console);
   if (command.action == Action::check) {
     // The picture helps most where the check fails, as on a wrong name.
     if (command.draw)
-      save_for_drawing(inputs, command.output, console);
-    check(inputs, console);
-    if (!command.draw && !inputs.mesh().cells.empty())
+      save_for_drawing(problem, command.output, console);
+    check(problem, console);
+    if (!command.draw && !problem.mesh().cells.empty())
       console.say("with --draw, resolvent-plot can show the mesh, its names and the probes");
     return;
   }
-  const Job job(inputs, console, command.output, command.resume, since_start);
+  const Job job(problem, console, command.output, command.resume, since_start);
   if (parameters.study.type == StudyType::none)
     run(job);
   else if (parameters.study.type == StudyType::steady)

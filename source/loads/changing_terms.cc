@@ -52,12 +52,12 @@ LocalMatrix as_diagonal(const Vector<double> &entries) {
 
 } // namespace
 
-ChangingTerms::ChangingTerms(const Inputs &inputs, Discretization &space,
+ChangingTerms::ChangingTerms(const Problem &problem, Discretization &space,
                              const Constants &constants)
-    : space_(space), structure_(inputs.parameters().model.structure()),
-      is_lumped_(inputs.parameters().model.lumped_mass), nodes_(space.nodes().size()),
+    : space_(space), structure_(problem.parameters().model.structure()),
+      is_lumped_(problem.parameters().model.lumped_mass), nodes_(space.nodes().size()),
       density_(Setting{"1", ""}, constants, with_solution, space.materials()) {
-  const Parameters &all = inputs.parameters();
+  const Parameters &all = problem.parameters();
   if (first_changing_term(all) == nullptr)
     return;
   std::shared_ptr<const Quadrature> rule;
@@ -67,11 +67,11 @@ ChangingTerms::ChangingTerms(const Inputs &inputs, Discretization &space,
       rule = rule ? rule : std::make_shared<Quadrature>(space.volume());
       terms_.push_back({Kind::source, {field}, rule, part == 0 ? 1 : Complex(0, 1), {}});
     }
-  for (ChangingFlux &flux : changing_fluxes(inputs, space, constants))
+  for (ChangingFlux &flux : changing_fluxes(problem, space, constants))
     terms_.push_back({Kind::flux, {flux.field}, std::move(flux.rule), flux.factor, {}});
 
   const Model &model = all.model;
-  const Model reference = inputs.reference_model(constants);
+  const Model reference = problem.reference_model(constants);
   const auto entries = [&](const Model &of, const std::string &key) {
     return TensorField(of.keys.at(key), constants, space.materials(),
                        std::max(space.size().dimension, 1), with_solution)

@@ -13,7 +13,7 @@ public:
   enum class Kind { source, flux, reaction, robin, density, diffusion };
 
   /// Collective.
-  ChangingTerms(const Inputs &inputs, Discretization &space, const Constants &constants);
+  ChangingTerms(const Problem &problem, Discretization &space, const Constants &constants);
 
   bool is_empty() const { return terms_.empty(); }
   bool has(Kind kind) const;

@@ -23,16 +23,16 @@ Field part_of(const Field &field, bool with_solution) {
 
 class Collector {
 public:
-  Collector(const Inputs &inputs, Discretization &space, const Constants &constants, double level)
-      : all_(inputs.parameters()), space_(space), constants_(constants), level_(level),
+  Collector(const Problem &problem, Discretization &space, const Constants &constants, double level)
+      : all_(problem.parameters()), space_(space), constants_(constants), level_(level),
         directions_(space.directions()) {}
 
-  std::vector<DataTerm> terms(const Inputs &inputs) && {
+  std::vector<DataTerm> terms(const Problem &problem) && {
     const Parameters::Data &data = all_.data;
     if (level_ != 0 && all_.discretization == DiscretizationKind::matrices)
       add_rows(in_materials(data.source[0].with_text("1")),
                -level_ * space_.pencil().stiffness_of_constant(), 1);
-    if (const Matrix<Complex> *loads = inputs.matrix_vectors(all_.matrices.load))
+    if (const Matrix<Complex> *loads = problem.matrix_vectors(all_.matrices.load))
       add_loads(*loads);
     else
       add_volume_sources();
@@ -329,14 +329,14 @@ private:
 
 } // namespace
 
-std::vector<DataTerm> data_terms(const Inputs &inputs, Discretization &space,
+std::vector<DataTerm> data_terms(const Problem &problem, Discretization &space,
                                  const Constants &constants, double level) {
-  return Collector(inputs, space, constants, level).terms(inputs);
+  return Collector(problem, space, constants, level).terms(problem);
 }
 
-std::vector<ChangingFlux> changing_fluxes(const Inputs &inputs, Discretization &space,
+std::vector<ChangingFlux> changing_fluxes(const Problem &problem, Discretization &space,
                                           const Constants &constants) {
-  return Collector(inputs, space, constants, 0).changing_fluxes();
+  return Collector(problem, space, constants, 0).changing_fluxes();
 }
 
 std::vector<bool> regions_with_inflow(const Discretization &space,

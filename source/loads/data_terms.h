@@ -23,7 +23,7 @@ struct DataTerm {
 };
 
 /// All that are not zero, for the solution less the constant `level`. Collective.
-std::vector<DataTerm> data_terms(const Inputs &inputs, Discretization &space,
+std::vector<DataTerm> data_terms(const Problem &problem, Discretization &space,
                                  const Constants &constants, double level = 0);
 
 /// The part of a boundary value that depends on the solution, which data_terms() leaves out.
@@ -33,7 +33,7 @@ struct ChangingFlux {
   Complex factor;
 };
 /// Collective.
-std::vector<ChangingFlux> changing_fluxes(const Inputs &inputs, Discretization &space,
+std::vector<ChangingFlux> changing_fluxes(const Problem &problem, Discretization &space,
                                           const Constants &constants);
 
 /// The boundary regions that have a condition, or data on them. What passes any other is no inflow.

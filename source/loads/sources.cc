@@ -19,16 +19,16 @@ constexpr std::size_t noted_corners = 200;
 
 } // namespace
 
-Sources::Sources(const Inputs &inputs, Discretization &space, const Constants &constants,
+Sources::Sources(const Problem &problem, Discretization &space, const Constants &constants,
                  double tolerance, double level)
-    : space_(space), equation_(inputs.parameters().model.equation),
+    : space_(space), equation_(problem.parameters().model.equation),
       separation_tolerance_(std::clamp(1e-3 * tolerance, 1e-13, 1e-7)),
-      fit_depth_(inputs.parameters().solver.relative_to == RelativeTo::current
+      fit_depth_(problem.parameters().solver.relative_to == RelativeTo::current
                      ? epsilon / time_fit_accuracy
                      : 1),
-      run_length_(inputs.parameters().time.end > 0 ? inputs.parameters().time.end : 1),
+      run_length_(problem.parameters().time.end > 0 ? problem.parameters().time.end : 1),
       rounding_(rounding_share * tolerance), boundary_jump_(space, equation_) {
-  for (DataTerm &term : data_terms(inputs, space, constants, level))
+  for (DataTerm &term : data_terms(problem, space, constants, level))
     add(std::move(term));
 
   const bool lifted =

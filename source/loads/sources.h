@@ -39,8 +39,8 @@ struct Window {
 class Sources {
 public:
   /// `tolerance` is that of the run. The data is that of the solution less the constant `level`.
-  Sources(const Inputs &inputs, Discretization &space, const Constants &constants, double tolerance,
-          double level);
+  Sources(const Problem &problem, Discretization &space, const Constants &constants,
+          double tolerance, double level);
 
   bool is_empty() const { return data_.empty(); }
   bool depends_on_time() const { return depends_on_time_; }

@@ -4,8 +4,8 @@
 
 namespace resolvent {
 
-Fluxes::Fluxes(const Inputs &inputs, Discretization &space, const ChangingTerms &changing)
-    : space_(space), terms_(data_terms(inputs, space, inputs.parameters().model.constants)),
+Fluxes::Fluxes(const Problem &problem, Discretization &space, const ChangingTerms &changing)
+    : space_(space), terms_(data_terms(problem, space, problem.parameters().model.constants)),
       changing_(changing), rows_(space.flux_rows()) {}
 
 std::vector<bool> Fluxes::regions_with_inflow() const {

@@ -20,7 +20,7 @@ public:
   };
 
   /// Keeps a reference to the changing terms.
-  Fluxes(const Inputs &inputs, Discretization &space, const ChangingTerms &changing);
+  Fluxes(const Problem &problem, Discretization &space, const ChangingTerms &changing);
 
   /// Those that have a condition, or data on them.
   std::vector<bool> regions_with_inflow() const;

@@ -10,25 +10,25 @@ constexpr Expression::Arguments of_solution = Expression::Arguments::solution;
 
 } // namespace
 
-Quantities::Quantities(const Inputs &inputs, Discretization &space) : space_(space) {
-  const Parameters &all = inputs.parameters();
+Quantities::Quantities(const Problem &problem, Discretization &space) : space_(space) {
+  const Parameters &all = problem.parameters();
   const bool has_fluxes = all.output.fluxes || (all.study.type == StudyType::steady &&
                                                 space.dirichlet_nodes() != nullptr);
   const std::vector<const Setting *> coefficients = changeable_coefficients(all.model);
   if (has_fluxes || std::any_of(coefficients.begin(), coefficients.end(),
                                 [](const Setting *setting) { return changes(*setting); }))
-    changing_ = std::make_unique<ChangingTerms>(inputs, space, all.model.constants);
+    changing_ = std::make_unique<ChangingTerms>(problem, space, all.model.constants);
   if (has_fluxes)
-    add_fluxes(inputs);
+    add_fluxes(problem);
   if (all.output.material_means)
     add_means(all);
   for (const Labelled &entry : parse_labelled(all.output.integrals))
     add_integral(entry, all.model.constants);
 }
 
-void Quantities::add_fluxes(const Inputs &inputs) {
-  fluxes_.emplace(inputs, space_, *changing_);
-  const ResultNames &words = inputs.parameters().model.physics->results;
+void Quantities::add_fluxes(const Problem &problem) {
+  fluxes_.emplace(problem, space_, *changing_);
+  const ResultNames &words = problem.parameters().model.physics->results;
   const Regions &regions = space_.boundaries();
   const std::vector<bool> with_inflow = fluxes_->regions_with_inflow();
   const std::vector<bool> neumann = space_.boundary_regions(BoundaryKind::neumann);

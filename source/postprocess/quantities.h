@@ -8,7 +8,7 @@ namespace resolvent {
 /// collective.
 class Quantities {
 public:
-  Quantities(const Inputs &inputs, Discretization &space);
+  Quantities(const Problem &problem, Discretization &space);
 
   const std::vector<std::string> &names() const { return names_; }
   /// See Fluxes::at.
@@ -25,7 +25,7 @@ private:
     double divisor;
   };
 
-  void add_fluxes(const Inputs &inputs);
+  void add_fluxes(const Problem &problem);
   /// One for each direction.
   void add_names(const std::string &stem);
   void add_means(const Parameters &all);

@@ -82,7 +82,7 @@ std::string gigabytes(double bytes) {
 
 } // namespace
 
-Inputs::Inputs(const Communicator &communicator, Parameters parameters)
+Problem::Problem(const Communicator &communicator, Parameters parameters)
     : communicator_(communicator), parameters_(std::move(parameters)),
       available_memory_(memory_per_rank(communicator)) {
   const double limit = parameters_.solver.memory_limit;
@@ -110,13 +110,13 @@ Inputs::Inputs(const Communicator &communicator, Parameters parameters)
   threads_ = use_threads(wanted > 0 ? wanted : default_threads(communicator));
 }
 
-std::string Inputs::read(const std::string &name, const std::string &what) {
+std::string Problem::read(const std::string &name, const std::string &what) {
   std::string bytes = share_file(communicator_, parameters_.setting(name), what);
   checksums_[name] = checksum(bytes);
   return bytes;
 }
 
-void Inputs::read_mesh_file() {
+void Problem::read_mesh_file() {
   const Setting &file = parameters_.mesh.file;
   std::uint32_t &sum = checksums_["Mesh/File"];
   mesh_ = read_mesh(communicator_, file, [&](const Setting &path) {
@@ -148,7 +148,7 @@ void Inputs::read_mesh_file() {
     notes_.push_back(file.text + ": " + note);
 }
 
-void Inputs::check_solid() {
+void Problem::check_solid() {
   const Parameters &all = parameters_;
   if (mesh_.dimension == 1)
     all.setting("Problem/Equation")
@@ -170,7 +170,7 @@ void Inputs::check_solid() {
       notes_.push_back("Problem/" + key.name + " is not set, and counts as " + key.default_text);
 }
 
-void Inputs::place_tables() {
+void Problem::place_tables() {
   if (parameters_.data.tables.text.empty())
     return;
   checksums_["Problem/Tables"] = parameters_.data.tables_checksum;
@@ -182,12 +182,12 @@ void Inputs::place_tables() {
               notes_);
 }
 
-void Inputs::start_from(EarlierRun run) {
+void Problem::start_from(EarlierRun run) {
   checksums_["Problem/Initial state"] = run.checksum;
   earlier_run_ = std::move(run);
 }
 
-void Inputs::read_matrices() {
+void Problem::read_matrices() {
   const auto load = [&](const std::string &key) -> std::optional<NamedMatrix> {
     const Setting &path = parameters_.setting("Matrices/" + key);
     if (path.text.empty())
@@ -210,28 +210,28 @@ void Inputs::read_matrices() {
     }
 }
 
-const Matrix<Complex> *Inputs::matrix_vectors(const Setting &path) const {
+const Matrix<Complex> *Problem::matrix_vectors(const Setting &path) const {
   const auto found = vectors_.find(path.origin);
   return found == vectors_.end() ? nullptr : &found->second;
 }
 
-Level Inputs::level() const {
+Level Problem::level() const {
   const Parameters::Mesh &mesh = parameters_.mesh;
   return {mesh.refinements, mesh.degree,
           !mesh.grading_points.text.empty() || !mesh.grading.text.empty(),
           parameters_.model.constants};
 }
 
-int Inputs::dimension() const {
+int Problem::dimension() const {
   return std::max(mesh_.dimension, box_.dimension);
 }
 
-const Setting &Inputs::refinements_setting() const {
+const Setting &Problem::refinements_setting() const {
   const bool listed = parameters_.is_series_of_runs() && !parameters_.study.refinements.empty();
   return parameters_.setting(listed ? "Study/Refinements" : "Mesh/Refinements");
 }
 
-Estimate Inputs::estimate(const Level &level) const {
+Estimate Problem::estimate(const Level &level) const {
   const DiscretizationKind kind = parameters_.discretization;
   const double ranks = communicator_.size();
   const double entry_bytes = 8 * static_cast<double>(parameters_.model.structure().components());
@@ -270,7 +270,7 @@ Estimate Inputs::estimate(const Level &level) const {
           entry_bytes * dofs / ranks};
 }
 
-void Inputs::check(const Level &level, int vectors) const {
+void Problem::check(const Level &level, int vectors) const {
   const Estimate size = estimate(level);
   const Setting &culprit =
       parameters_.discretization == DiscretizationKind::matrices ? parameters_.matrices.stiffness
@@ -304,7 +304,7 @@ void Inputs::check(const Level &level, int vectors) const {
               "quadrilaterals or hexahedra");
 }
 
-Box Inputs::refined_box(int refinements) const {
+Box Problem::refined_box(int refinements) const {
   Box box = box_;
   for (int d = 0; d < box.dimension; ++d)
     box.cells[d] <<= refinements;
@@ -313,7 +313,7 @@ Box Inputs::refined_box(int refinements) const {
   return box;
 }
 
-Model Inputs::reference_model(const Constants &constants) const {
+Model Problem::reference_model(const Constants &constants) const {
   // The centres of some cells stand for the mesh, since a coefficient may vanish on its boundary.
   constexpr std::size_t most_points = 1000;
   std::vector<Point> points;
@@ -325,7 +325,7 @@ Model Inputs::reference_model(const Constants &constants) const {
   return at_reference_state(parameters_, constants, points);
 }
 
-std::unique_ptr<Discretization> Inputs::discretize(const Level &level) const {
+std::unique_ptr<Discretization> Problem::discretize(const Level &level) const {
   check(level);
   Model model = reference_model(level.constants);
   model.duration = parameters_.time.end;

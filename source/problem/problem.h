@@ -33,10 +33,10 @@ struct EarlierRun {
 };
 
 /// The parameters, and the files that they name, read and checked.
-class Inputs {
+class Problem {
 public:
   /// Collective.
-  Inputs(const Communicator &communicator, Parameters parameters);
+  Problem(const Communicator &communicator, Parameters parameters);
 
   const Communicator &communicator() const { return communicator_; }
   const Parameters &parameters() const { return parameters_; }

@@ -19,19 +19,19 @@ Json of_mesh(const Json &problem) {
 
 } // namespace
 
-void attach_earlier_run(Inputs &inputs, const std::filesystem::path &output, Console &console) {
-  const Parameters &all = inputs.parameters();
+void attach_earlier_run(Problem &problem, const std::filesystem::path &output, Console &console) {
+  const Parameters &all = problem.parameters();
   const Setting &folder = all.data.initial_state;
   if (folder.text.empty() || all.starts_steady())
     return;
   if (std::error_code absent;
-      inputs.communicator().any(std::filesystem::equivalent(folder.text, output, absent)))
+      problem.communicator().any(std::filesystem::equivalent(folder.text, output, absent)))
     folder.fail("this run would write into the folder that it starts from; name another with "
                 "--output, or go on with --resume");
-  const Checkpoint checkpoint = Checkpoint::open(inputs.communicator(), folder);
+  const Checkpoint checkpoint = Checkpoint::open(problem.communicator(), folder);
   const Json header = Json::parse(checkpoint.header());
   const Json &then = header.at("problem");
-  const Json now = problem_of(inputs);
+  const Json now = problem_of(problem);
   if (!header.at("progress").contains("time"))
     folder.fail(folder.text +
                 " holds a study, which keeps no state; name the folder of a single run");
@@ -46,12 +46,12 @@ void attach_earlier_run(Inputs &inputs, const std::filesystem::path &output, Con
       std::string("start from a run on the same mesh") +
       (takes_all ? "" : ", which is of a solid if and only if this one is") +
       "; one of the first release has no values at its Dirichlet nodes, and must be repeated";
-  const auto values = [=, ranks = inputs.communicator()](const std::vector<std::uint64_t> &keys) {
+  const auto values = [=, ranks = problem.communicator()](const std::vector<std::uint64_t> &keys) {
     Components components = checkpoint.fields(ranks, keys, advice);
     components.resize(takes_all ? components.size() : 1);
     return components;
   };
-  inputs.start_from({values, checksum(checkpoint.header())});
+  problem.start_from({values, checksum(checkpoint.header())});
   console.say("starting from the state of " + folder.text +
               (then.contains("Study/Type")
                    ? ""

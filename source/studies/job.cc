@@ -54,9 +54,9 @@ std::string omitted_error(const Parameters &parameters) {
 
 } // namespace
 
-Job::Job(const Inputs &inputs, Console &console, const std::filesystem::path &folder, bool resume,
+Job::Job(const Problem &problem, Console &console, const std::filesystem::path &folder, bool resume,
          const Stopwatch &since_start)
-    : inputs_(inputs), console_(console), folder_(inputs.communicator(), folder),
+    : problem_(problem), console_(console), folder_(problem.communicator(), folder),
       since_start_(since_start) {
   if (!resume)
     return;
@@ -71,19 +71,19 @@ Job::Job(const Inputs &inputs, Console &console, const std::filesystem::path &fo
   const Json header = Json::parse(checkpoint_->header());
   saved_ = header.at("progress");
   const std::vector<std::string> changes =
-      changes_between(header.at("problem"), problem_of(inputs));
+      changes_between(header.at("problem"), problem_of(problem));
   if (!changes.empty())
     throw InputError(checkpoint_->path().string() + " is of another problem: " +
                      join(changes, "; ") + "; change that back, or start again without --resume");
 }
 
-Json problem_of(const Inputs &inputs) {
+Json problem_of(const Problem &problem) {
   static const std::set<std::string> of_tables{"Output/Probes",    "Output/Probe rates",
                                                "Output/Fluxes",    "Output/Material means",
                                                "Output/Integrals", "Solver/Norm"};
-  const Parameters &all = inputs.parameters();
+  const Parameters &all = problem.parameters();
   const bool study = all.study.type != StudyType::none;
-  Json problem = Json::object();
+  Json settings = Json::object();
   // Only what differs from its default is listed, so that a later release may add keys.
   for (const auto &[name, text] : changed_settings(all)) {
     const bool matters = starts_with(name, "Problem/") || starts_with(name, "Mesh/") ||
@@ -91,12 +91,12 @@ Json problem_of(const Inputs &inputs) {
                          (study && !starts_with(name, "Output/"));
     if (!matters || (!study && starts_with(name, "Problem/Exact")))
       continue;
-    const auto sum = inputs.file_checksums().find(name);
-    problem[name] = sum == inputs.file_checksums().end()
-                        ? canonical(text)
-                        : "a file with checksum " + std::to_string(sum->second);
+    const auto sum = problem.file_checksums().find(name);
+    settings[name] = sum == problem.file_checksums().end()
+                         ? canonical(text)
+                         : "a file with checksum " + std::to_string(sum->second);
   }
-  return Json::parse(dump(problem, -1));
+  return Json::parse(dump(settings, -1));
 }
 
 std::vector<std::string> changes_between(const Json &then, const Json &now) {
@@ -127,7 +127,7 @@ void Job::begin_writing(long kept_snapshots) const {
 
 void Job::save(const Json &progress, const std::vector<std::uint64_t> &keys,
                const std::vector<Vector<double>> &fields) const {
-  write_checkpoint(folder_, dump({{"problem", problem_of(inputs_)}, {"progress", progress}}, -1),
+  write_checkpoint(folder_, dump({{"problem", problem_of(problem_)}, {"progress", progress}}, -1),
                    keys, fields);
 }
 
@@ -152,7 +152,7 @@ void Job::write_summary(const std::string &status, const Json &results) const {
                {"study", parameters().setting("Study/Type").text}};
   summary.update(results);
   summary["ranks"] = communicator().size();
-  summary["threads"] = inputs_.threads();
+  summary["threads"] = problem_.threads();
   summary["peak_memory"] = std::lround(peak_memory(communicator()));
   summary["seconds"] = seconds();
   folder_.write("summary.json", dump(summary, 2) + "\n");

@@ -16,12 +16,12 @@ using Json = nlohmann::ordered_json;
 class Job {
 public:
   /// With `resume`, finds the checkpoint, if there is one, and refuses that of another problem.
-  Job(const Inputs &inputs, Console &console, const std::filesystem::path &folder, bool resume,
+  Job(const Problem &problem, Console &console, const std::filesystem::path &folder, bool resume,
       const Stopwatch &since_start);
 
-  const Inputs &inputs() const { return inputs_; }
-  const Parameters &parameters() const { return inputs_.parameters(); }
-  const Communicator &communicator() const { return inputs_.communicator(); }
+  const Problem &problem() const { return problem_; }
+  const Parameters &parameters() const { return problem_.parameters(); }
+  const Communicator &communicator() const { return problem_.communicator(); }
   Console &console() const { return console_; }
   const Folder &folder() const { return folder_; }
   double seconds() const { return since_start_.seconds(); }
@@ -43,7 +43,7 @@ public:
   void report_end(const Json &results) const;
 
 private:
-  const Inputs &inputs_;
+  const Problem &problem_;
   Console &console_;
   Folder folder_;
   Stopwatch since_start_;
@@ -52,7 +52,7 @@ private:
 };
 
 /// The settings that a resumed job must share with the earlier one, as a checkpoint has them.
-Json problem_of(const Inputs &inputs);
+Json problem_of(const Problem &problem);
 /// "Name was this and is now that" for each setting in which two of those differ.
 std::vector<std::string> changes_between(const Json &then, const Json &now);
 

@@ -42,14 +42,14 @@ class Comparison {
 public:
   Comparison(const Job &job, StudyLog &log, const Level &level)
       : job_(job), all_(job.parameters()), log_(log), level_(level), equation_(all_.model.equation),
-        time_(all_.time.end), space_(job.inputs().discretize(level)), meter_(new_operator()),
-        start_(to_state<Scalar>(initial_data(job.inputs(), *space_, level.constants))),
+        time_(all_.time.end), space_(job.problem().discretize(level)), meter_(new_operator()),
+        start_(to_state<Scalar>(initial_data(job.problem(), *space_, level.constants))),
         q_(level.constants.count("q") > 0 ? level.constants.at("q") : missing) {
     job.console().say(describe(all_, space_->size(), job.communicator().size()) +
                       (std::isnan(q_) ? "" : ", q = " + brief(q_)));
     if (all_.study.lead_time > 0)
       start_ = reference_solution(*space_, equation_, 0, all_.study.lead_time, start_,
-                                  job.inputs().memory_limit());
+                                  job.problem().memory_limit());
     homogeneous_ = evolve(Method::resolvent, 0.1, 0).is_homogeneous();
   }
 
@@ -59,7 +59,7 @@ public:
                           "boundary values and the nonlinearity");
     for (const int j : all_.study.phi_indices) {
       reference_ =
-          reference_solution(*space_, equation_, j, time_, start_, job_.inputs().memory_limit());
+          reference_solution(*space_, equation_, j, time_, start_, job_.problem().memory_limit());
       for (const Method method : all_.study.methods)
         if (method == Method::resolvent || method == Method::automatic)
           for (const double shift : shifts())
@@ -77,7 +77,7 @@ public:
     const std::vector<double> &tolerances = all_.study.tolerances;
     if (homogeneous_) {
       reference_ =
-          reference_solution(*space_, equation_, 0, time_, start_, job_.inputs().memory_limit());
+          reference_solution(*space_, equation_, 0, time_, start_, job_.problem().memory_limit());
     } else {
       double finest = all_.solver.tolerance;
       for (const double tolerance : tolerances)
@@ -131,13 +131,13 @@ private:
   }
 
   Evolution<Scalar> evolve(Method method, double tolerance, double step) const {
-    Strategy strategy(job_.inputs());
+    Strategy strategy(job_.problem());
     strategy.method = method;
     strategy.removes_offsets = false;
     strategy.options.tolerance = tolerance;
     strategy.options.step = step;
     strategy.options.shift = strategy.options.dimension = 0;
-    return {job_.inputs(), *space_, level_.constants, strategy, to_components(equation_, start_)};
+    return {job_.problem(), *space_, level_.constants, strategy, to_components(equation_, start_)};
   }
 
   /// Writes a row, and returns its error. The approximation is overwritten.
@@ -318,7 +318,7 @@ void run_method_study(const Job &job) {
              {"method", "dofs", "q", "n", "error", "euclidean_error", "seconds", "shift", "j",
               "bound", "solves", "tolerance"}},
             {"rates.csv", {"method", "dofs", "q", "shift", "j", "fitted_rate", "theorem_rate"}}});
-  for (Level level : study_levels(job.inputs()))
+  for (Level level : study_levels(job.problem()))
     for (const Constants &constants : study_constants(job.parameters())) {
       level.constants = constants;
       log.part([&] {

@@ -17,12 +17,12 @@ const Row columns{"mesh",         "degree",     "refinements", "cells",      "do
 /// The solution of one level at the end time, which can be computed again more exactly.
 class LevelSolution {
 public:
-  LevelSolution(const Inputs &inputs, const Level &level)
-      : inputs_(inputs), level_(level), space_(inputs.discretize(level)),
+  LevelSolution(const Problem &problem, const Level &level)
+      : problem_(problem), level_(level), space_(problem.discretize(level)),
         setup_seconds_(watch_.seconds()) {}
 
   void solve(double tolerance) {
-    if (inputs_.parameters().model.structure().is_complex())
+    if (problem_.parameters().model.structure().is_complex())
       solve_as<Complex>(tolerance);
     else
       solve_as<double>(tolerance);
@@ -63,10 +63,10 @@ private:
   template <typename Scalar>
   void solve_as(double tolerance) {
     watch_ = {};
-    Strategy strategy(inputs_);
+    Strategy strategy(problem_);
     strategy.options.tolerance = tolerance_ = std::max(tolerance, finest_tolerance);
-    Evolution<Scalar> evolution(inputs_, *space_, level_.constants, strategy,
-                                initial_data(inputs_, *space_, level_.constants));
+    Evolution<Scalar> evolution(problem_, *space_, level_.constants, strategy,
+                                initial_data(problem_, *space_, level_.constants));
     initial_norm_ = evolution.solution().norm();
     Observer<Scalar> nobody;
     evolution.advance(nobody);
@@ -79,7 +79,7 @@ private:
     seconds_ = setup_seconds_ + watch_.seconds();
   }
 
-  const Inputs &inputs_;
+  const Problem &problem_;
   Level level_;
   Stopwatch watch_;
   std::unique_ptr<Discretization> space_;
@@ -98,8 +98,8 @@ private:
 class RefinementStudy {
 public:
   explicit RefinementStudy(const Job &job)
-      : job_(job), levels_(study_levels(job.inputs())), log_(job, {{"refinement.csv", columns}}),
-        exact_(job.inputs().exact_solution(job.parameters().model.constants)) {}
+      : job_(job), levels_(study_levels(job.problem())), log_(job, {{"refinement.csv", columns}}),
+        exact_(job.problem().exact_solution(job.parameters().model.constants)) {}
 
   void execute() {
     std::vector<bool> gradings{levels_.back().graded};
@@ -128,7 +128,7 @@ private:
         finest().report(log_, Row(6));
         return;
       }
-      LevelSolution solved(job_.inputs(), level);
+      LevelSolution solved(job_.problem(), level);
       solved.solve(tolerance);
       const ErrorNorms errors = measure(solved);
       Row cells;
@@ -187,7 +187,7 @@ private:
     if (!finest_) {
       job_.console().say(
           "there is no exact solution, so the finest level comes first, as the reference");
-      finest_ = std::make_unique<LevelSolution>(job_.inputs(), levels_.back());
+      finest_ = std::make_unique<LevelSolution>(job_.problem(), levels_.back());
       finest_->solve(job_.parameters().solver.tolerance);
     }
     return *finest_;

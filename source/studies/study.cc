@@ -15,9 +15,9 @@ std::vector<int> ascending(std::vector<int> values, int fallback) {
 
 } // namespace
 
-std::vector<Level> study_levels(const Inputs &inputs) {
-  const Parameters::Study &study = inputs.parameters().study;
-  Level level = inputs.level();
+std::vector<Level> study_levels(const Problem &problem) {
+  const Parameters::Study &study = problem.parameters().study;
+  Level level = problem.level();
   std::vector<int> refinements = ascending(study.refinements, level.refinements);
   if (study.type == StudyType::refinement && study.refinements.empty() && study.degrees.size() < 2)
     for (int k = 0; k < 3; ++k)
@@ -26,7 +26,7 @@ std::vector<Level> study_levels(const Inputs &inputs) {
   for (const int degree : ascending(study.degrees, level.degree))
     for (const int times : refinements)
       levels.push_back({times, degree, level.graded, level.constants});
-  inputs.check(levels.back(), study.type == StudyType::refinement ? 0 : study.dimension);
+  problem.check(levels.back(), study.type == StudyType::refinement ? 0 : study.dimension);
   return levels;
 }
 
@@ -58,8 +58,8 @@ void StudyLog::open_files() {
   if (!files_.empty())
     return;
   job_.begin_writing(0);
-  if (!job_.inputs().paper_values().empty())
-    job_.folder().write("paper.csv", job_.inputs().paper_values());
+  if (!job_.problem().paper_values().empty())
+    job_.folder().write("paper.csv", job_.problem().paper_values());
   for (const Table &table : tables_)
     files_.emplace_back(job_.folder(), table.name, table.columns,
                         job_.checkpoint() != nullptr ? job_.saved().at("rows").value(table.name, 0L)

@@ -6,7 +6,7 @@
 namespace resolvent {
 
 /// The levels of the section Study, by degree and then by refinement; the finest is last.
-std::vector<Level> study_levels(const Inputs &inputs);
+std::vector<Level> study_levels(const Problem &problem);
 /// The constants with each of the study's values of q.
 std::vector<Constants> study_constants(const Parameters &parameters);
 
@@ -53,6 +53,6 @@ void run_modes_study(const Job &job);
 /// Collective.
 void run_frequency_study(const Job &job);
 /// Refuses the data that such a study would, and returns the notes on it. Collective.
-std::vector<std::string> frequency_notes(const Inputs &inputs, Discretization &space);
+std::vector<std::string> frequency_notes(const Problem &problem, Discretization &space);
 
 } // namespace resolvent

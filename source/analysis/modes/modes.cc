@@ -16,7 +16,7 @@ class ModesStudy {
 public:
   explicit ModesStudy(const Job &job)
       : job_(job), all_(job.parameters()), structure_(all_.model.structure()),
-        space_(job.inputs().discretize(job.inputs().level())), pencil_(space_->pencil()),
+        space_(job.problem().discretize(job.problem().level())), pencil_(space_->pencil()),
         probes_(all_, *space_),
         motions_(structure_.is_complex() || !pencil_.is_symmetric() ? std::vector<NamedMotion>()
                                                                     : space_->rigid_motions()) {}
@@ -28,7 +28,7 @@ public:
       console.note(note);
     const double setup_seconds = job_.seconds();
     const Index wanted = static_cast<Index>(all_.study.modes) * space_->copies();
-    const Options options = Strategy(job_.inputs()).options;
+    const Options options = Strategy(job_.problem()).options;
     console.start_progress();
     modes_ = lowest_modes(pencil_, wanted, all_.solver.tolerance, [&](long solves, Index found) {
       check_work(static_cast<double>(solves), options);

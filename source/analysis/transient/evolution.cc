@@ -13,29 +13,29 @@ constexpr double merging_accuracy = 10 * time_fit_accuracy;
 
 } // namespace
 
-Strategy::Strategy(const Inputs &inputs)
-    : method(inputs.parameters().solver.method),
-      solve_accuracy(inputs.parameters().solver.linear_tolerance) {
-  const Parameters::Solver &solver = inputs.parameters().solver;
+Strategy::Strategy(const Problem &problem)
+    : method(problem.parameters().solver.method),
+      solve_accuracy(problem.parameters().solver.linear_tolerance) {
+  const Parameters::Solver &solver = problem.parameters().solver;
   options.tolerance = solver.tolerance;
   options.norm = solver.norm;
   options.relative_to = solver.relative_to;
   options.shift = solver.shift;
   options.step = solver.step;
   options.dimension = solver.dimension;
-  options.memory_limit = inputs.memory_limit();
+  options.memory_limit = problem.memory_limit();
   options.max_solves = std::lround(solver.most_solves);
 }
 
 template <typename Scalar>
-Evolution<Scalar>::Evolution(const Inputs &inputs, Discretization &space,
+Evolution<Scalar>::Evolution(const Problem &problem, Discretization &space,
                              const Constants &constants, Strategy strategy, const Components &state,
                              const RunProgress &progress, const Evolution *parent)
-    : inputs_(inputs), constants_(constants), space_(space),
-      equation_(inputs.parameters().model.equation), end_(inputs.parameters().time.end),
-      strategy_(std::move(strategy)), changing_(inputs, space, constants),
+    : problem_(problem), constants_(constants), space_(space),
+      equation_(problem.parameters().model.equation), end_(problem.parameters().time.end),
+      strategy_(std::move(strategy)), changing_(problem, space, constants),
       integrator_(strategy_.method), progress_(progress) {
-  const Parameters &all = inputs.parameters();
+  const Parameters &all = problem.parameters();
   notes_ = space.notes();
   if (is_nonlinear() && progress.time < end_)
     watch_changing_terms();
@@ -73,7 +73,7 @@ void Evolution<Scalar>::adopt_progress() {
   const double used =
       progress_.carried_error > 0 ? progress_.carried_error / progress_.largest_norm : 0;
   if (used > tolerance && progress_.time < end_)
-    inputs_.parameters()
+    problem_.parameters()
         .setting("Solver/Tolerance")
         .fail("the checkpoint has an error bound of " + brief(used) +
               " already; set more than that, or start again without --resume");
@@ -105,7 +105,7 @@ void Evolution<Scalar>::weigh_matrix_change() {
 
 template <typename Scalar>
 void Evolution<Scalar>::check_method() const {
-  const Parameters &all = inputs_.parameters();
+  const Parameters &all = problem_.parameters();
   const Method method = strategy_.method;
   const Setting &key =
       all.setting(all.study.type == StudyType::work ? "Study/Methods" : "Solver/Method");
@@ -308,7 +308,7 @@ void Evolution<Scalar>::advance_windows(Observer<Scalar> &observer) {
 
 template <typename Scalar>
 Failure Evolution<Scalar>::explained(const Failure &failure) const {
-  const Parameters &all = inputs_.parameters();
+  const Parameters &all = problem_.parameters();
   if (failure.status() == Status::not_dissipative && !all.matrices.allow_growth &&
       all.discretization == DiscretizationKind::matrices && !all.model.structure().oscillates())
     return {failure.status(),

@@ -12,7 +12,7 @@ namespace resolvent {
 /// How to advance.
 struct Strategy {
   /// What the section Solver says.
-  explicit Strategy(const Inputs &inputs);
+  explicit Strategy(const Problem &problem);
 
   Method method;
   Options options;
@@ -30,7 +30,7 @@ template <typename Scalar>
 class Evolution {
 public:
   /// Starts from `state` at the time reached. A `parent` lends its operator.
-  Evolution(const Inputs &inputs, Discretization &space, const Constants &constants,
+  Evolution(const Problem &problem, Discretization &space, const Constants &constants,
             Strategy strategy, const Components &state, const RunProgress &progress = {},
             const Evolution *parent = nullptr);
 
@@ -101,7 +101,7 @@ private:
   Matrix<double> changing_load(double time, const State &state, const State &rate) const;
   void advance_nonlinear(Observer<Scalar> &observer);
 
-  const Inputs &inputs_;
+  const Problem &problem_;
   Constants constants_;
   Discretization &space_;
   Equation equation_;

@@ -139,7 +139,7 @@ void Evolution<Scalar>::advance_nonlinear(Observer<Scalar> &observer) {
     progress_ = first_progress;
     booked_data_error_ = 0;
     nonlinear_span_ = {};
-    sources_.emplace(inputs_, space_, constants_, strategy_.options.tolerance, 0);
+    sources_.emplace(problem_, space_, constants_, strategy_.options.tolerance, 0);
     open_window(start);
     observer.start_over(*loss);
   }

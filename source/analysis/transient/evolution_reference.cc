@@ -8,22 +8,22 @@ namespace resolvent {
 
 template <typename Scalar>
 void Evolution<Scalar>::take_out_offsets(const Components &state) {
-  if (inputs_.parameters().matrices.allow_growth && !is_nonlinear())
+  if (problem_.parameters().matrices.allow_growth && !is_nonlinear())
     growth_ = {space_.pencil().logarithmic_norm(end_), end_};
   if (growth_.rate() > 0)
     lowered_pencil_ = std::make_shared<LoweredPencil>(space_.pencil(), -growth_.rate(), 0);
   const bool wanted = strategy_.removes_offsets && !is_nonlinear() && growth_.rate() == 0;
   // A resumed run must find the same offsets.
   const Components from_start =
-      wanted && progress_.time > 0 ? initial_data(inputs_, space_, constants_) : Components();
+      wanted && progress_.time > 0 ? initial_data(problem_, space_, constants_) : Components();
   const Components &initial = from_start.empty() ? state : from_start;
   if (wanted && !structure_of(equation_).is_complex())
-    offset_ = find_offset(inputs_, space_, constants_, initial[0]);
-  sources_.emplace(inputs_, space_, constants_, strategy_.options.tolerance, offset_.level);
+    offset_ = find_offset(problem_, space_, constants_, initial[0]);
+  sources_.emplace(problem_, space_, constants_, strategy_.options.tolerance, offset_.level);
   // In a frame that turns, sources would turn too.
   if (wanted && structure_of(equation_).is_complex() && sources_->is_empty() &&
       strategy_.options.norm != Norm::energy)
-    potential_ = find_potential_level(inputs_, space_, constants_, initial);
+    potential_ = find_potential_level(problem_, space_, constants_, initial);
   if (potential_.value != 0)
     lowered_pencil_ =
         std::make_shared<LoweredPencil>(space_.pencil(), potential_.value, potential_.depth);
@@ -69,7 +69,7 @@ void Evolution<Scalar>::survey_norms(Observer<Scalar> &observer) {
     RunProgress fresh;
     fresh.time = progress_.time;
     fresh.largest_norm = progress_.largest_norm;
-    trial.emplace(inputs_, space_, constants_, loose, solution().unknowns, fresh, this);
+    trial.emplace(problem_, space_, constants_, loose, solution().unknowns, fresh, this);
     trial->advance(watcher);
   };
   NormSurvey<Scalar> survey(merged_times(strategy_.outputs, {}, progress_.time, end_), y_.size(),

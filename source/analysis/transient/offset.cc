@@ -93,9 +93,9 @@ double weighted_median(const Communicator &communicator, const Eigen::ArrayXd &v
 
 } // namespace
 
-Offset find_offset(const Inputs &inputs, Discretization &space, const Constants &constants,
+Offset find_offset(const Problem &problem, Discretization &space, const Constants &constants,
                    const Vector<double> &initial_value) {
-  const Parameters &all = inputs.parameters();
+  const Parameters &all = problem.parameters();
   const Communicator &ranks = space.communicator();
   // A solid has no level, and its rigid motions are kept apart anyway.
   if (space.directions() > 1)
@@ -133,9 +133,9 @@ Offset find_offset(const Inputs &inputs, Discretization &space, const Constants 
   return offset;
 }
 
-PotentialLevel find_potential_level(const Inputs &inputs, Discretization &space,
+PotentialLevel find_potential_level(const Problem &problem, Discretization &space,
                                     const Constants &constants, const Components &initial) {
-  const Parameters &all = inputs.parameters();
+  const Parameters &all = problem.parameters();
   const Communicator &ranks = space.communicator();
   const Field reaction(all.model.keys.at("Reaction"), constants, with_time, space.materials());
   const bool from_files = all.discretization == DiscretizationKind::matrices;

@@ -21,7 +21,7 @@ struct Offset {
 };
 
 /// For heat and waves. Collective.
-Offset find_offset(const Inputs &inputs, Discretization &space, const Constants &constants,
+Offset find_offset(const Problem &problem, Discretization &space, const Constants &constants,
                    const Vector<double> &initial_value);
 
 /// The part of a Schrödinger equation's potential c/ρ that only turns the phase.
@@ -33,7 +33,7 @@ struct PotentialLevel {
 };
 
 /// Collective.
-PotentialLevel find_potential_level(const Inputs &inputs, Discretization &space,
+PotentialLevel find_potential_level(const Problem &problem, Discretization &space,
                                     const Constants &constants, const Components &initial);
 
 } // namespace resolvent

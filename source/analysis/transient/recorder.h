@@ -20,8 +20,8 @@ struct Recorded {
 
 /// What is watched besides the snapshots. Making it checks the section Output. Collective.
 struct Watched {
-  Watched(const Inputs &inputs, Discretization &space)
-      : probes(inputs.parameters(), space), quantities(inputs, space) {}
+  Watched(const Problem &problem, Discretization &space)
+      : probes(problem.parameters(), space), quantities(problem, space) {}
 
   Probes probes;
   Quantities quantities;

@@ -27,14 +27,14 @@ class Run : public Observer<Scalar> {
 public:
   explicit Run(const Job &job)
       : job_(job), all_(job.parameters()), earlier_(resumed_state(job)),
-        exact_(job.inputs().exact_solution(all_.model.constants)),
-        space_(job.inputs().discretize(job.inputs().level())), watched_(job.inputs(), *space_),
+        exact_(job.problem().exact_solution(all_.model.constants)),
+        space_(job.problem().discretize(job.problem().level())), watched_(job.problem(), *space_),
         evolution_(
-            job.inputs(), *space_, all_.model.constants, scheduled_strategy(job.inputs()),
+            job.problem(), *space_, all_.model.constants, scheduled_strategy(job.problem()),
             job.checkpoint() != nullptr
                 ? job.checkpoint()->fields(job.communicator(), space_->unknown_keys(),
                                            "resume with the same mesh, on a shared file system")
-                : initial_data(job.inputs(), *space_, all_.model.constants, &start_counts_),
+                : initial_data(job.problem(), *space_, all_.model.constants, &start_counts_),
             earlier_.progress),
         saved_time_(job.checkpoint() != nullptr ? earlier_.progress.time : -1) {}
 
@@ -311,14 +311,14 @@ private:
 
 } // namespace
 
-Strategy scheduled_strategy(const Inputs &inputs) {
-  Strategy strategy(inputs);
-  const Schedule schedule(inputs.parameters());
+Strategy scheduled_strategy(const Problem &problem) {
+  Strategy strategy(problem);
+  const Schedule schedule(problem.parameters());
   strategy.outputs = schedule.outputs;
   strategy.samples =
-      merged_times(schedule.history, schedule.probes, 0, inputs.parameters().time.end);
+      merged_times(schedule.history, schedule.probes, 0, problem.parameters().time.end);
   // A series may know its solution only at the times that it is asked for.
-  if (inputs.parameters().output.probe_rates && strategy.method == Method::automatic)
+  if (problem.parameters().output.probe_rates && strategy.method == Method::automatic)
     strategy.method = Method::resolvent;
   return strategy;
 }

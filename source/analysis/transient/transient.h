@@ -6,7 +6,7 @@
 namespace resolvent {
 
 /// What the section Solver says, with the times of all outputs.
-Strategy scheduled_strategy(const Inputs &inputs);
+Strategy scheduled_strategy(const Problem &problem);
 
 /// Advances the problem and writes its results. Collective.
 void run(const Job &job);
