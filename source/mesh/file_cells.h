@@ -1,10 +1,11 @@
 #pragma once
 
 #include "mesh/cell_map.h"
+#include "mesh/mesh.h"
 #include "mesh/subdivision.h"
-#include "space/reference_element.h"
+#include "mesh/triangulation.h"
 
-#include <deal.II/fe/mapping_fe.h>
+#include <deal.II/grid/tria_accessor.h>
 
 #include <bitset>
 
@@ -35,7 +36,7 @@ public:
   }
 
   bool is_curved() const { return is_curved_; }
-  /// Null if the cell is straight.
+  /// Returns null if the cell is straight.
   const CellMap *curvature_of(const Cell &cell) const {
     const int map = is_curved_ ? map_of_[ancestor_of(cell)] : -1;
     return map >= 0 && maps_[map].is_curved() ? &maps_[map] : nullptr;
@@ -104,39 +105,12 @@ private:
 
   std::vector<Feature> features_;
   std::vector<CellMap> maps_;
-  /// For each cell of the file, or -1.
+  /// The index in maps_ for each cell of the file, or -1.
   std::vector<int> map_of_;
   /// The logarithm of the number of coarse cells of the triangulation in one of the file.
   int subdivided_;
   bool has_simplices_;
   bool is_curved_ = false;
-};
-
-/// Through the nodes of an element. One of second order gives every descendant of a cell of the
-/// file exactly.
-template <int dim>
-class CurvedMapping : public dealii::MappingFE<dim> {
-public:
-  CurvedMapping(const ReferenceElement<dim> &geometry, const FileCells<dim> &cells)
-      : dealii::MappingFE<dim>(geometry.fe()), geometry_(geometry), cells_(cells) {}
-
-  std::unique_ptr<dealii::Mapping<dim>> clone() const override {
-    return std::make_unique<CurvedMapping>(geometry_, cells_);
-  }
-
-protected:
-  SupportPoints<dim> compute_mapping_support_points(
-      const typename dealii::Triangulation<dim>::cell_iterator &cell) const override {
-    const CellMap &map = *cells_.curvature_of(*cell);
-    SupportPoints<dim> points;
-    for (unsigned int i = 0; i < geometry_.fe().n_dofs_per_cell(); ++i)
-      points.push_back(to_deal_ii<dim>(map.bend(to_point(geometry_.node(*cell, i)))));
-    return points;
-  }
-
-private:
-  ReferenceElement<dim> geometry_;
-  const FileCells<dim> &cells_;
 };
 
 } // namespace resolvent

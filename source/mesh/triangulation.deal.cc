@@ -1,7 +1,6 @@
 #include "mesh/triangulation.h"
 
 #include "mesh/partial_triangulation.h"
-#include "mesh/point_index.h"
 #include "mesh/repair/corner_order.h"
 #include "mesh/subdivision.h"
 
@@ -110,125 +109,65 @@ make_uniform_cubes(const Communicator &communicator, const CoarseMesh &mesh, int
 }
 
 template <int dim>
-double further_levels(const Refinement &refinement, const dealii::CellAccessor<dim> &cell) {
-  double levels = 0;
-  for (const Point &point : refinement.points) {
-    const double distance =
-        std::max(cell.center().distance(to_deal_ii<dim>(point)), cell.diameter() / 2);
-    levels = std::max(levels, refinement.exponent * std::log2(refinement.radius / distance));
-  }
-  if (refinement.levels) {
-    levels = std::max(levels, (*refinement.levels)(to_point(cell.center())));
-    for (const unsigned int k : cell.vertex_indices())
-      levels = std::max(levels, (*refinement.levels)(to_point(cell.vertex(k))));
-  }
-  return levels;
-}
-
-template <int dim>
-void grade(const Communicator &communicator, const Refinement &refinement,
-           dealii::Triangulation<dim> &triangulation) {
-  // On a shared mesh every rank must set all flags.
-  const bool whole_mesh = dim == 1;
-  for (int pass = refinement.uniform; pass < deepest_level(dim); ++pass) {
-    long flagged = 0;
-    collectively(communicator, [&] {
-      for (const auto &cell : triangulation.active_cell_iterators())
-        if ((whole_mesh || cell->is_locally_owned()) && cell->level() < deepest_level(dim) &&
-            cell->level() - refinement.uniform + 0.5 <= further_levels<dim>(refinement, *cell)) {
-          cell->set_refine_flag();
-          flagged += cell->is_locally_owned() ? 1 : 0;
-        }
-    });
-    flagged = communicator.total(flagged);
-    if (flagged == 0)
-      return;
-    const long cells = static_cast<long>(triangulation.n_global_active_cells()) + (flagged << dim);
-    if (static_cast<double>(cells) > refinement.most_cells)
-      refinement.origin.fail("grading would make over " + std::to_string(cells) +
-                             " cells, more than fit in memory; grade less");
-    triangulation.execute_coarsening_and_refinement();
-  }
-}
-
-/// Flags the cells whose face in `from` has finer ones opposite it, in `to`. Its centre is then a
-/// vertex there. Returns their number on this rank. Collective.
-template <int dim>
-long flag_coarser_side(const Communicator &communicator, const std::vector<bool> &from,
-                       const std::vector<bool> &to, const Motion &motion,
-                       dealii::Triangulation<dim> &triangulation) {
-  const auto for_each_face = [&](const std::vector<bool> &regions, const auto &visit) {
-    for (const auto &cell : triangulation.active_cell_iterators())
-      for (const auto &face : cell->face_iterators())
-        if (cell->is_locally_owned() && face->at_boundary() && regions[face->boundary_id()])
-          visit(cell, face);
-  };
-  std::vector<Point> vertices;
-  for_each_face(to, [&](const auto &, const auto &face) {
-    for (const unsigned int k : face->vertex_indices())
-      vertices.push_back(to_point(face->vertex(k)));
-  });
-  const PointIndex opposite(communicator.all_gather(vertices));
-  long flagged = 0;
-  for_each_face(from, [&](const auto &cell, const auto &face) {
-    if (opposite.find(motion(to_point(face->center())), 0.01 * face->diameter()) >= 0) {
-      cell->set_refine_flag();
-      ++flagged;
-    }
-  });
-  return flagged;
-}
-
-/// Refines until the faces of periodic boundaries match one by one again.
-template <int dim>
-void match_periodic_sides(const Communicator &communicator, const std::vector<PeriodicPair> &pairs,
-                          dealii::Triangulation<dim> &triangulation) {
-  while (true) {
-    long flagged = 0;
-    for (const auto &[from, to, motion, tolerance] : pairs) {
-      flagged += flag_coarser_side(communicator, from, to, motion, triangulation);
-      flagged += flag_coarser_side(communicator, to, from, motion.inverse(), triangulation);
-    }
-    if (communicator.total(flagged) == 0)
-      return;
-    triangulation.execute_coarsening_and_refinement();
-  }
+std::unique_ptr<dealii::Triangulation<dim>> make_whole(const Communicator &communicator,
+                                                       const CoarseMesh &mesh, int refinements) {
+  if (refinements > 0 && needs_subdivision(mesh))
+    return make_whole<dim>(communicator, subdivide(mesh), refinements - 1);
+  auto triangulation = make_empty<dim>(communicator, mesh.has_simplices());
+  create_coarse_cells(mesh, *triangulation);
+  mark_boundaries(mesh, true, *triangulation);
+  triangulation->refine_global(refinements);
+  return triangulation;
 }
 
 } // namespace
 
 template <int dim>
-std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const Communicator &communicator,
-                                                               const CoarseMesh &mesh,
-                                                               const Refinement &refinement) {
+std::unique_ptr<dealii::Triangulation<dim>>
+make_uniform_triangulation(const Communicator &communicator, const CoarseMesh &mesh,
+                           int refinements) {
   if constexpr (dim > 1) {
     if (mesh.has_simplices() && communicator.size() > 1)
-      return make_part_of_simplices<dim>(communicator, mesh, refinement.uniform);
-    if (!mesh.has_simplices() && refinement.uniform > 0 && !refinement.is_graded())
-      return make_uniform_cubes<dim>(communicator, mesh, refinement.uniform);
+      return make_part_of_simplices<dim>(communicator, mesh, refinements);
+    if (!mesh.has_simplices() && refinements > 0)
+      return make_uniform_cubes<dim>(communicator, mesh, refinements);
   }
-  if (refinement.uniform > 0 && needs_subdivision(mesh)) {
-    Refinement rest = refinement;
-    --rest.uniform;
-    return make_triangulation<dim>(communicator, subdivide(mesh), rest);
-  }
-  auto triangulation = make_empty<dim>(communicator, mesh.has_simplices());
-  create_coarse_cells(mesh, *triangulation);
-  mark_boundaries(mesh, true, *triangulation);
-  triangulation->refine_global(refinement.uniform);
-  if (refinement.is_graded())
-    grade(communicator, refinement, *triangulation);
-  if constexpr (dim > 1)
-    if (refinement.is_graded())
-      match_periodic_sides(communicator, refinement.periodic, *triangulation);
-  return triangulation;
+  return make_whole<dim>(communicator, mesh, refinements);
+}
+
+template <int dim>
+std::unique_ptr<dealii::Triangulation<dim>>
+make_adaptive_triangulation(const Communicator &communicator, const CoarseMesh &mesh,
+                            int refinements) {
+  return make_whole<dim>(communicator, mesh, refinements);
+}
+
+template <int dim>
+std::unique_ptr<dealii::Triangulation<dim>>
+copy_adaptive_triangulation(const Communicator &communicator,
+                            const dealii::Triangulation<dim> &original) {
+  auto copy = make_empty<dim>(communicator, false);
+  copy->copy_triangulation(original);
+  return copy;
 }
 
 template std::unique_ptr<dealii::Triangulation<1>>
-make_triangulation(const Communicator &, const CoarseMesh &, const Refinement &);
+make_uniform_triangulation(const Communicator &, const CoarseMesh &, int);
+template std::unique_ptr<dealii::Triangulation<1>>
+make_adaptive_triangulation(const Communicator &, const CoarseMesh &, int);
+template std::unique_ptr<dealii::Triangulation<1>>
+copy_adaptive_triangulation(const Communicator &, const dealii::Triangulation<1> &);
 template std::unique_ptr<dealii::Triangulation<2>>
-make_triangulation(const Communicator &, const CoarseMesh &, const Refinement &);
+make_uniform_triangulation(const Communicator &, const CoarseMesh &, int);
+template std::unique_ptr<dealii::Triangulation<2>>
+make_adaptive_triangulation(const Communicator &, const CoarseMesh &, int);
+template std::unique_ptr<dealii::Triangulation<2>>
+copy_adaptive_triangulation(const Communicator &, const dealii::Triangulation<2> &);
 template std::unique_ptr<dealii::Triangulation<3>>
-make_triangulation(const Communicator &, const CoarseMesh &, const Refinement &);
+make_uniform_triangulation(const Communicator &, const CoarseMesh &, int);
+template std::unique_ptr<dealii::Triangulation<3>>
+make_adaptive_triangulation(const Communicator &, const CoarseMesh &, int);
+template std::unique_ptr<dealii::Triangulation<3>>
+copy_adaptive_triangulation(const Communicator &, const dealii::Triangulation<3> &);
 
 } // namespace resolvent

@@ -39,13 +39,6 @@ private:
     constexpr Shape simplex = dim == 2 ? Shape::triangle : Shape::tetrahedron;
     return cell.n_vertices() == 1U << dim ? cubes[dim - 1] : simplex;
   }
-  static CellVertices vertices_of(const Cell &cell) {
-    CellVertices vertices{};
-    for (const unsigned int k : cell.vertex_indices())
-      vertices[k] = to_point(cell.vertex(k));
-    return vertices;
-  }
-
   void add(const Cell &cell, const CellKey &key) {
     keys_[cell.level()][cell.index()] = key;
     if (!cell.has_children())
@@ -55,7 +48,7 @@ private:
       add(*child, key_of_child(shape_of(cell), key, vertices, vertices_of(*child)));
   }
 
-  /// By level and index.
+  /// The cells are listed by level and index.
   std::vector<std::vector<CellKey>> keys_;
   std::map<std::pair<const ReferenceElement<dim> *, CornerOrder>, std::vector<int>> places_;
 };
