@@ -103,11 +103,8 @@ FrequencyResponse::FrequencyResponse(Pencil &pencil, const TimeStructure &struct
 FrequencyResponse::~FrequencyResponse() = default;
 
 void FrequencyResponse::set_up_solver() {
-  const Stopwatch watch;
   solver_.reset();
-  solver_ = make_solver(system_.pencil, {system_.shift, 1});
-  ++counts_.setups;
-  counts_.setup_seconds += watch.seconds();
+  solver_ = make_solver(system_.pencil, {system_.shift, 1}, counts_);
 }
 
 /// Starts again with the least rounding. Returns false if there is no less.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "equations/time_structure.h"
-#include "krylov/measure.h"
+#include "krylov/error_measure.h"
 
 namespace resolvent {
 

@@ -39,11 +39,13 @@ public:
   Vector<double> mass_diagonal() override { return pencil_.mass_diagonal(); }
 
   std::unique_ptr<ShiftedSystem<double>> system(const Weights &weights) override {
-    return pencil_.system({weights.mass - level_ * weights.stiffness, weights.stiffness});
+    return pencil_.shifted({weights.mass - level_ * weights.stiffness, weights.stiffness});
   }
   std::unique_ptr<ShiftedSystem<Complex>> factorize_complex(double h, double level) override {
-    return pencil_.factorize_complex(h, level + level_);
+    return pencil_.shifted_complex(h, level + level_);
   }
+
+  long reuses() const override { return pencil_.reuses(); }
 
   double well_depth() override {
     return std::min(2 * depth_, std::max(pencil_.well_depth() + level_, 0.0));

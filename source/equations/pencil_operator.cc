@@ -16,9 +16,11 @@ double PencilOperator<Scalar>::solve_shifted(const Solve &how, In<Scalar> b, Out
   if (!solver_ || std::abs(h - h_) > 4 * epsilon * std::abs(h)) {
     const Stopwatch setup_watch;
     solver_.reset();
+    const long reuses = pencil_.reuses();
     solver_ = set_up(h);
     h_ = h;
-    this->count_setup(setup_watch.seconds());
+    if (pencil_.reuses() == reuses)
+      this->count_setup(setup_watch.seconds());
   }
   const Stopwatch watch;
   const SolveReport report =

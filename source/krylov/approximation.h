@@ -1,6 +1,6 @@
 #pragma once
 
-#include "krylov/measure.h"
+#include "krylov/error_measure.h"
 #include "krylov/response.h"
 
 #include <functional>

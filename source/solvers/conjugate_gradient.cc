@@ -145,7 +145,7 @@ double ConjugateGradient::true_residual(In<double> b, In<double> x) {
 
 ComplexSymmetricCg::ComplexSymmetricCg(Pencil &pencil, double h)
     : pencil_(pencil), h_(h), mass_weight_(1 + std::abs(h) * pencil.well_depth()),
-      real_solver_(pencil.communicator(), pencil.system({mass_weight_, std::abs(h)})) {
+      real_solver_(pencil.communicator(), pencil.shifted({mass_weight_, std::abs(h)})) {
   // One real solve shows how good the preconditioner is.
   const Vector<double> b = random_load(pencil);
   Vector<double> x(b.size());

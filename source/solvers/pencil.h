@@ -4,8 +4,10 @@
 
 #include <resolvent/solvers/linear_solver.h>
 
+#include <array>
 #include <functional>
 #include <memory>
+#include <variant>
 
 namespace resolvent {
 
@@ -102,6 +104,14 @@ public:
     return nullptr;
   }
 
+  /// From now on, so many of the last shifted matrices keep their factors or preconditioners, for
+  /// the two functions below to hand out again.
+  void keep_systems(Index most) { kept_.most = most; }
+  std::unique_ptr<ShiftedSystem<double>> shifted(const Weights &weights);
+  std::unique_ptr<ShiftedSystem<Complex>> shifted_complex(double h, double level);
+  /// How often they have done so.
+  virtual long reuses() const { return kept_.reuses; }
+
   /// K times the vector that is 1 at all unknowns, with the digits that a product may cancel.
   virtual Vector<double> stiffness_of_constant();
   /// The parts on which a symmetric K annihilates constants.
@@ -124,6 +134,28 @@ public:
   virtual std::string solver_name() const = 0;
   /// A user's own solver need not fail on a matrix that is indefinite.
   virtual bool has_foreign_solver() const { return false; }
+
+protected:
+  void forget_systems() { kept_.systems.clear(); }
+
+private:
+  struct KeptSystem {
+    std::array<double, 3> weights;
+    std::variant<std::shared_ptr<ShiftedSystem<double>>, std::shared_ptr<ShiftedSystem<Complex>>>
+        system;
+  };
+  struct Kept {
+    Index most = 0;
+    long reuses = 0;
+    /// The one that was used last stands last.
+    std::vector<KeptSystem> systems;
+  };
+
+  template <typename Scalar, typename Make>
+  std::unique_ptr<ShiftedSystem<Scalar>> kept_or_new(const std::array<double, 3> &weights,
+                                                     const Make &make);
+
+  Kept kept_;
 };
 
 /// Throws the failure of a Cholesky factorisation.

@@ -1,5 +1,6 @@
 #include "solvers/shifted_solver.h"
 
+#include "base/stopwatch.h"
 #include "base/vector_kernels.h"
 #include "solvers/conjugate_gradient.h"
 
@@ -121,13 +122,23 @@ private:
 } // namespace
 
 std::unique_ptr<ShiftedSolver<double>> make_solver(Pencil &pencil, const Weights &weights) {
-  std::unique_ptr<ShiftedSystem<double>> system = pencil.system(weights);
+  std::unique_ptr<ShiftedSystem<double>> system = pencil.shifted(weights);
   const bool definite = pencil.is_symmetric() || weights.stiffness == 0;
   if (system->is_exact())
     return std::make_unique<ExactSolver<double>>(pencil, std::move(system), definite);
   if (definite)
     return std::make_unique<ConjugateGradient>(pencil.communicator(), std::move(system));
   return std::make_unique<ConjugateResidual>(pencil, std::move(system));
+}
+
+std::unique_ptr<ShiftedSolver<double>> make_solver(Pencil &pencil, const Weights &weights,
+                                                   SolverCounts &counts) {
+  const Stopwatch watch;
+  const long reuses = pencil.reuses();
+  std::unique_ptr<ShiftedSolver<double>> solver = make_solver(pencil, weights);
+  counts.setups += pencil.reuses() == reuses ? 1 : 0;
+  counts.setup_seconds += watch.seconds();
+  return solver;
 }
 
 double dual_norm(const Communicator &communicator, ShiftedSolver<double> &solver, In<double> c) {
@@ -137,7 +148,7 @@ double dual_norm(const Communicator &communicator, ShiftedSolver<double> &solver
 }
 
 std::unique_ptr<ShiftedSolver<Complex>> make_complex_solver(Pencil &pencil, double h) {
-  if (std::unique_ptr<ShiftedSystem<Complex>> system = pencil.factorize_complex(h, 0))
+  if (std::unique_ptr<ShiftedSystem<Complex>> system = pencil.shifted_complex(h, 0))
     return std::make_unique<ExactSolver<Complex>>(pencil, std::move(system), false);
   return std::make_unique<ComplexSymmetricCg>(pencil, h);
 }

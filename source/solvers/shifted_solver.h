@@ -24,6 +24,10 @@ public:
 
 /// For a real shifted matrix. If K is not symmetric, the weight of M must be 1. Collective.
 std::unique_ptr<ShiftedSolver<double>> make_solver(Pencil &pencil, const Weights &weights);
+/// Does the same, and counts the set-up unless the pencil had kept it.
+std::unique_ptr<ShiftedSolver<double>> make_solver(Pencil &pencil, const Weights &weights,
+                                                   SolverCounts &counts);
+
 /// A little above sqrt(c* S⁻¹ c), for the solver's symmetric matrix S. Collective.
 double dual_norm(const Communicator &communicator, ShiftedSolver<double> &solver, In<double> c);
 /// For M + ihK. Collective.

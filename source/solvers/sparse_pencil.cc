@@ -147,6 +147,8 @@ std::unique_ptr<SparsePencil> SparsePencil::plus(const PencilBlocks &blocks) con
   sum->mass_diagonal_ = sum->mass_.diagonal();
   sum->stiffness_ =
       stiffness_.combined(1, 1, more).with_row_sums(stiffness_.row_sums() + more.row_sums());
+  sum->forget_systems();
+  sum->keep_systems(0);
   sum->well_depth_.reset();
   sum->floating_parts_.reset();
   sum->null_space_.reset();
@@ -165,6 +167,8 @@ void SparsePencil::apply_mass(In<double> x, Out<double> y) {
 }
 
 bool SparsePencil::extend_precision() {
+  if (!is_precise_)
+    forget_systems();
   return !std::exchange(is_precise_, true);
 }
 

@@ -58,12 +58,10 @@ public:
 
 private:
   void set_up() {
-    const Stopwatch watch;
     solver_.reset();
     solver_ =
-        make_solver(pencil_, pencil_.is_symmetric() ? Weights{shift_, 1} : Weights{1, 1 / shift_});
-    ++result_.counts.setups;
-    result_.counts.setup_seconds += watch.seconds();
+        make_solver(pencil_, pencil_.is_symmetric() ? Weights{shift_, 1} : Weights{1, 1 / shift_},
+                    result_.counts);
   }
 
   /// x = (K + sM)⁻¹ b
