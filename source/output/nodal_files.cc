@@ -32,7 +32,7 @@ void write_joined(const Folder &folder, const std::string &name, const std::stri
 
 } // namespace
 
-void write_nodal_csv(const Folder &folder, const std::string &name, const Discretization &space,
+void write_nodal_csv(const Folder &folder, const std::string &name, const Space &space,
                      const NodalFields &fields) {
   const Motion *placement = space.placement();
   const int dimension = placement != nullptr ? 3 : std::max(space.size().dimension, 1);

@@ -6,7 +6,7 @@
 
 namespace resolvent {
 
-Series::Series(const Folder &folder, const Discretization &space, OfCells of_cells,
+Series::Series(const Folder &folder, const Space &space, OfCells of_cells,
                std::vector<Snapshot> earlier)
     : folder_(folder), space_(space), of_cells_(of_cells), snapshots_(std::move(earlier)) {}
 
@@ -33,7 +33,7 @@ std::vector<CellArray> Series::cell_arrays(const NodalFields &fields) const {
   for (std::size_t k = 0; of_cells_.gradients && k < fields.names.size(); ++k) {
     std::vector<double> &values =
         arrays.emplace_back(CellArray{"grad_" + fields.names[k], 3, {}}).values;
-    for (const Point &gradient : space_.gradients(fields.values[k]))
+    for (const Point &gradient : gradients_at_centres(space_, fields.values[k]))
       for (const double component : turn(gradient))
         values.push_back(component);
   }

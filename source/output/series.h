@@ -21,8 +21,7 @@ public:
   };
 
   /// Goes on from the `earlier` snapshots.
-  Series(const Folder &folder, const Discretization &space, OfCells of_cells,
-         std::vector<Snapshot> earlier);
+  Series(const Folder &folder, const Space &space, OfCells of_cells, std::vector<Snapshot> earlier);
 
   const std::vector<Snapshot> &snapshots() const { return snapshots_; }
   /// The index follows within a second; write_index() brings it up to date.
@@ -34,7 +33,7 @@ private:
   std::string write_vtk(const std::string &stem, double time, const NodalFields &fields);
 
   const Folder &folder_;
-  const Discretization &space_;
+  const Space &space_;
   OfCells of_cells_;
   std::vector<double> materials_;
   std::vector<Snapshot> snapshots_;

@@ -1,13 +1,14 @@
 #include "space/element_space.h"
 
+#include "base/assertion.h"
 #include "mesh/cell_numbers.h"
-#include "mesh/file_cells.h"
-#include "mesh/point_locator.h"
-#include "mesh/triangulation.h"
+#include "mesh/deal_mesh.h"
+#include "mesh/unit_cell.h"
 #include "space/checkpoint_keys.h"
+#include "space/curved_mapping.h"
 #include "space/facet_values.h"
+#include "space/local_cells.h"
 #include "space/periodic_nodes.h"
-#include "system/assembly.h"
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -23,23 +24,23 @@ namespace {
 template <int dim>
 class DealElementSpace final : public ElementSpace {
 public:
-  DealElementSpace(const Communicator &communicator, const CoarseMesh &mesh,
-                   const Refinement &refinement, int degree, bool isoparametric)
-      : triangulation_(make_triangulation<dim>(communicator, mesh, refinement)),
-        file_cells_(mesh, refinement.uniform), dofs_(*triangulation_), degree_(degree),
-        coarse_numbers_(dim > 1 && !mesh.has_simplices() ? numbers_by_clusters(mesh.cells)
-                                                         : std::vector<int>()) {
+  DealElementSpace(const std::shared_ptr<const Mesh> &mesh, const ElementChoice &choice)
+      : ElementSpace(mesh, choice), mesh_(dynamic_cast<const DealMesh<dim> &>(*mesh)),
+        dofs_(mesh_.triangulation()), degree_(choice.degree),
+        coarse_numbers_(dim > 1 && !mesh->coarse().has_simplices()
+                            ? numbers_by_clusters(mesh->coarse().cells)
+                            : std::vector<int>()) {
     dealii::hp::FECollection<dim> collection;
-    for (const ReferenceShape<dim> &shape : triangulation_->get_reference_cells()) {
-      elements_.emplace_back(shape, degree);
+    for (const ReferenceShape<dim> &shape : mesh_.triangulation().get_reference_cells()) {
+      elements_.emplace_back(shape, degree_);
       collection.push_back(elements_.back().fe());
     }
     shapes_ = count(elements_);
-    for (Index k = 0; k < shapes_ && file_cells_.is_curved(); ++k) {
+    for (Index k = 0; k < shapes_ && mesh_.file_cells().is_curved(); ++k) {
       const ReferenceElement<dim> geometry(elements_[k].fe().reference_cell(),
-                                           isoparametric && degree == 1 ? 1 : 2);
-      elements_.push_back(
-          elements_[k].curved_by(std::make_shared<CurvedMapping<dim>>(geometry, file_cells_)));
+                                           choice.is_isoparametric && degree_ == 1 ? 1 : 2);
+      elements_.push_back(elements_[k].curved_by(
+          std::make_shared<CurvedMapping<dim>>(geometry, mesh_.file_cells())));
     }
     for (const auto &cell : dofs_.active_cell_iterators())
       if (cell->is_locally_owned()) {
@@ -53,75 +54,34 @@ public:
     relevant_ = dealii::DoFTools::extract_locally_relevant_dofs(dofs_);
     node_of_.assign(relevant_.n_elements(), -1);
     number_nodes();
-    if (refinement.is_graded())
+    if (mesh_.is_adapted())
       add_constraints();
     locate_nodes();
     join_periodic_nodes(
-        communicator, refinement.periodic,
+        communicator(), choice.periodic,
         [this](const std::vector<bool> &regions) { return boundary_marks(regions); }, layout_);
   }
 
-  Discretization::Size size() const override {
-    return {dim, static_cast<long>(dofs_.n_dofs()),
-            static_cast<long>(triangulation_->n_global_active_cells())};
-  }
-  const NodeLayout &layout() const override { return layout_; }
-
-  void assemble(const FormFactory &make_form, NodalMatrices &matrices) const override {
-    resolvent::assemble<dim>({local_cells(), elements_, layout_}, make_form, matrices);
+  Size size() const override {
+    return {dim, directions() * static_cast<long>(dofs_.n_dofs()), mesh_.total_cells()};
   }
 
-  void for_each_cell(int extra_order, bool gradients, const Visitor &visit) const override {
-    visit_cells([&](const ReferenceElement<dim> &kind) { return kind.cell_rule(extra_order); },
-                gradients, visit);
+  LocalCells<dim> local_cells() const {
+    return {mesh_.cells(), elements_, layout_, mesh_.facets()};
   }
 
-  void for_each_cell_at_nodes(const Visitor &visit) const override {
-    visit_cells(
-        [](const ReferenceElement<dim> &kind) {
-          return unweighted(kind.fe().get_unit_support_points());
-        },
-        true, visit);
-  }
-
-  void for_each_cell_at(const Point &point, const Visitor &visit) const override {
-    CellValues view;
-    for (const auto &[k, unit] : locator().find(point, true)) {
-      dealii::FEValues<dim> evaluator(element_of(k).mapping(), element_of(k).fe(),
-                                      unweighted({unit}),
-                                      FacetValues<dim>::basic_flags | dealii::update_gradients);
-      evaluator.reinit(typename dealii::Triangulation<dim>::cell_iterator(cells_[k]));
-      fill(k, evaluator, true, view);
-      visit(view);
-    }
-  }
-
-  void for_each_face(const std::vector<bool> &regions, bool gradients,
-                     const Visitor &visit) const override {
-    std::vector<std::unique_ptr<FacetValues<dim>>> evaluators;
-    for (const ReferenceElement<dim> &kind : elements_)
-      evaluators.push_back(std::make_unique<FacetValues<dim>>(
-          kind, kind.fe(),
-          gradients ? dealii::update_gradients | dealii::update_normal_vectors
-                    : dealii::update_default));
-    CellValues view;
-    for (const Facet &facet : layout_.facets) {
-      if (!facet.counts || !regions[facet.region])
-        continue;
-      const dealii::FEValuesBase<dim> &values =
-          evaluators[layout_.cell_kinds[facet.cell]]->on(cells_[facet.cell], facet);
-      fill(facet.cell, values, gradients, view);
-      view.boundary = facet.region;
-      view.normals.clear();
-      for (unsigned int q = 0; gradients && q < values.n_quadrature_points; ++q)
-        view.normals.push_back(to_point(dealii::Point<dim>(values.normal_vector(q))));
-      visit(view);
-    }
+  void for_each_cell(const PointSet &set, const CellVisitor &visit) const override {
+    if (set.kind == PointSet::Kind::facets)
+      visit_facets(set, visit);
+    else if (set.kind == PointSet::Kind::point)
+      visit_point(set, visit);
+    else
+      visit_cells(set, visit);
   }
 
   Vector<double> boundary_marks(const std::vector<bool> &regions) const override {
     Vector<double> marks = Vector<double>::Zero(layout_.points.size());
-    for (const Facet &facet : layout_.facets)
+    for (const Facet &facet : mesh_.facets())
       if (regions[facet.region])
         for (const int i : element_of(facet.cell).nodes_on(facet.corners)) {
           double &mark = marks[nodes_of(facet.cell)[i]];
@@ -130,9 +90,9 @@ public:
     return marks;
   }
 
-  std::vector<std::uint64_t> node_keys(int directions) const override {
+  std::vector<std::uint64_t> node_keys() const override {
     std::vector<std::uint64_t> keys(layout_.points.size(), 0);
-    CheckpointKeys<dim> of_cells(*triangulation_, coarse_numbers_);
+    CheckpointKeys<dim> of_cells(mesh_.triangulation(), coarse_numbers_);
     const Cell *last_cell = nullptr;
     const std::vector<int> *places = nullptr;
     for_each_known_node([&](const Cell &cell, unsigned int i, int node) {
@@ -140,13 +100,7 @@ public:
         places = &of_cells.places(*cell, elements_[cell->active_fe_index()]);
       keys[node] = std::max(keys[node], key_of_part(of_cells.of_cell(*cell), (*places)[i]));
     });
-    if (directions == 1)
-      return keys;
-    std::vector<std::uint64_t> of_directions;
-    for (const std::uint64_t key : keys)
-      for (int d = 0; d < directions; ++d)
-        of_directions.push_back(key_of_part(key, d));
-    return of_directions;
+    return keys;
   }
 
   Grid grid() const override {
@@ -159,40 +113,24 @@ public:
     return grid;
   }
 
-  std::vector<Point> gradients(In<double> nodal) const override {
-    std::vector<Point> result;
-    visit_cells(std::mem_fn(&ReferenceElement<dim>::centres), true, [&](const CellValues &cell) {
-      const Vector<double> slopes =
-          cell.gradients.transpose() * nodal(Eigen::VectorXi::Map(cell.nodes, cell.values.rows()));
-      for (Index q = 0; q < cell.values.cols(); ++q)
-        std::copy_n(&slopes[dim * q], dim, result.emplace_back().begin());
-    });
-    return result;
-  }
-
-  Eigen::SparseVector<double> point_weights(const Point &point) const override {
-    Eigen::SparseVector<double> weights(layout_.points.size());
-    for (const auto &[k, unit] : locator().find(point, false))
-      for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i)
-        weights.coeffRef(nodes_of(k)[i]) = element_of(k).fe().shape_value(i, unit);
-    return weights;
-  }
-
-  ExportedField export_field(In<double> nodal, int directions) const override {
+  ExportedField export_field(In<double> nodal) const override {
     ExportedField field;
-    field.degree = degree_;
-    const CheckpointKeys<dim> keys(*triangulation_, coarse_numbers_);
+    const CheckpointKeys<dim> keys(mesh_.triangulation(), coarse_numbers_);
     for (Index k = 0; k < count(cells_); ++k)
       for (unsigned int i = 0; i < element_of(k).fe().n_dofs_per_cell(); ++i) {
         field.keys.push_back(keys.of_cell(*cells_[k]));
         field.locations.push_back(to_point(element_of(k).node(*cells_[k], i)));
-        for (int d = 0; d < directions; ++d)
-          field.values.push_back(nodal[directions * nodes_of(k)[i] + d]);
+        for (int d = 0; d < directions(); ++d)
+          field.values.push_back(nodal[directions() * nodes_of(k)[i] + d]);
       }
-    return field;
+    return {degree_,
+            {},
+            communicator().all_gather(field.keys),
+            communicator().all_gather(field.locations),
+            communicator().all_gather(field.values)};
   }
 
-  Vector<double> import_field(const ExportedField &coarser, int directions) const override {
+  Vector<double> import_field(const ExportedField &coarser) const override {
     std::unordered_map<std::uint64_t, std::size_t> first_value;
     for (std::size_t k = 0; k < coarser.keys.size(); ++k)
       first_value.emplace(coarser.keys[k], k);
@@ -200,8 +138,8 @@ public:
     for (const ReferenceElement<dim> &element : elements_)
       coarse_elements.emplace_back(element.fe().reference_cell(), coarser.degree);
 
-    const CheckpointKeys<dim> keys(*triangulation_, coarse_numbers_);
-    Matrix<double> nodal = Matrix<double>::Zero(directions, layout_.points.size());
+    const CheckpointKeys<dim> keys(mesh_.triangulation(), coarse_numbers_);
+    Matrix<double> nodal = Matrix<double>::Zero(directions(), layout_.points.size());
     std::vector<bool> done(nodal.cols(), false);
     for (Index k = 0; k < count(cells_); ++k) {
       const std::size_t first = first_value.at(ancestor_key(cells_[k], keys, first_value));
@@ -211,11 +149,16 @@ public:
         if (done[node])
           continue;
         done[node] = true;
-        const dealii::Point<dim> unit =
-            coarse.to_unit(&coarser.locations[first], to_point(element_of(k).node(*cells_[k], i)));
+        const std::optional<Point> place =
+            UnitCell(dim, cells_[k]->n_vertices())
+                .coordinates_of(&coarser.locations[first],
+                                to_point(element_of(k).node(*cells_[k], i)));
+        if (!place)
+          throw std::logic_error("a node is outside the ancestor of its cell");
+        const dealii::Point<dim> unit = to_deal_ii<dim>(*place);
         for (unsigned int j = 0; j < coarse.fe().n_dofs_per_cell(); ++j)
           nodal.col(node) +=
-              Vector<double>::Map(&coarser.values[directions * (first + j)], directions) *
+              Vector<double>::Map(&coarser.values[directions() * (first + j)], directions()) *
               coarse.fe().shape_value(j, unit);
       }
     }
@@ -226,14 +169,8 @@ private:
   using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
   using Number = dealii::types::global_dof_index;
 
-  std::vector<typename dealii::Triangulation<dim>::cell_iterator> local_cells() const {
-    return {cells_.begin(), cells_.end()};
-  }
   static dealii::Quadrature<dim> unweighted(const std::vector<dealii::Point<dim>> &points) {
     return {points, std::vector<double>(points.size(), 1)};
-  }
-  const PointLocator<dim> &locator() const {
-    return locator_ ? *locator_ : locator_.emplace(local_cells(), elements_, layout_, file_cells_);
   }
   const ReferenceElement<dim> &element_of(Index k) const {
     return elements_[layout_.cell_kinds[k]];
@@ -245,7 +182,7 @@ private:
                const CheckpointKeys<dim> &keys,
                const std::unordered_map<std::uint64_t, std::size_t> &coarse_cells) const {
     // A mesh that was subdivided before deal.II saw it has the children of a cell in a row.
-    if (triangulation_->n_global_levels() == 1 && coarse_numbers_.empty())
+    if (mesh_.triangulation().n_global_levels() == 1 && coarse_numbers_.empty())
       return key_of_part(0, cell->id().get_coarse_cell_id() / (size().cells / coarse_cells.size()));
     while (coarse_cells.count(keys.of_cell(*cell)) == 0 && cell->level() > 0)
       cell = cell->parent();
@@ -271,9 +208,10 @@ private:
         layout_.cell_nodes.push_back(node_for(number));
       layout_.cell_offsets.push_back(count(layout_.cell_nodes));
       layout_.cell_materials.push_back(cell->material_id());
-      file_cells_.add_facets(*cell, count(layout_.cell_kinds), layout_.facets);
-      layout_.cell_kinds.push_back(cell->active_fe_index() +
-                                   (file_cells_.curvature_of(*cell) != nullptr ? shapes_ : 0));
+
+      layout_.cell_kinds.push_back(
+          cell->active_fe_index() +
+          (mesh_.file_cells().curvature_of(*cell) != nullptr ? shapes_ : 0));
     }
   }
 
@@ -311,24 +249,71 @@ private:
     for_each_known_node([&](const Cell &cell, unsigned int i, int node) {
       if (points.regions[node] < 0)
         points.locations[node] =
-            file_cells_.bend(*cell, elements_[cell->active_fe_index()].node(*cell, i));
+            mesh_.file_cells().bend(*cell, elements_[cell->active_fe_index()].node(*cell, i));
       points.regions[node] = std::max<int>(points.regions[node], cell->material_id());
     });
   }
 
-  template <typename RuleOf>
-  void visit_cells(const RuleOf &rule_of, bool gradients, const Visitor &visit) const {
+  static dealii::Quadrature<dim> rule_for(const PointSet &set, const ReferenceElement<dim> &kind) {
+    return set.kind == PointSet::Kind::cells   ? kind.cell_rule(set.extra_order)
+           : set.kind == PointSet::Kind::nodes ? unweighted(kind.fe().get_unit_support_points())
+                                               : kind.centres();
+  }
+
+  void visit_cells(const PointSet &set, const CellVisitor &visit) const {
     std::vector<std::unique_ptr<dealii::FEValues<dim>>> evaluators;
     for (const ReferenceElement<dim> &kind : elements_)
       evaluators.push_back(std::make_unique<dealii::FEValues<dim>>(
-          kind.mapping(), kind.fe(), rule_of(kind),
+          kind.mapping(), kind.fe(), rule_for(set, kind),
           FacetValues<dim>::basic_flags |
-              (gradients ? dealii::update_gradients : dealii::update_default)));
+              (set.with_gradients ? dealii::update_gradients : dealii::update_default)));
     CellValues view;
     for (Index k = 0; k < count(cells_); ++k) {
       dealii::FEValues<dim> &evaluator = *evaluators[layout_.cell_kinds[k]];
-      evaluator.reinit(typename dealii::Triangulation<dim>::cell_iterator(cells_[k]));
-      fill(k, evaluator, gradients, view);
+      evaluator.reinit(mesh_.cells()[k]);
+      fill(k, evaluator, set.with_gradients, view);
+      visit(view);
+    }
+  }
+
+  void visit_facets(const PointSet &set, const CellVisitor &visit) const {
+    RESOLVENT_ASSERT(count(set.regions) == boundaries().size());
+    std::vector<std::unique_ptr<FacetValues<dim>>> evaluators;
+    for (const ReferenceElement<dim> &kind : elements_)
+      evaluators.push_back(std::make_unique<FacetValues<dim>>(
+          kind, kind.fe(),
+          set.with_gradients ? dealii::update_gradients | dealii::update_normal_vectors
+                             : dealii::update_default));
+    CellValues view;
+    for (const Facet &facet : mesh_.facets()) {
+      if (!facet.counts || !set.regions[facet.region])
+        continue;
+      const dealii::FEValuesBase<dim> &values =
+          evaluators[layout_.cell_kinds[facet.cell]]->on(mesh_.cells()[facet.cell], facet);
+      fill(facet.cell, values, set.with_gradients, view);
+      view.boundary = facet.region;
+      view.normals.clear();
+      for (unsigned int q = 0; set.with_gradients && q < values.n_quadrature_points; ++q)
+        view.normals.push_back(to_point(dealii::Point<dim>(values.normal_vector(q))));
+      visit(view);
+    }
+  }
+
+  void visit_point(const PointSet &set, const CellVisitor &visit) const {
+    for (const Mesh::Place &place : mesh_.locate(set.point, set.with_gradients)) {
+      const ReferenceElement<dim> &kind = element_of(place.cell);
+      const dealii::Point<dim> unit = to_deal_ii<dim>(place.unit);
+      CellValues view{layout_.cell_materials[place.cell], -1, nodes_of(place.cell), {set.point}};
+      if (set.with_gradients) {
+        dealii::FEValues<dim> evaluator(kind.mapping(), kind.fe(), unweighted({unit}),
+                                        FacetValues<dim>::basic_flags | dealii::update_gradients);
+        evaluator.reinit(mesh_.cells()[place.cell]);
+        fill(place.cell, evaluator, true, view);
+      } else {
+        // Values need no mapping, whose set-up would take longer than all the rest.
+        view.values = Vector<double>::NullaryExpr(
+            kind.fe().n_dofs_per_cell(), [&](Index i) { return kind.fe().shape_value(i, unit); });
+      }
       visit(view);
     }
   }
@@ -354,39 +339,44 @@ private:
     }
   }
 
-  std::unique_ptr<dealii::Triangulation<dim>> triangulation_;
-  FileCells<dim> file_cells_;
-  /// One for each of the shapes, and then the same for curved cells.
+  const DealMesh<dim> &mesh_;
+  /// There is one for each of the shapes, and then the same for curved cells.
   std::vector<ReferenceElement<dim>> elements_;
   Index shapes_ = 0;
   dealii::DoFHandler<dim> dofs_;
   int degree_;
-  /// As CheckpointKeys takes them.
+  /// CheckpointKeys numbers the cells of the file by these.
   std::vector<int> coarse_numbers_;
   std::vector<Cell> cells_;
   std::vector<Cell> ghost_cells_;
   dealii::IndexSet relevant_;
-  /// By position in relevant_, or -1.
+  /// The node for each position in relevant_, or -1.
   std::vector<int> node_of_;
-  NodeLayout layout_;
-  /// Made for the first point.
-  mutable std::optional<PointLocator<dim>> locator_;
 };
 
 } // namespace
 
-std::unique_ptr<ElementSpace> make_element_space(const Communicator &communicator,
-                                                 const CoarseMesh &mesh,
-                                                 const Refinement &refinement, int degree,
-                                                 bool isoparametric) {
-  if (mesh.dimension == 1)
-    return std::make_unique<DealElementSpace<1>>(communicator, mesh, refinement, degree,
-                                                 isoparametric);
-  if (mesh.dimension == 2)
-    return std::make_unique<DealElementSpace<2>>(communicator, mesh, refinement, degree,
-                                                 isoparametric);
-  return std::make_unique<DealElementSpace<3>>(communicator, mesh, refinement, degree,
-                                               isoparametric);
+std::unique_ptr<ElementSpace> ElementSpace::make(const std::shared_ptr<const Mesh> &mesh,
+                                                 const ElementChoice &choice,
+                                                 const RestraintFinder &find_restraints) {
+  std::unique_ptr<ElementSpace> space;
+  if (mesh->dimension() == 1)
+    space = std::make_unique<DealElementSpace<1>>(mesh, choice);
+  else if (mesh->dimension() == 2)
+    space = std::make_unique<DealElementSpace<2>>(mesh, choice);
+  else
+    space = std::make_unique<DealElementSpace<3>>(mesh, choice);
+  space->restrain(find_restraints);
+  return space;
 }
+
+template <int dim>
+LocalCells<dim> local_cells(const ElementSpace &space) {
+  return dynamic_cast<const DealElementSpace<dim> &>(space).local_cells();
+}
+
+template LocalCells<1> local_cells(const ElementSpace &);
+template LocalCells<2> local_cells(const ElementSpace &);
+template LocalCells<3> local_cells(const ElementSpace &);
 
 } // namespace resolvent

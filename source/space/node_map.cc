@@ -133,8 +133,8 @@ NodeMap::NodeMap(const Communicator &communicator, const NodeLayout &layout, int
       used_(numbers_of(layout, roles_.used)), exchange_(unknowns_, used_),
       expansion_(expansion_from(layout, roles_.used)) {}
 
-DirichletNodes NodeMap::dirichlet_nodes(const NodeLayout &layout) const {
-  DirichletNodes nodes;
+PrescribedValues NodeMap::prescribed_values(const NodeLayout &layout) const {
+  PrescribedValues nodes;
   for (const int entry : roles_.prescribed)
     nodes.points.locations.push_back(layout.points.locations[entry / directions_]);
   nodes.points.regions = roles_.regions;

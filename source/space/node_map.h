@@ -1,8 +1,32 @@
 #pragma once
 
-#include "physics/elasticity/supports.h"
+#include "space/node_layout.h"
 
 namespace resolvent {
+
+/// Prescribes the solution, or a vector's part along one direction, at some nodes.
+struct Restraint {
+  /// It has the length 1.
+  Point direction;
+  /// The entry of the Dirichlet value that it takes, or -1 for zero.
+  int entry;
+  /// The boundary regions that have it; none for the axis of a body of revolution.
+  std::vector<bool> regions;
+  /// These are as ElementSpace::boundary_marks gives them. The axis counts as a region behind the
+  /// last.
+  Vector<double> marks;
+};
+
+/// The values that restraints prescribe: that of a node, or a vector's part along a direction.
+struct PrescribedValues {
+  /// Those on the axis of a body of revolution have no region.
+  Points points;
+  std::vector<Point> directions;
+  /// Which entry of the Dirichlet value each takes, or -1 if it is always zero.
+  std::vector<int> entries;
+  /// Takes values at the points to values at all nodes, which are zero at the unknowns.
+  LocalMatrix extension;
+};
 
 /// The nodal vectors as linear functions of the unknowns and of the prescribed values. Constrained
 /// and prescribed values are eliminated, so the matrices have no artificial rows.
@@ -20,8 +44,9 @@ public:
   const std::vector<int> &unknown_entries() const { return roles_.owned; }
   /// The global numbers of the unknowns that this rank's nodes depend on.
   const std::vector<int> &used_numbers() const { return used_; }
-  /// Without matrices.
-  DirichletNodes dirichlet_nodes(const NodeLayout &layout) const;
+  /// Takes the used unknowns to the nodes.
+  const LocalMatrix &expansion() const { return expansion_; }
+  PrescribedValues prescribed_values(const NodeLayout &layout) const;
 
   /// Collective.
   Vector<double> to_nodes(In<double> unknowns) const;
@@ -36,12 +61,12 @@ public:
   LocalMatrix prescribed_columns(const LocalMatrix &nodal, bool transposed = false) const;
 
 private:
-  /// Lists of entries.
+  /// The entries of the nodal vector, sorted by what they are.
   struct Roles {
     std::vector<int> used;
     std::vector<int> owned;
     std::vector<int> prescribed;
-    /// Of each prescribed entry, as in DirichletNodes.
+    /// These three describe each prescribed entry, as in PrescribedValues.
     std::vector<int> regions;
     std::vector<Point> directions;
     std::vector<int> value_entries;
@@ -59,7 +84,6 @@ private:
   Distribution unknowns_;
   std::vector<int> used_;
   Exchange exchange_;
-  /// From the used unknowns to the nodes.
   LocalMatrix expansion_;
 };
 

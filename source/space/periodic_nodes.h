@@ -1,6 +1,7 @@
 #pragma once
 
-#include "space/element_space.h"
+#include "mesh/periodicity.h"
+#include "space/node_layout.h"
 
 namespace resolvent {
 

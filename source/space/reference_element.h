@@ -19,10 +19,11 @@ class ReferenceElement {
 public:
   ReferenceElement(const ReferenceShape<dim> &shape, int degree)
       : shape_(shape), simplex_(!shape.is_hyper_cube()), degree_(degree), fe_(make(degree)),
-        geometry_(make(1)), corner_weights_(fe_->n_dofs_per_cell(), shape.n_vertices()) {
+        corner_weights_(fe_->n_dofs_per_cell(), shape.n_vertices()) {
+    const auto linear = make(1);
     for (Index i = 0; i < corner_weights_.rows(); ++i)
       for (Index k = 0; k < corner_weights_.cols(); ++k)
-        corner_weights_(i, k) = geometry_->shape_value(k, fe_->get_unit_support_points()[i]);
+        corner_weights_(i, k) = linear->shape_value(k, fe_->get_unit_support_points()[i]);
     if (simplex_)
       return;
     lexicographic_ = dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(degree);
@@ -87,7 +88,7 @@ public:
     return nodes;
   }
 
-  /// On the straight cell.
+  /// Locates a node on the straight cell.
   dealii::Point<dim> node(const dealii::CellAccessor<dim> &cell, unsigned int i) const {
     if (i < corner_weights_.cols())
       return cell.vertex(i);
@@ -96,39 +97,6 @@ public:
     for (Index k = 1; k < corner_weights_.cols(); ++k)
       point += corner_weights_(i, k) * (cell.vertex(k) - cell.vertex(0));
     return point;
-  }
-
-  /// Newton's method. deal.II's own inverse throws for points outside, and is slow on simplices.
-  dealii::Point<dim> to_unit(const Point *corners, const Point &point) const {
-    const dealii::Point<dim> origin = to_deal_ii<dim>(corners[0]);
-    dealii::Point<dim> unit;
-    for (int d = 0; d < dim; ++d)
-      unit[d] = simplex_ ? 0.25 : 0.5;
-    for (int iteration = 0; iteration < 30; ++iteration) {
-      dealii::Tensor<1, dim> residual = to_deal_ii<dim>(point) - origin;
-      dealii::Tensor<2, dim> jacobian;
-      for (Index k = 1; k < corner_weights_.cols(); ++k) {
-        const dealii::Tensor<1, dim> edge = to_deal_ii<dim>(corners[k]) - origin;
-        residual -= geometry_->shape_value(k, unit) * edge;
-        jacobian += dealii::outer_product(edge, geometry_->shape_grad(k, unit));
-      }
-      if (dealii::determinant(jacobian) <= 0)
-        break;
-      const dealii::Tensor<1, dim> step = dealii::invert(jacobian) * residual;
-      unit += step;
-      if (simplex_ || step.norm() < 1e-9)
-        return unit;
-    }
-    unit[0] = -1;
-    return unit;
-  }
-
-  /// `slack` is a part of the cell.
-  bool contains(const dealii::Point<dim> &unit, double slack) const {
-    for (Index k = 0; k < corner_weights_.cols(); ++k)
-      if (geometry_->shape_value(k, unit) < -slack)
-        return false;
-    return true;
   }
 
   /// A quadratic simplex has its nodes in VTK's order. A cube is cut into linear cells.
@@ -153,7 +121,6 @@ private:
   bool simplex_;
   int degree_;
   std::shared_ptr<dealii::FiniteElement<dim>> fe_;
-  std::shared_ptr<dealii::FiniteElement<dim>> geometry_;
   std::shared_ptr<const dealii::Mapping<dim>> curved_;
   Matrix<double> corner_weights_;
   std::vector<unsigned int> lexicographic_;

@@ -4,47 +4,64 @@
 
 namespace resolvent {
 
-void Grid::add_cell(Shape shape, bool quadratic, const int *nodes) {
-  constexpr std::array<std::uint8_t, 6> linear_types{1, 3, 5, 9, 10, 12};
-  const bool triangle = shape == Shape::triangle;
-  const int length = !quadratic ? corners_of(shape) : triangle ? 6 : 10;
-  connectivity.insert(connectivity.end(), nodes, nodes + length);
-  offsets.push_back(static_cast<int>(connectivity.size()));
-  types.push_back(!quadratic ? linear_types[static_cast<int>(shape)] : triangle ? 22 : 24);
+const Regions &Space::materials() const {
+  static const Regions none("material");
+  return mesh_ ? mesh_->coarse().materials : none;
 }
 
-std::vector<std::string> columns_of(const std::string &name, int width) {
-  std::vector<std::string> columns =
-      width <= 3 ? std::vector<std::string>{"_x", "_y", "_z"}
-                 : std::vector<std::string>{"_xx", "_yy", "_zz", "_xy", "_yz", "_xz"};
-  columns.resize(width);
-  for (std::string &column : columns)
-    column = width == 1 ? name : column.insert(0, name);
-  return columns;
+const Regions &Space::boundaries() const {
+  static const Regions none("boundary");
+  return mesh_ ? mesh_->coarse().boundaries : none;
 }
 
-void NodalFields::add(const std::string &name, int width, Vector<double> nodal) {
-  names.push_back(name);
-  widths.push_back(width);
-  values.push_back(std::move(nodal));
+const Motion *Space::placement() const {
+  if (!mesh_)
+    return nullptr;
+  const std::optional<Motion> &placement = mesh_->coarse().placement;
+  return placement ? &*placement : nullptr;
 }
 
-std::vector<std::string> NodalFields::columns() const {
-  std::vector<std::string> all;
-  for (std::size_t k = 0; k < names.size(); ++k)
-    for (const std::string &column : columns_of(names[k], widths[k]))
-      all.push_back(column);
-  return all;
+std::vector<int> Space::own_nodes() const {
+  std::vector<int> nodes(node_count());
+  std::iota(nodes.begin(), nodes.end(), 0);
+  return nodes;
 }
 
-std::vector<NamedMotion> Discretization::rigid_motions() const {
-  return {{"", Vector<double>::Ones(nodes().size())}};
-}
-
-std::vector<std::uint64_t> Discretization::unknown_keys() {
-  std::vector<std::uint64_t> keys(pencil().size());
-  std::iota(keys.begin(), keys.end(), communicator().total_before(pencil().size()));
+std::vector<std::uint64_t> Space::unknown_keys() const {
+  std::vector<std::uint64_t> keys(unknown_count());
+  std::iota(keys.begin(), keys.end(), communicator_.total_before(unknown_count()));
   return keys;
+}
+
+std::shared_ptr<const PointMap> Space::volume() const {
+  std::shared_ptr<const PointMap> map = volume_.lock();
+  if (!map)
+    volume_ = map = map_to(PointSet::in_cells(1, false));
+  return map;
+}
+
+std::optional<Eigen::SparseVector<double>> point_weights(const Space &space, const Point &point) {
+  Eigen::SparseVector<double> weights(space.node_count());
+  space.for_each_cell(PointSet::at(point, false), [&](const CellValues &cell) {
+    for (Index i = 0; i < cell.values.rows(); ++i)
+      weights.coeffRef(cell.nodes[i]) = cell.values(i, 0);
+  });
+  const int holder = space.communicator().first(weights.nonZeros() > 0);
+  if (holder < 0)
+    return std::nullopt;
+  if (holder != space.communicator().rank())
+    weights.setZero();
+  return weights;
+}
+
+std::vector<Point> gradients_at_centres(const Space &space, In<double> nodal) {
+  std::vector<Point> gradients;
+  space.for_each_cell({PointSet::Kind::centres, true}, [&](const CellValues &cell) {
+    for (Index q = 0; q < cell.values.cols(); ++q)
+      Eigen::RowVector3d::Map(gradients.emplace_back().data()) =
+          cell.at(q, nodal, 1).gradient.row(0);
+  });
+  return gradients;
 }
 
 } // namespace resolvent

@@ -1,6 +1,6 @@
 #include "space/lattice/lattice.h"
 
-#include "physics/tensor_field.h"
+#include "base/assertion.h"
 
 namespace resolvent {
 namespace {
@@ -29,36 +29,7 @@ double cell_volume(const Box &box) {
   return volume;
 }
 
-Field field_of(const Model &model, const std::string &key) {
-  return {model.keys.at(key), model.constants, Expression::Arguments::space, Regions("material")};
-}
-
-double uniform_value(const Field &field, const std::string &discretization) {
-  if (!field.is_uniform())
-    field.setting().fail("must be constant for " + discretization + "; use finite elements");
-  return field.positive({}, -1);
-}
-
-double uniform_diffusion(const Model &model, int dimension, const std::string &discretization) {
-  const Setting &setting = model.keys.at("Diffusion");
-  const TensorField tensor(setting, model.constants, Regions("material"), dimension);
-  if (tensor.entries().size() > 1)
-    setting.fail("must be one number for " + discretization + "; use finite elements");
-  return uniform_value(tensor.entries().front(), discretization);
-}
-
 } // namespace
-
-Lattice::Lattice(const Communicator &communicator, const Model &model, const Box &box,
-                 bool periodic, const std::string &name)
-    : Discretization(model), communicator_(communicator), box_(box), periodic_(periodic),
-      density_(uniform_value(field_of(model, "Density"), name)),
-      diffusion_(uniform_diffusion(model, box.dimension, name)),
-      reaction_(field_of(model, "Reaction")) {
-  for (const Setting *list : {&model.robin_boundaries, &model.absorbing_boundaries})
-    if (!list->text.empty())
-      list->fail("is not available for " + name + "; use finite elements");
-}
 
 Box Lattice::node_box(const Box &box) const {
   Box nodes = box;
@@ -87,72 +58,68 @@ Grid Lattice::grid() const {
   return grid;
 }
 
-Quadrature Lattice::volume() const {
-  return {
-      nodes(),
-      [weight = cell_volume(box_)](In<double> values) -> Vector<double> { return weight * values; },
-      [](In<double> nodal) -> Vector<double> { return nodal; }};
+std::shared_ptr<const PointMap> Lattice::map_to(const PointSet &set) const {
+  if (set.kind != PointSet::Kind::cells || set.with_gradients)
+    return Space::map_to(set);
+  return std::make_shared<PointMap>(nodes(), cell_volume(box_));
 }
 
-std::optional<Eigen::SparseVector<double>> Lattice::point_weights(const Point &point) const {
+void Lattice::for_each_cell(const PointSet &set, const CellVisitor &visit) const {
+  if (set.kind == PointSet::Kind::facets)
+    return;
+  RESOLVENT_ASSERT(set.kind == PointSet::Kind::point && !set.with_gradients);
   const Indices counts = extents(node_box(box_));
   std::array<std::vector<double>, 3> factors{{{1}, {1}, {1}}};
   for (int d = 0; d < box_.dimension; ++d) {
-    const double position = (point[d] - box_.lower[d]) / box_.spacing(d);
+    const double position = (set.point[d] - box_.lower[d]) / box_.spacing(d);
     if (position < -1e-7 || position > static_cast<double>(box_.cells[d]) + 1e-7)
-      return std::nullopt;
+      return;
     factors[d].clear();
     for (long i = 0; i < counts[d]; ++i)
       factors[d].push_back(interpolation_weight(d, position - static_cast<double>(i)));
   }
-  Eigen::SparseVector<double> weights(node_count());
-  for (Index node = 0; node < weights.size(); ++node) {
+  std::vector<int> nodes;
+  std::vector<double> weights;
+  for (Index node = 0, end = node_count(); node < end; ++node) {
     const Indices index = split_index(node, counts);
     if (const double weight = factors[0][index[0]] * factors[1][index[1]] * factors[2][index[2]];
-        weight != 0)
-      weights.insertBack(node) = weight;
+        weight != 0) {
+      nodes.push_back(static_cast<int>(node));
+      weights.push_back(weight);
+    }
   }
-  return weights;
+  visit(
+      {0, -1, nodes.data(), {set.point}, {}, Vector<double>::Map(weights.data(), count(weights))});
 }
 
-/// Sums over the nodes, with difference quotients for the gradient.
-SquaredErrors Lattice::norms(const Box &box, In<double> values) const {
+double Lattice::square(const Samples &samples,
+                       const std::function<double(const Point &)> &weight) const {
+  if (!holds_nodes())
+    return 0;
+  const std::vector<Point> points = box_vertices(node_box(samples.box));
+  RESOLVENT_ASSERT(count(points) == samples.values.size());
+  double sum = 0;
+  for (Index node = 0; node < count(points); ++node)
+    sum += weight(points[node]) * samples.values[node] * samples.values[node];
+  return cell_volume(samples.box) * sum;
+}
+
+double Lattice::square_of_gradient(const Samples &samples) const {
+  const auto &[box, values] = samples;
   const Indices counts = extents(node_box(box));
-  const std::vector<Point> points =
-      values.size() > 0 ? box_vertices(node_box(box)) : std::vector<Point>();
-  std::array<double, 3> sums{};
-  for (Index node = 0; node < values.size(); ++node) {
-    sums[0] += values[node] * values[node];
-    sums[2] += std::abs(reaction_(points[node], -1)) * values[node] * values[node];
+  double sum = 0;
+  for (Index node = 0; node < values.size(); ++node)
     for (int d = 0; d < box.dimension; ++d) {
       Indices next = split_index(node, counts);
       if (++next[d] == counts[d] && !periodic_)
         continue;
       next[d] %= counts[d];
-      sums[1] += std::pow((values[flat_index(next, counts)] - values[node]) / box.spacing(d), 2);
+      sum += std::pow((values[flat_index(next, counts)] - values[node]) / box.spacing(d), 2);
     }
-  }
-  communicator_.sum(sums.data(), sums.size());
-  const double volume = cell_volume(box);
-  return {volume * sums[0], volume * sums[1], volume * density_ * sums[0],
-          volume * (diffusion_ * sums[1] + sums[2])};
+  return cell_volume(box) * sum;
 }
 
-SquaredErrors Lattice::errors(In<double> nodal, const ExactField &exact) const {
-  Vector<double> error = nodal;
-  collectively(communicator_, [&] {
-    const Points points = nodes();
-    for (Index node = 0; node < error.size(); ++node)
-      error[node] -= exact(points.locations[node], 0);
-  });
-  return norms(box_, error);
-}
-
-ExportedField Lattice::export_field(In<double> nodal) const {
-  return {0, box_, {}, {}, {nodal.begin(), nodal.end()}};
-}
-
-SquaredErrors Lattice::difference(In<double> nodal, const ExportedField &coarser) const {
+Lattice::Samples Lattice::difference(const ExportedField &coarser, In<double> nodal) const {
   const Indices coarse_counts = extents(node_box(coarser.box));
   const Indices counts = extents(node_box(box_));
   Vector<double> error(count(coarser.values));
@@ -162,7 +129,7 @@ SquaredErrors Lattice::difference(In<double> nodal, const ExportedField &coarser
       index[d] *= box_.cells[d] / coarser.box.cells[d];
     error[node] = coarser.values[node] - nodal[flat_index(index, counts)];
   }
-  return norms(coarser.box, error);
+  return {coarser.box, error};
 }
 
 } // namespace resolvent

@@ -4,42 +4,46 @@
 
 namespace resolvent {
 
-/// What finite differences and Fourier share: nodes at the corners of a box's cells, all on the
-/// first rank. A periodic lattice leaves out the upper faces.
-class Lattice : public Discretization {
+/// Values at the corners of a box's cells, all on the first rank. A periodic lattice leaves out the
+/// upper faces.
+class Lattice : public Space {
 public:
-  Lattice(const Communicator &communicator, const Model &model, const Box &box, bool periodic,
-          const std::string &name);
+  const Box &box() const { return box_; }
+  bool holds_nodes() const { return communicator().is_root(); }
 
+  Index node_count() const override;
   Points nodes() const override;
   Grid grid() const override;
-  Quadrature volume() const override;
-  std::optional<Eigen::SparseVector<double>> point_weights(const Point &point) const override;
-  SquaredErrors errors(In<double> nodal, const ExactField &exact) const override;
-  ExportedField export_field(In<double> nodal) const override;
-  SquaredErrors difference(In<double> nodal, const ExportedField &coarser) const override;
+  /// A lattice has neither facets nor gradients. Its cells are integrated at the nodes, by
+  /// map_to().
+  void for_each_cell(const PointSet &set, const CellVisitor &visit) const override;
+  std::shared_ptr<const PointMap> map_to(const PointSet &set) const override;
+
+  /// Values at the nodes of this lattice, or of a coarser one with the same corners.
+  struct Samples {
+    Box box;
+    Vector<double> values;
+  };
+  /// Subtracts a field on this lattice from a coarser one, at the nodes of that.
+  Samples difference(const ExportedField &coarser, In<double> nodal) const;
+  /// This rank's integral of the square of the difference quotients.
+  double square_of_gradient(const Samples &samples) const;
+  /// This rank's integral of the square, times a weight.
+  double square(const Samples &samples, const std::function<double(const Point &)> &weight) const;
 
 protected:
-  const Box &box() const { return box_; }
-  double density() const { return density_; }
-  double diffusion() const { return diffusion_; }
-  const Field &reaction() const { return reaction_; }
-  bool holds_nodes() const { return communicator_.is_root(); }
-  Index node_count() const;
+  Lattice(const Communicator &communicator, const Box &box, bool periodic)
+      : Space(communicator), box_(box), periodic_(periodic) {}
+
   /// The weight of a node in the value at a point that is `offset` spacings away along an axis.
   virtual double interpolation_weight(int axis, double offset) const = 0;
 
 private:
   /// The box between the first and the last node.
   Box node_box(const Box &box) const;
-  SquaredErrors norms(const Box &box, In<double> values) const;
 
-  Communicator communicator_;
   Box box_;
   bool periodic_;
-  double density_;
-  double diffusion_;
-  Field reaction_;
 };
 
 } // namespace resolvent
