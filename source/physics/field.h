@@ -1,19 +1,9 @@
 #pragma once
 
-#include "base/types.h"
-#include "expressions/expression.h"
 #include "mesh/regions.h"
+#include "space/points.h"
 
 namespace resolvent {
-
-struct Points {
-  std::vector<Point> locations;
-  /// The material or boundary region of each point; empty if there are no regions.
-  std::vector<int> regions;
-
-  Index size() const { return count(locations); }
-  int region(Index i) const { return regions.empty() ? -1 : regions[i]; }
-};
 
 /// "label: value" with an optional label, as the entries of a list with semicolons have it.
 struct Labelled {

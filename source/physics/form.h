@@ -1,22 +1,30 @@
 #pragma once
 
 #include "physics/model.h"
+#include "space/element_space.h"
 
 namespace resolvent {
-
-/// The solution at a point. Each direction has an entry and a row; a scalar has the first.
-struct PointValue {
-  Eigen::Vector3d value = Eigen::Vector3d::Zero();
-  Eigen::Matrix3d gradient = Eigen::Matrix3d::Zero();
-};
 
 /// A load that only one form has: a field in x, y, z and t, times a vector.
 struct FormLoad {
   Setting field;
-  /// Otherwise it acts in the materials.
+  /// A load that is not on faces acts in the materials.
   bool is_on_faces;
-  /// Of a point, its region, and on a face the outward normal.
+  /// It takes a point, its region, and on a face the outward normal.
   std::function<Eigen::Vector3d(const Point &, int, const Point &)> direction;
+};
+
+/// A field that follows from the solution and its gradient at a point, as a stress does. Snapshots,
+/// probes and the final state get it as the mean over the cells that meet there.
+struct DerivedField {
+  std::string name;
+  /// This is 1, the dimension, or for a symmetric tensor 4 in 2D and 6 in 3D.
+  int width;
+  /// It takes a point, its material and the solution there, in which it must be linear.
+  std::function<void(const Point &, int, const PointValue &, Out<double>)> evaluate;
+  /// A number that sums the entries up may be written beside them.
+  std::string magnitude_name = {};
+  double (*magnitude)(In<double>) = nullptr;
 };
 
 /// The part of a weak form that does not depend on the dimension. See weak_form.h for its terms.
@@ -24,9 +32,12 @@ class Form {
 public:
   virtual ~Form() = default;
 
-  /// Its constraints: the boundary regions on which a direction of the solution is prescribed.
+  /// The boundary regions on which the Dirichlet value prescribes a direction of the solution.
   virtual std::vector<bool> prescribed_boundaries(int direction) const = 0;
-  /// Those for which it has face terms.
+  /// The first restraints are those of the regions above, one for each direction. Where two
+  /// contradict each other, the first holds. Collective.
+  virtual std::vector<Restraint> restraints(const ElementSpace &space) const;
+  /// The boundary regions on which the form has face terms.
   virtual std::vector<bool> boundaries_with_terms() const = 0;
   virtual bool has_damping() const = 0;
   /// Whether a cell of this material keeps its terms when it is moved without being turned.
@@ -40,10 +51,23 @@ public:
     double stiffness;
   };
   virtual Squares squares(const Point &x, int material, const PointValue &u) const = 0;
-  /// Times the outward normal, the inflow through a face: for a solid, the stress.
+  /// Its product with the outward normal is the inflow through a face.
   virtual Eigen::Matrix3d flux(const Point &x, int material, const PointValue &u) const = 0;
-  /// They may refer to this form.
+  /// The functions in these two may refer to this form.
   virtual std::vector<FormLoad> loads() const { return {}; }
+  virtual std::vector<DerivedField> derived_fields() const { return {}; }
+
+  /// The fields that K does not resist if nothing holds the body. By default that is the constant.
+  virtual std::vector<NamedMotion> rigid_motions(const ElementSpace &space) const {
+    return {{"", Vector<double>::Ones(space.node_count())}};
+  }
+  /// The fields in which the solvers look for the null space, and that multigrid must keep on every
+  /// level. A scalar needs none, since its row sums tell. Collective.
+  virtual std::vector<NamedMotion> near_null_space(const ElementSpace & /*space*/) const {
+    return {};
+  }
+  /// See ElementChoice::is_isoparametric.
+  virtual bool needs_isoparametric_cells() const { return false; }
 };
 
 /// Expressions cannot be shared between threads, so each thread makes a form of its own.

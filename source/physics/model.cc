@@ -7,6 +7,14 @@
 
 namespace resolvent {
 
+const Setting &Model::coefficient(Role role) const {
+  static const Setting absent{"0", ""};
+  for (const FormKey &key : physics->keys)
+    if (key.role == role)
+      return keys.at(key.name);
+  return absent;
+}
+
 std::vector<std::string> Model::result_names() const {
   const ResultNames &names = physics->results;
   if (structure().components() == 1)

@@ -17,7 +17,7 @@ struct Model {
   /// The keys of all forms, by their names.
   std::map<std::string, Setting> keys;
   Setting dirichlet_boundaries;
-  /// For a solid it tells which directions are free.
+  /// For a vector, the Dirichlet value tells which directions are free.
   Setting dirichlet_value;
   Setting symmetry_boundaries;
   Setting robin_boundaries;
@@ -28,14 +28,16 @@ struct Model {
   SolverChoice solver;
   /// See MatrixUse.
   double negligible_rate = 0;
-  /// Of the run.
-  double duration = 0;
+  /// Time/End. Assembly checks that convection cannot make the norm grow within it.
+  double end_time = 0;
 
   const TimeStructure &structure() const { return structure_of(equation); }
-  /// Of the Components.
+  /// The key that has this role in the form, or the text "0" if none has.
+  const Setting &coefficient(Role role) const;
+  /// The names of the Components of a state.
   std::vector<std::string> result_names() const;
   /// How many values the solution has at a point.
-  int directions(int dimension) const { return physics->is_solid ? dimension : 1; }
+  int directions(int dimension) const { return physics->is_vector ? dimension : 1; }
 };
 
 enum class BoundaryKind { neumann, dirichlet, robin, absorbing, periodic, symmetry };

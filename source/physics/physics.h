@@ -1,34 +1,56 @@
 #pragma once
 
-#include "equations/time_structure.h"
+#include "mesh/coarse_mesh.h"
+#include "mesh/geometry.h"
+#include "parameters/conditions.h"
 
+#include <algorithm>
 #include <memory>
 
 namespace resolvent {
 
 class Form;
 struct FormSetting;
+struct Model;
 
-/// A key of the section Problem that a form reads.
+/// What a coefficient is to the parts of the program that work without a form: the lattices, the
+/// offsets, and the terms that change in time or with the solution.
+enum class Role { none, density, diffusion, reaction, velocity };
+
+/// A key of the section Problem that a form reads. Two forms may share a key.
 struct FormKey {
   std::string name;
   std::string default_text;
   std::string description;
-  /// Null, or says why the key has no place in an equation, if it has none.
-  std::string (*objection)(const TimeStructure &) = nullptr;
-  /// Differences and Fourier refuse it.
-  bool needs_elements = false;
-  /// Its default is so far from any real value that leaving it out gets a note.
-  bool is_expected = false;
+  std::vector<Condition> conditions = {};
+  Role role = Role::none;
+  /// A load leaves the matrices as they are.
+  bool is_load = false;
+
+  FormKey only_for(std::vector<Condition> all) && {
+    conditions = std::move(all);
+    return std::move(*this);
+  }
+  FormKey with_role(Role given) && {
+    role = given;
+    return std::move(*this);
+  }
+  FormKey as_load() && {
+    is_load = true;
+    return std::move(*this);
+  }
 };
 
 struct ResultNames {
-  std::string solution;
-  std::string velocity;
-  std::string imaginary_part;
-  /// Of the inflow through a boundary that has a condition, and through one that has only data.
-  std::string inflow;
-  std::string given_inflow;
+  std::string solution = "u";
+  std::string velocity = "v";
+  std::string imaginary_part = "u_imag";
+  /// These name the inflow through a boundary that has a condition, and through one that has only
+  /// data.
+  std::string inflow = "flux";
+  std::string given_inflow = "flux";
+  /// Whether an outer boundary with neither gets a column too.
+  bool lists_free_boundaries = true;
 };
 
 /// What the program knows of a form before there is a mesh.
@@ -37,16 +59,30 @@ struct Physics {
   std::vector<std::pair<std::string, Equation>> equations;
   std::string description;
   std::vector<FormKey> keys;
+  std::unique_ptr<Form> (*make_form)(const FormSetting &) = nullptr;
+
   ResultNames results;
-  std::unique_ptr<Form> (*make_form)(const FormSetting &);
-  /// The solution is a displacement, with a direction for each axis of the mesh. Its data are
-  /// vectors, its flux is a stress, and the body has rigid motions.
-  bool is_solid = false;
+  /// If this is set, the solution and its data have a direction for each axis of the mesh.
+  bool is_vector = false;
   /// What Solver/Norm = auto means.
   Norm usual_norm = Norm::automatic;
+  std::vector<Geometry> geometries = {Geometry::plane, Geometry::axisymmetric};
+  /// If there is a text here, the lattices and matrices are refused with it.
+  std::string why_only_elements;
+  /// If it is set, this refuses a mesh that the form cannot take, and returns notes on the
+  /// settings.
+  std::vector<std::string> (*check)(const RunKind &, const Model &, const CoarseMesh &) = nullptr;
+  /// If it is set, this explains why there is no steady state while so many rigid motions are free.
+  std::string (*explain_free_motions)(Index) = nullptr;
+
+  bool has(Geometry geometry) const {
+    return std::find(geometries.begin(), geometries.end(), geometry) != geometries.end();
+  }
+  /// Returns null if the form has no such key.
+  const FormKey *key(const std::string &name) const;
 };
 
-/// One for each form's file. The first equation of the first is the default.
+/// There is one for each subfolder here. The first equation of the first is the default.
 const std::vector<Physics> &all_physics();
 
 } // namespace resolvent

@@ -7,6 +7,9 @@
 //   f:  -(φ, ρ a) for a ground acceleration a, and -(φ, p n) for a pressure p
 
 #include "mesh/triangulation.h"
+#include "physics/elasticity/solid_motions.h"
+#include "physics/elasticity/stress.h"
+#include "physics/elasticity/supports.h"
 #include "physics/tensor_field.h"
 #include "physics/weak_form.h"
 
@@ -17,7 +20,7 @@ namespace {
 
 template <int dim>
 class ElasticForm : public WeakForm<dim> {
-  /// Also in 2D, where the third direction is the thickness or the hoop.
+  /// Tensors have three directions in 2D too, where the third is the thickness or the hoop.
   using Symmetric = dealii::SymmetricTensor<2, 3>;
   struct Lame {
     double lambda;
@@ -45,6 +48,12 @@ public:
       held[region] = held[region] && conditions_.kind(region) == BoundaryKind::dirichlet;
     return held;
   }
+  std::vector<Restraint> restraints(const ElementSpace &space) const override {
+    std::vector<Restraint> all = Form::restraints(space);
+    add_supports(space, model_, conditions_, all);
+    return all;
+  }
+
   std::vector<bool> boundaries_with_terms() const override {
     return conditions_.regions_of({BoundaryKind::robin, BoundaryKind::absorbing});
   }
@@ -128,6 +137,21 @@ public:
     return loads;
   }
 
+  std::vector<DerivedField> derived_fields() const override { return {stress_field(*this, dim)}; }
+
+  std::vector<NamedMotion> rigid_motions(const ElementSpace &space) const override {
+    const std::vector<NamedMotion> motions = solid_motions(space.layout().points, dim, {});
+    return is_axisymmetric() ? std::vector{motions[1]} : motions;
+  }
+
+  /// A solid of revolution resists two of these motions, but so little that AMG needs them too.
+  std::vector<NamedMotion> near_null_space(const ElementSpace &space) const override {
+    const Points &nodes = space.layout().points;
+    return solid_motions(nodes, dim, centre_of(space.communicator(), nodes));
+  }
+
+  bool needs_isoparametric_cells() const override { return true; }
+
   Form::Squares squares(const Point &x, int material, const PointValue &u) const override {
     const Symmetric of_u = strain(x, u);
     return {density_.positive(x, material) * u.value.squaredNorm(),
@@ -194,40 +218,12 @@ private:
   Field stiffness_damping_;
 };
 
+} // namespace
+
 std::unique_ptr<Form> make_elastic_form(const FormSetting &setting) {
   if (setting.dimension == 2)
     return std::make_unique<ElasticForm<2>>(setting);
   return std::make_unique<ElasticForm<3>>(setting);
-}
-
-} // namespace
-
-Physics elastic_physics() {
-  return {
-      {{"elasticity", Equation::wave}},
-      "Elasticity: ρ u'' + damping = div σ(u) + f, where sources, initial and boundary values are "
-      "vectors, as in '[0, 0, -1e6]'.",
-      {{"Density", "1", "", nullptr, true, true},
-       {"Youngs modulus", "1", "E > 0 for elasticity, in the same form as Density.", nullptr, true,
-        true},
-       {"Poisson ratio", "0.3", "-1 < ν < 0.5, in the same form.", nullptr, true},
-       {"Mass damping", "0",
-        "α >= 0 of Rayleigh's damping α M + β K, in the same form. A mode of angular frequency ω "
-        "has the damping ratio α/2ω + βω/2.",
-        nullptr, true},
-       {"Stiffness damping", "0", "β >= 0, likewise.", nullptr, true},
-       {"Pressure", "0",
-        "For elasticity, pushing on boundaries: an expression in x, y, z, t for each, as in "
-        "'inside: 1e5'.",
-        nullptr, true},
-       {"Ground acceleration", "0",
-        "For elasticity, a vector in t, as in '[quake(t), 0]'; u is then relative to the ground. "
-        "Gravity is an acceleration upwards.",
-        nullptr, true}},
-      {"u", "v", "", "reaction", "load"},
-      make_elastic_form,
-      true,
-      Norm::l2};
 }
 
 } // namespace resolvent

@@ -4,7 +4,7 @@
 
 namespace resolvent {
 
-/// The shifts along the axes, and the turns about the axes through a point, at the nodes of a
+/// Makes the shifts along the axes, and the turns about the axes through a point, at the nodes of a
 /// solid.
 std::vector<NamedMotion> solid_motions(const Points &nodes, int dimension, const Point &centre);
 

@@ -12,7 +12,7 @@ constexpr double least_angle = 0.25;
 constexpr Index most_planes = 8;
 
 struct Plane {
-  /// The sum over its faces, each as long as its measure.
+  /// This is the sum of the normals of its faces, each as long as its measure.
   Point normal;
   int region;
 };
@@ -50,15 +50,15 @@ Plane plane_at(const CellValues &face, Index q) {
   return plane;
 }
 
-std::vector<Plane> find_planes(const Communicator &communicator, const ElementSpace &space,
-                               const std::vector<bool> &regions, const FormSetting &setting) {
+std::vector<Plane> find_planes(const ElementSpace &space, const std::vector<bool> &regions,
+                               const Setting &key) {
   std::vector<Plane> mine;
-  space.for_each_face(regions, true, [&](const CellValues &face) {
+  space.for_each_cell(PointSet::on_facets(regions, true), [&](const CellValues &face) {
     for (Index q = 0; q < face.weights.size(); ++q)
       add_to_planes(plane_at(face, q), mine);
   });
   std::vector<Plane> planes;
-  for (const Plane &plane : communicator.all_gather(mine))
+  for (const Plane &plane : space.communicator().all_gather(mine))
     add_to_planes(plane, planes);
   for (const Plane &plane : planes) {
     Index of_region = 0;
@@ -69,9 +69,9 @@ std::vector<Plane> find_planes(const Communicator &communicator, const ElementSp
         is_bent = is_bent || sine_between(plane.normal, other.normal) < least_angle;
       }
     if (is_bent || of_region >= most_planes)
-      setting.model.symmetry_boundaries.fail(setting.boundaries.describe(plane.region) +
-                                             " is curved; name only flat faces here, each plane by "
-                                             "its own name if they meet at a small angle");
+      key.fail(space.boundaries().describe(plane.region) +
+               " is curved; name only flat faces here, each plane by "
+               "its own name if they meet at a small angle");
   }
   return planes;
 }
@@ -84,15 +84,15 @@ Point unit_normal(const Plane &plane) {
   return {normal[0], normal[1], normal[2]};
 }
 
-void add_symmetry_planes(const Communicator &communicator, const ElementSpace &space,
-                         const FormSetting &setting, std::vector<Restraint> &restraints) {
-  const std::vector<bool> regions = setting.conditions.regions_of({BoundaryKind::symmetry});
-  for (const Plane &plane : find_planes(communicator, space, regions, setting)) {
+void add_symmetry_planes(const ElementSpace &space, const std::vector<bool> &regions,
+                         const Setting &key, std::vector<Restraint> &restraints) {
+
+  for (const Plane &plane : find_planes(space, regions, key)) {
     Restraint restraint{unit_normal(plane), -1, std::vector<bool>(regions.size(), false),
                         Vector<double>::Zero(space.layout().points.size())};
     restraint.regions[plane.region] = true;
     const Vector<double> on_region = space.boundary_marks(restraint.regions);
-    space.for_each_face(restraint.regions, true, [&](const CellValues &face) {
+    space.for_each_cell(PointSet::on_facets(restraint.regions, true), [&](const CellValues &face) {
       // The basis functions of a cell's other nodes vanish on the face.
       constexpr double vanished = 1e-9;
       for (Index i = 0; i < face.values.rows() && lies_in(plane, plane_at(face, 0)); ++i)
@@ -103,33 +103,26 @@ void add_symmetry_planes(const Communicator &communicator, const ElementSpace &s
   }
 }
 
-Restraint of_axis(const Communicator &communicator, const Points &nodes, int regions) {
+Restraint of_axis(const ElementSpace &space) {
+  const Points &nodes = space.layout().points;
+  const int regions = space.boundaries().size();
   const auto radii =
       Eigen::ArrayXd::NullaryExpr(nodes.size(), [&](Index k) { return nodes.locations[k][0]; });
-  const double width = width_of_axis * communicator.max(nodes.size() > 0 ? radii.maxCoeff() : 0);
   return {{1, 0, 0},
           -1,
           std::vector<bool>(regions, false),
-          (radii <= width).cast<double>() * (regions + 1)};
+          (radii <= space.axis_width()).cast<double>() * (regions + 1)};
 }
 
 } // namespace
 
-std::vector<Restraint> find_restraints(const Communicator &communicator, const ElementSpace &space,
-                                       const Form &form, const FormSetting &setting) {
-  const int directions = setting.model.directions(setting.dimension);
-  std::vector<Restraint> restraints;
-  for (int d = 0; d < directions; ++d) {
-    Restraint &restraint =
-        restraints.emplace_back(Restraint{{}, d, form.prescribed_boundaries(d), {}});
-    restraint.direction[d] = 1;
-    restraint.marks = space.boundary_marks(restraint.regions);
-  }
-  if (setting.conditions.has(BoundaryKind::symmetry))
-    add_symmetry_planes(communicator, space, setting, restraints);
-  if (directions > 1 && setting.model.geometry == Geometry::axisymmetric)
-    restraints.push_back(of_axis(communicator, space.layout().points, setting.boundaries.size()));
-  return restraints;
+void add_supports(const ElementSpace &space, const Model &model,
+                  const BoundaryConditions &conditions, std::vector<Restraint> &restraints) {
+  if (conditions.has(BoundaryKind::symmetry))
+    add_symmetry_planes(space, conditions.regions_of({BoundaryKind::symmetry}),
+                        model.symmetry_boundaries, restraints);
+  if (space.geometry() == Geometry::axisymmetric)
+    restraints.push_back(of_axis(space));
 }
 
 } // namespace resolvent

@@ -144,40 +144,10 @@ private:
   Field damping_;
 };
 
-std::string needs_heat(const TimeStructure &structure) {
-  return structure.oscillates() ? "only the heat equation has convection; remove it, or use "
-                                  "Problem/Initial velocity for the start of a wave"
-                                : "";
-}
-
-std::string needs_wave(const TimeStructure &structure) {
-  return structure.has_velocity() ? "" : "only the wave equation has this; remove it";
-}
-
 } // namespace
 
-Physics scalar_physics() {
-  return {
-      {{"wave", Equation::wave},
-       {"heat", Equation::heat},
-       {"schroedinger", Equation::schroedinger}},
-      "With L u = div(a grad u) - c u: wave ρ u'' + d u' = L u + f + g; heat ρ u' = L u + f + g; "
-      "Schrödinger ρ u' = i L u + f + g.",
-      {{"Density", "1",
-        "ρ > 0: an expression in x, y, z, or one for each material, as in 'steel: 7.8; 2, 3: 1 + "
-        "x; default: 1'. For heat it may depend on t and u."},
-       {"Diffusion", "1",
-        "a > 0, in the same form and in t and u. It may be a tensor: its diagonal '[7, 0.8]', or "
-        "its rows '[[7, "
-        "1], [1, 0.8]]'."},
-       {"Velocity", "",
-        "b for heat, as in '[1 - y^2, 0]' or for each material: ρ (u' + b·grad u) = L u + f + g.",
-        needs_heat, true},
-       {"Reaction", "0",
-        "c, in the same form and in t and u: for Schrödinger the potential, of either sign."},
-       {"Damping", "0", "d >= 0 for waves, in the same form.", needs_wave, true}},
-      {"u", "v", "u_imag", "flux", "flux"},
-      make_in_dimension<ScalarForm>};
+std::unique_ptr<Form> make_scalar_form(const FormSetting &setting) {
+  return make_in_dimension<ScalarForm>(setting);
 }
 
 } // namespace resolvent
