@@ -21,18 +21,21 @@ std::string skeleton(std::string text) {
 
 } // namespace
 
-void ParameterTable::text(const std::string &key, Setting &member, const std::string &default_text,
-                          const std::string &description) {
-  add<Setting>(key, member, default_text, {"", [](const Setting &text) { return text; }},
-               description);
+ParameterTable::Entry &ParameterTable::text(const std::string &key, Setting &member,
+                                            const std::string &default_text,
+                                            const std::string &description) {
+  return add<Setting>(key, member, default_text, {"", [](const Setting &text) { return text; }},
+                      description);
 }
 
-void ParameterTable::path(const std::string &key, Setting &member, const std::string &description,
-                          const PathFinder &with_paths) {
-  text(key, member, "", description);
-  entries_.back().with_paths =
+ParameterTable::Entry &ParameterTable::path(const std::string &key, Setting &member,
+                                            const std::string &description,
+                                            const PathFinder &with_paths) {
+  Entry &entry = text(key, member, "", description);
+  entry.with_paths =
       with_paths ? with_paths
                  : [](const std::string &text, const Absolute &absolute) { return absolute(text); };
+  return entry;
 }
 
 ParameterTable::Parser<double> ParameterTable::number(double lowest, double highest,

@@ -2,6 +2,7 @@
 
 #include "expressions/expression.h"
 #include "input/text.h"
+#include "parameters/conditions.h"
 
 #include <cmath>
 
@@ -29,40 +30,55 @@ public:
     std::string default_text;
     std::string description;
     std::string values;
-    /// Null unless the text has paths.
+    /// This is null unless the text has paths.
     PathFinder with_paths;
     /// Sets the member, and corrects the spelling of the text.
     std::function<void(Setting &)> assign;
 
+    /// The key has an effect only where all of these hold.
+    std::vector<Condition> conditions;
+
     std::string name() const { return section + "/" + key; }
+    Entry &only_for(const std::vector<Condition> &more) {
+      conditions.insert(conditions.end(), more.begin(), more.end());
+      return *this;
+    }
   };
 
   /// Numbers may be expressions in these constants, which are read when a number is.
   explicit ParameterTable(const Constants &constants) : constants_(constants) {}
 
   const std::vector<Entry> &entries() const { return entries_; }
-  void section(const std::string &name) { section_ = name; }
+  void section(const std::string &name) {
+    section_ = name;
+    conditions_.clear();
+  }
+  /// The keys that follow in the section have these conditions.
+  void only_for(std::vector<Condition> conditions) { conditions_ = std::move(conditions); }
 
   template <typename T>
-  void add(const std::string &key, T &member, const std::string &default_text,
-           const Parser<T> &parser, const std::string &description) {
-    entries_.push_back({section_, key, default_text, description, parser.values, nullptr,
-                        [&member, parser](Setting &text) {
-                          member = parser.parse(text);
-                          if (parser.spell)
-                            text.text = parser.spell(member);
-                        }});
+  Entry &add(const std::string &key, T &member, const std::string &default_text,
+             const Parser<T> &parser, const std::string &description) {
+    return entries_.emplace_back(Entry{section_, key, default_text, description, parser.values,
+                                       nullptr,
+                                       [&member, parser](Setting &text) {
+                                         member = parser.parse(text);
+                                         if (parser.spell)
+                                           text.text = parser.spell(member);
+                                       },
+                                       conditions_});
   }
-  void text(const std::string &key, Setting &member, const std::string &default_text,
-            const std::string &description);
+  Entry &text(const std::string &key, Setting &member, const std::string &default_text,
+              const std::string &description);
   /// By default the whole text is one path.
-  void path(const std::string &key, Setting &member, const std::string &description,
-            const PathFinder &with_paths = {});
+  Entry &path(const std::string &key, Setting &member, const std::string &description,
+              const PathFinder &with_paths = {});
 
-  /// From `lowest` to `highest`; `auto` gives 0 where it is allowed.
+  /// Parses a number from `lowest` to `highest`. The word `auto` gives 0 where it is allowed.
   Parser<double> number(double lowest, double highest, bool automatic = false) const;
   Parser<int> integer(int lowest, int highest, bool automatic = false) const;
-  /// Up to `most` numbers: a list, or linear(first, last, count), or log(first, last, count).
+  /// Parses up to `most` numbers: a list, or linear(first, last, count), or log(first, last,
+  /// count).
   Parser<std::vector<double>> sequence(double lowest, double highest, int most) const;
   static Parser<bool> boolean();
 
@@ -90,6 +106,7 @@ private:
 
   const Constants &constants_;
   std::string section_;
+  std::vector<Condition> conditions_;
   std::vector<Entry> entries_;
 };
 

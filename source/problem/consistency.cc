@@ -1,5 +1,6 @@
 #include "problem/consistency.h"
 
+#include "problem/declarations.h"
 #include "problem/reference_state.h"
 
 namespace resolvent {
@@ -8,165 +9,104 @@ namespace {
 constexpr double most_snapshots = 1e4;
 constexpr double most_rows = 1e6;
 
-class Checker {
-public:
-  explicit Checker(const Parameters &parameters)
-      : all_(parameters), changed_(changed_settings(parameters)) {}
-
-  /// Refuses each of the keys, unless it has its default.
-  void forbid(const std::vector<std::string> &names, const std::string &reason) const {
-    for (const std::string &name : names)
-      if (const Setting &setting = all_.setting(name); changed_.count(name) > 0)
-        setting.fail(reason);
+/// Returns a note on the keys that have no effect, or an empty text.
+std::string check_scopes(const Parameters &all, const RunKind &run) {
+  Parameters unused;
+  const ParameterTable table = declare_parameters(unused);
+  const std::map<std::string, std::string> changed = changed_settings(all);
+  std::map<std::string, std::vector<std::string>> by_scope;
+  for (const ParameterTable::Entry &entry : table.entries()) {
+    const Condition *first_unmet = nullptr;
+    for (const Condition &condition : entry.conditions) {
+      if (changed.count(entry.name()) == 0 || condition.holds(run))
+        continue;
+      if (!condition.refusal.empty() && !(condition.is_lenient_if_spectral && run.is_spectral()))
+        all.setting(entry.name()).fail(condition.refusal);
+      first_unmet = first_unmet != nullptr ? first_unmet : &condition;
+    }
+    if (first_unmet != nullptr)
+      by_scope[first_unmet->scope].push_back(entry.name());
   }
-  void forbid_section(const std::string &section, const std::string &reason) const {
-    for (const auto &[name, text] : changed_)
-      if (name.substr(0, name.find('/')) == section)
-        all_.setting(name).fail(reason);
-  }
-
-  void limit_count(const std::string &name, double span, double interval, double most) const {
-    if (interval > 0 && span / interval > most * (1 + 1e-9))
-      all_.setting(name).fail("this makes " + brief(span / interval) +
-                              " outputs, and the limit is " + brief(most, 8) +
-                              "; lengthen the interval");
-  }
-
-private:
-  const Parameters &all_;
-  std::map<std::string, std::string> changed_;
-};
-
-void check_form_keys(const Parameters &all, const Checker &checker) {
-  const std::vector<FormKey> &own = all.model.physics->keys;
-  for (const auto &entry : all.model.keys) {
-    const auto key = std::find_if(own.begin(), own.end(),
-                                  [&](const FormKey &known) { return known.name == entry.first; });
-    const std::vector<std::string> names{"Problem/" + entry.first};
-    if (key == own.end())
-      checker.forbid(names, "has no effect on this Problem/Equation; remove it");
-    else if (key->objection != nullptr && !key->objection(all.model.structure()).empty())
-      checker.forbid(names, key->objection(all.model.structure()));
-    else if (key->needs_elements && all.discretization != DiscretizationKind::finite_elements)
-      checker.forbid(names, "needs Problem/Discretization = finite elements");
-    else if (all.discretization == DiscretizationKind::matrices)
-      checker.forbid(names, "has no meaning for matrices from files; remove it");
-  }
+  std::vector<std::string> parts;
+  parts.reserve(by_scope.size());
+  for (const auto &[scope, names] : by_scope)
+    parts.push_back(join(names, ", ") + " (only for " + scope + ")");
+  return parts.empty() ? "" : "without effect in this run: " + join(parts, "; ");
 }
 
-void check_solid(const Parameters &all, const Checker &checker) {
-  if (!all.model.physics->is_solid) {
-    checker.forbid({"Problem/Symmetry boundaries"},
-                   "only elasticity has them; here a plane of symmetry is a boundary in no list");
-    if (all.model.geometry == Geometry::plane_stress)
-      all.setting("Problem/Geometry").fail("only elasticity has plane stress; remove it");
-    return;
-  }
-  checker.forbid(
-      {"Problem/Discretization"},
-      "elasticity needs finite elements; a structure's matrices go with the wave equation");
-  checker.forbid({"Problem/Nonlinearity", "Output/Integrals"},
-                 "its expressions take a scalar u, which a solid does not have; remove it");
-  checker.forbid({"Output/Gradients"},
-                 "the snapshots of a solid have its stress instead; remove it");
+void check_physics(const Parameters &all) {
+  const Physics &physics = *all.model.physics;
+  if (!physics.why_only_elements.empty() &&
+      all.discretization != DiscretizationKind::finite_elements)
+    all.setting("Problem/Discretization").fail(physics.why_only_elements);
+  if (const Setting &geometry = all.setting("Problem/Geometry"); !physics.has(all.model.geometry))
+    geometry.fail("this Problem/Equation has no " + geometry.text + "; remove it");
 }
 
 void check_changing_coefficients(const Parameters &all) {
-  if (all.model.physics->is_solid)
-    return;
-  const Setting &density = all.model.keys.at("Density");
+  const Setting &density = all.model.coefficient(Role::density);
   if (changes(density) && all.model.structure().oscillates())
     density.fail("it may depend on t and u only in the heat equation; divide the equation by it");
-  for (const Setting *coefficient : {&density, &all.model.keys.at("Diffusion")})
+  for (const Setting *coefficient : {&density, &all.model.coefficient(Role::diffusion)})
     if (changes(*coefficient) && all.discretization != DiscretizationKind::finite_elements)
       coefficient->fail(
           "it may depend on t and u only with Problem/Discretization = finite elements");
 }
 
-void check_spectral(const Parameters &all, const Checker &checker) {
-  if (const Setting *term = first_changing_term(all))
-    term->fail("modes and frequencies are those of a linear problem that does not change; remove "
-               "it, or put numbers for its t and u");
-  if (all.study.type != StudyType::frequency)
-    return;
-  if (all.model.structure().is_complex())
-    all.setting("Study/Type")
-        .fail("the Schrödinger equation has no frequency response here; use modes");
-  if (all.study.frequencies.empty())
-    all.setting("Study/Frequencies").fail("name the frequencies, as in 'linear(10, 1000, 500)'");
-  checker.forbid({"Problem/Velocity"},
-                 "a frequency response needs a symmetric stiffness; run this problem in time");
-}
-
-void check_discretization(const Parameters &all, const Checker &checker) {
-  if (all.discretization != DiscretizationKind::matrices)
-    checker.forbid_section("Matrices", "has no effect unless Problem/Discretization is 'matrices'");
-  if (all.discretization == DiscretizationKind::finite_elements)
-    return;
-  checker.forbid({"Mesh/File",
-                  "Mesh/Degree",
-                  "Mesh/Simplices",
-                  "Mesh/Grading",
-                  "Mesh/Grading points",
-                  "Mesh/Grading radius",
-                  "Mesh/Grading exponent",
-                  "Study/Degrees",
-                  "Problem/Geometry",
-                  "Problem/Dirichlet value",
-                  "Problem/Dirichlet imaginary part",
-                  "Problem/Neumann value",
-                  "Problem/Neumann imaginary part",
-                  "Problem/Robin boundaries",
-                  "Problem/Robin coefficient",
-                  "Problem/Robin value",
-                  "Problem/Robin imaginary part",
-                  "Problem/Absorbing boundaries",
-                  "Problem/Absorbing value",
-                  "Problem/Periodic boundaries",
-                  "Output/Fluxes",
-                  "Output/Materials",
-                  "Output/Gradients",
-                  "Output/Material means"},
-                 "needs Problem/Discretization = finite elements");
-  if (all.discretization != DiscretizationKind::matrices)
-    return;
-  checker.forbid({"Mesh/Refinements", "Study/Refinements", "Mesh/Lower corner", "Mesh/Upper corner",
-                  "Mesh/Cells", "Problem/Dirichlet boundaries"},
-                 "has no meaning for matrices from files; remove it");
+void check_matrices(const Parameters &all) {
   if (all.matrices.stiffness.text.empty())
     all.matrices.stiffness.fail("name the Matrix Market file of K here");
   if (all.study.type == StudyType::refinement)
     all.setting("Study/Type").fail("matrices have no mesh to refine; use krylov or work");
 }
 
-void check_results(const Parameters &all, const Checker &checker) {
-  const bool is_steady = all.study.type == StudyType::steady;
-  if (all.model.structure().is_complex() && (is_steady || all.starts_steady()))
-    all.setting(is_steady ? "Study/Type" : "Problem/Initial state")
-        .fail("the Schrödinger equation has no steady state but zero; start from a formula");
+void check_spectral(const Parameters &all) {
+  if (const Setting *term = first_changing_term(all))
+    term->fail("modes and frequencies are those of a linear problem that does not change; remove "
+               "it, or put numbers for its t and u");
+  if (all.analysis() != AnalysisKind::frequency)
+    return;
   if (all.model.structure().is_complex())
-    checker.forbid({"Output/Fluxes"}, "the Schrödinger equation has none; remove it");
-  if (is_steady)
-    checker.forbid({"Problem/Initial state", "Output/Probe rates"},
-                   "has no effect in a steady run; remove it");
-  if (all.is_series_of_runs())
-    checker.forbid({"Output/Probe rates", "Output/Fluxes", "Output/Material means",
-                    "Output/Integrals", "Output/Materials", "Output/Gradients"},
-                   "a study writes only its tables; remove it, or Study/Type");
-  if (all.is_series_of_runs() && !all.starts_steady())
-    checker.forbid(
-        {"Problem/Initial state"},
+    all.analysis_key().fail("the Schrödinger equation has no frequency response here; use modes");
+  if (all.study.frequencies.empty())
+    all.setting("Study/Frequencies").fail("name the frequencies, as in 'linear(10, 1000, 500)'");
+}
+
+void limit_count(const Setting &key, double span, double interval, double most) {
+  if (interval > 0 && span / interval > most * (1 + 1e-9))
+    key.fail("this makes " + brief(span / interval) + " outputs, and the limit is " +
+             brief(most, 8) + "; lengthen the interval");
+}
+
+void check_times(const Parameters &all) {
+  const Parameters::Time &time = all.time;
+  if (time.output_start > time.end)
+    all.setting("Time/Output start").fail("must not be after Time/End");
+  for (const double listed : time.output_times)
+    if (listed > (1 + 1e-12) * time.end)
+      all.setting("Time/Output times")
+          .fail(brief(listed, 15) + " is after Time/End = " + brief(time.end, 15) +
+                "; raise that, or leave this time out");
+  limit_count(all.setting("Time/Output interval"), time.end - time.output_start,
+              time.output_interval, most_snapshots);
+  limit_count(all.setting("Output/Probe interval"), time.end, all.output.probe_interval, most_rows);
+  limit_count(all.setting("Output/History interval"), time.end, all.output.history_interval,
+              most_rows);
+}
+
+void check_start(const Parameters &all) {
+  const bool is_steady = all.analysis() == AnalysisKind::steady;
+  if (all.model.structure().is_complex() && (is_steady || all.starts_steady()))
+    (is_steady ? all.analysis_key() : all.data.initial_state)
+        .fail("the Schrödinger equation has no steady state but zero; start from a formula");
+  if (all.is_series_of_runs() && !all.starts_steady() && !all.data.initial_state.text.empty())
+    all.data.initial_state.fail(
         "a study starts from formulas or from the steady state, and not from an earlier run");
-  if (all.output.probes.text.empty())
-    checker.forbid({"Output/Probe rates"}, "name the points in Output/Probes");
-  if (is_classical(all.solver.method) || all.solver.method == Method::chebyshev)
-    checker.forbid({"Output/Probe rates"},
-                   "only the Krylov methods give rates; leave Solver/Method automatic");
 }
 
 void check_study(const Parameters &all) {
   const Parameters::Study &study = all.study;
-  if (all.time.end == 0)
+  if (all.time.end == 0 && all.analysis() == AnalysisKind::transient)
     all.setting("Time/End").fail("a study needs a positive time");
   if (study.methods.empty())
     all.setting("Study/Methods").fail("name at least one method");
@@ -184,48 +124,28 @@ void check_study(const Parameters &all) {
 
 } // namespace
 
-void check_consistency(const Parameters &all) {
-  const Checker checker(all);
-  if (!all.model.structure().is_complex())
-    checker.forbid({"Problem/Source imaginary part", "Problem/Nonlinearity imaginary part",
-                    "Problem/Initial imaginary part", "Problem/Exact imaginary part",
-                    "Problem/Dirichlet imaginary part", "Problem/Neumann imaginary part",
-                    "Problem/Robin imaginary part", "Matrices/Initial imaginary part"},
-                   "only the Schrödinger equation has one; remove it");
-  if (!all.model.structure().has_velocity())
-    checker.forbid({"Problem/Initial velocity", "Problem/Absorbing boundaries",
-                    "Problem/Absorbing value", "Matrices/Initial velocity", "Matrices/Damping"},
-                   "only the wave equation has this; remove it");
-  if (all.model.structure().oscillates() || all.solver.norm == Norm::energy)
-    checker.forbid({"Matrices/Allow growth"},
-                   "only the heat equation in the norm l2 may grow; remove it");
-  check_solid(all, checker);
-  check_form_keys(all, checker);
-  check_discretization(all, checker);
+std::vector<std::string> check_consistency(const Parameters &all) {
+  const RunKind run = all.kind();
+  check_physics(all);
+  std::vector<std::string> notes;
+  if (std::string note = check_scopes(all, run); !note.empty())
+    notes.push_back(std::move(note));
+  if (all.discretization == DiscretizationKind::matrices)
+    check_matrices(all);
   check_changing_coefficients(all);
-  if (all.is_spectral())
-    return check_spectral(all, checker);
-
-  const Parameters::Time &time = all.time;
-  if (time.output_start > time.end)
-    all.setting("Time/Output start").fail("must not be after Time/End");
-  for (const double listed : time.output_times)
-    if (listed > (1 + 1e-12) * time.end)
-      all.setting("Time/Output times")
-          .fail(brief(listed, 15) + " is after Time/End = " + brief(time.end, 15) +
-                "; raise that, or leave this time out");
-  checker.limit_count("Time/Output interval", time.end - time.output_start, time.output_interval,
-                      most_snapshots);
-  checker.limit_count("Output/Probe interval", time.end, all.output.probe_interval, most_rows);
-  checker.limit_count("Output/History interval", time.end, all.output.history_interval, most_rows);
-  if (is_classical(all.solver.method) || all.solver.method == Method::chebyshev)
-    checker.forbid({"Solver/Dimension"}, "only the Krylov methods have one; remove it");
-  if (all.study.type == StudyType::krylov || all.study.type == StudyType::work)
-    checker.forbid({"Solver/Norm", "Solver/Relative to"},
-                   "this study compares absolute errors in the equation's own norm; remove it");
-  check_results(all, checker);
-  if (all.is_series_of_runs())
+  if (run.is_spectral()) {
+    check_spectral(all);
+  } else {
+    check_times(all);
+    check_start(all);
+  }
+  if (run.is_series())
     check_study(all);
+  if (all.study.type == StudyType::refinement && !all.is_given("Study/Analysis") &&
+      !all.is_given("Time/End"))
+    notes.emplace_back(
+        "each level is a run in time to t = 1; for a static problem set Study/Analysis = steady");
+  return notes;
 }
 
 } // namespace resolvent

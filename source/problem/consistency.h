@@ -4,7 +4,8 @@
 
 namespace resolvent {
 
-/// Refuses parameters that contradict each other, or that the run would silently ignore.
-void check_consistency(const Parameters &parameters);
+/// Refuses parameters that contradict each other. A key that is set outside the scope which its
+/// declaration gives is refused too, or else named in the notes that this returns.
+std::vector<std::string> check_consistency(const Parameters &parameters);
 
 } // namespace resolvent

@@ -2,6 +2,7 @@
 
 #include "expressions/tables.h"
 #include "problem/declarations.h"
+#include "problem/reference_state.h"
 
 #include <algorithm>
 
@@ -76,6 +77,13 @@ std::optional<std::string> translation_of(const std::string &key) {
                       : "'resolvent --print-parameters' lists all keys"));
 }
 
+std::string scope_line(const Entry &entry) {
+  std::vector<std::string> scopes;
+  for (const Condition &condition : entry.conditions)
+    scopes.push_back(condition.scope);
+  return scopes.empty() ? "" : "  # Only for: " + join(scopes, "; ") + "\n";
+}
+
 std::string read_table_file(const Setting &path) {
   try {
     return read_file(path.text, "table", largest_input);
@@ -100,13 +108,14 @@ std::string absolute_path(const Assignment &assignment, std::string text) {
 
 } // namespace
 
-Parameters make_parameters(const std::string &source, const std::vector<Assignment> &assignments,
-                           std::vector<std::string> &notes, const FileReader &read) {
-  Parameters parameters;
-  const ParameterTable table = declare_parameters(parameters);
+Settings collect_settings(const std::string &source, const std::vector<Assignment> &assignments,
+                          std::vector<std::string> &notes) {
+  Parameters unused;
+  const ParameterTable table = declare_parameters(unused);
+  Settings texts;
   const std::vector<Entry> &entries = table.entries();
   for (const Entry &entry : entries)
-    parameters.settings[entry.name()] = {entry.default_text, source + ": " + entry.name()};
+    texts.settings[entry.name()] = {entry.default_text, source + ": " + entry.name()};
 
   std::map<std::pair<std::string, int>, std::string> places;
   for (const Assignment &assignment : assignments) {
@@ -117,7 +126,7 @@ Parameters make_parameters(const std::string &source, const std::vector<Assignme
     if (entry == entries.end())
       refuse_unknown(assignment, entries);
     const auto absolute = [&](const std::string &path) { return absolute_path(assignment, path); };
-    parameters.given.insert(entry->name());
+    texts.given.insert(entry->name());
     const Setting setting{entry->with_paths ? entry->with_paths(assignment.value, absolute)
                                             : assignment.value,
                           assignment.place + ": " + entry->name()};
@@ -125,13 +134,21 @@ Parameters make_parameters(const std::string &source, const std::vector<Assignme
     if (!earlier.empty() && assignment.reading > 0)
       notes.push_back(setting.origin + " is set twice; this value replaces the one at " + earlier);
     earlier = assignment.place;
-    parameters.settings[entry->name()] = setting;
+    texts.settings[entry->name()] = setting;
   }
+  return texts;
+}
+
+Parameters make_parameters(const Settings &settings, std::vector<std::string> &notes,
+                           const FileReader &read) {
+  Parameters parameters;
+  static_cast<Settings &>(parameters) = settings;
+  const ParameterTable table = declare_parameters(parameters);
   Constants tables;
   parameters.data.tables_checksum = read_tables(parameters.setting("Problem/Tables"),
                                                 read ? read : read_table_file, tables, notes);
   parameters.model.constants = parse_constants(parameters.setting("Problem/Constants"), tables);
-  for (const Entry &entry : entries)
+  for (const Entry &entry : table.entries())
     entry.assign(parameters.settings[entry.name()]);
   int number = 0;
   for (const Physics &physics : all_physics())
@@ -146,6 +163,32 @@ Parameters make_parameters(const std::string &source, const std::vector<Assignme
       parameters.study.type != StudyType::work)
     parameters.solver.norm = parameters.model.physics->usual_norm;
   return parameters;
+}
+
+AnalysisKind Parameters::analysis() const {
+  switch (study.type) {
+  case StudyType::steady:
+    return AnalysisKind::steady;
+  case StudyType::modes:
+    return AnalysisKind::modes;
+  case StudyType::frequency:
+    return AnalysisKind::frequency;
+  case StudyType::refinement:
+    return study.analysis;
+  default:
+    return AnalysisKind::transient;
+  }
+}
+
+RunKind Parameters::kind() const {
+  return {model.structure(),
+          model.physics->is_vector,
+          discretization,
+          study.type,
+          analysis(),
+          solver.method,
+          first_changing_term(*this) != nullptr,
+          *this};
 }
 
 std::map<std::string, std::string> changed_settings(const Parameters &parameters) {
@@ -175,7 +218,8 @@ std::string to_parameter_file(const Parameters &parameters, bool documented) {
     section = entry.section;
     if (documented)
       text += "  # " + entry.description + "\n" +
-              (entry.values.empty() ? "" : "  # Values: " + entry.values + "\n");
+              (entry.values.empty() ? "" : "  # Values: " + entry.values + "\n") +
+              scope_line(entry);
     text +=
         "  " +
         trim("set " + entry.key + " = " + escaped_value(parameters.setting(entry.name()).text)) +

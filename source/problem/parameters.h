@@ -6,16 +6,13 @@
 
 namespace resolvent {
 
-enum class DiscretizationKind { finite_elements, finite_differences, fourier, matrices };
-enum class StudyType { none, krylov, refinement, work, steady, modes, frequency };
-
 /// The real and the imaginary part of a datum.
 using ComplexSetting = std::array<Setting, 2>;
 
 /// Everything that a parameter file says. Formulas stay text until there is a mesh to name things.
-struct Parameters {
+struct Parameters : Settings {
   Model model;
-  /// Among the equations of all forms.
+  /// The place of Problem/Equation among the equations of all forms.
   int equation_number{};
   DiscretizationKind discretization{};
 
@@ -69,7 +66,7 @@ struct Parameters {
     Times output_times;
   } time;
 
-  /// 0 stands for `auto`.
+  /// In this section, 0 stands for `auto`.
   struct Solver {
     Method method{};
     double tolerance{};
@@ -86,6 +83,8 @@ struct Parameters {
 
   struct Study {
     StudyType type{};
+    AnalysisKind analysis{};
+    Setting cases;
     std::vector<int> refinements;
     std::vector<int> degrees;
     std::vector<double> q_values;
@@ -117,28 +116,30 @@ struct Parameters {
     double checkpoint_interval{};
   } output;
 
-  /// The text of every key, by "Section/Key", with absolute paths.
-  std::map<std::string, Setting> settings;
-  const Setting &setting(const std::string &name) const { return settings.at(name); }
+  /// What the run, or each level of its study, solves.
+  AnalysisKind analysis() const;
+  /// The key by which that was chosen.
+  const Setting &analysis_key() const {
+    return setting(study.type == StudyType::refinement ? "Study/Analysis" : "Study/Type");
+  }
+  /// The result refers to these parameters.
+  RunKind kind() const;
   /// Whether the section Study asks for several runs.
   bool is_series_of_runs() const {
     return study.type == StudyType::krylov || study.type == StudyType::refinement ||
            study.type == StudyType::work;
   }
-  /// Whether it asks for modes or frequencies, in which time has no part.
-  bool is_spectral() const {
-    return study.type == StudyType::modes || study.type == StudyType::frequency;
-  }
   bool starts_steady() const { return data.initial_state.text == "steady"; }
-  /// The keys that were set, even to their defaults.
-  std::set<std::string> given;
 };
 
 /// Later assignments override earlier ones. `source` names the file in messages about defaults.
-/// `notes` gets a line for each key that one file sets twice. `read` gives the bytes of tables; by
-/// default each rank reads them for itself.
-Parameters make_parameters(const std::string &source, const std::vector<Assignment> &assignments,
-                           std::vector<std::string> &notes, const FileReader &read = {});
+/// `notes` gets a line for each key that one file sets twice.
+Settings collect_settings(const std::string &source, const std::vector<Assignment> &assignments,
+                          std::vector<std::string> &notes);
+
+/// `read` gives the bytes of tables. By default each rank reads them for itself.
+Parameters make_parameters(const Settings &settings, std::vector<std::string> &notes,
+                           const FileReader &read = {});
 
 /// The texts that differ from their defaults, by "Section/Key".
 std::map<std::string, std::string> changed_settings(const Parameters &parameters);

@@ -13,6 +13,10 @@ const std::regex &pattern_of(bool with_time) {
   return with_time ? both : solution;
 }
 
+bool may_change(const FormKey &key) {
+  return key.role != Role::none && key.role != Role::velocity;
+}
+
 bool names(const Setting &setting, bool with_time) {
   const std::vector<Labelled> entries = parse_labelled(setting);
   return std::any_of(entries.begin(), entries.end(), [&](const Labelled &entry) {
@@ -72,7 +76,7 @@ std::pair<double, double> reference_state(const Parameters &all, const Constants
   if (all.model.structure().oscillates())
     levels.insert(levels.begin(), 0);
   const auto suits = [&](const Setting &setting, double time, double u) {
-    const bool needs_sign = &setting != &all.model.keys.at("Reaction");
+    const bool needs_sign = &setting != &all.model.coefficient(Role::reaction);
     const bool may_vanish = &setting == &all.model.robin_coefficient;
     for (const Expression &expression : expressions_of(setting, constants))
       for (const Point &point : points)
@@ -103,10 +107,13 @@ bool changes(const Setting &setting) {
 }
 
 std::vector<const Setting *> changeable_coefficients(const Model &model) {
-  if (model.physics->is_solid)
-    return {};
-  return {&model.keys.at("Density"), &model.keys.at("Diffusion"), &model.keys.at("Reaction"),
-          &model.robin_coefficient};
+  std::vector<const Setting *> coefficients;
+  for (const FormKey &key : model.physics->keys)
+    if (may_change(key))
+      coefficients.push_back(&model.keys.at(key.name));
+  if (!model.physics->is_vector)
+    coefficients.push_back(&model.robin_coefficient);
+  return coefficients;
 }
 
 const Setting *first_changing_term(const Parameters &all) {
@@ -133,8 +140,9 @@ Model at_reference_state(const Parameters &all, const Constants &constants,
                    [](const Setting *setting) { return changes(*setting); }))
     return model;
   const auto [time, u] = reference_state(all, constants, points);
-  for (const char *key : {"Density", "Diffusion", "Reaction"})
-    model.keys.at(key) = with_numbers(model.keys.at(key), time, u);
+  for (const FormKey &key : model.physics->keys)
+    if (may_change(key))
+      model.keys.at(key.name) = with_numbers(model.keys.at(key.name), time, u);
   model.robin_coefficient = with_numbers(model.robin_coefficient, time, u);
   return model;
 }

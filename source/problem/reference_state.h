@@ -8,10 +8,10 @@ namespace resolvent {
 bool names_solution(const Setting &setting);
 bool changes(const Setting &setting);
 
-/// The coefficients of a scalar equation that may change: three keys of the form, and Robin's.
+/// The coefficients that may change are the density, the diffusion, the reaction and Robin's.
 std::vector<const Setting *> changeable_coefficients(const Model &model);
-/// The first of them, and of the data, that makes the problem nonlinear or its operator change in
-/// time; or null.
+/// Finds the first of them, or of the data, that makes the problem nonlinear or its operator change
+/// in time. Returns null if there is none.
 const Setting *first_changing_term(const Parameters &all);
 
 /// The model with a number for each t and u in its coefficients. That gives the matrices which

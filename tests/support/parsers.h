@@ -34,8 +34,8 @@ inline bool accepts(Format format, std::string_view bytes) {
     } else if (format == Format::matrix) {
       parse_matrix_market("file", bytes);
     } else {
-      const Parameters all =
-          make_parameters("file", parse_parameter_file("file", bytes), notes, read);
+      const Parameters all = make_parameters(
+          collect_settings("file", parse_parameter_file("file", bytes), notes), notes, read);
       check_consistency(all);
       const Field field(all.data.initial[0], all.model.constants,
                         Expression::Arguments::space_and_time, Regions("material"));
