@@ -1,9 +1,8 @@
 #pragma once
 
-#include "mesh/coarse_mesh.h"
+#include "mesh/box.h"
+#include "problem/matrix_files.h"
 #include "problem/parameters.h"
-#include "system/matrix_system.h"
-#include "system/solution.h"
 
 namespace resolvent {
 
@@ -19,15 +18,15 @@ struct Level {
 struct Estimate {
   double cells;
   double dofs;
-  /// On each rank, without a factorisation and with a small basis.
+  /// This is for each rank, without a factorisation and with a small basis.
   double bytes;
-  /// Of one vector of a basis, on each rank.
+  /// This is what one vector of a basis takes on each rank.
   double vector_bytes;
 };
 
 /// The last state of the run that Problem/Initial state names.
 struct EarlierRun {
-  /// Each component at the nodes or unknowns with these keys. Collective.
+  /// Gives each component at the nodes or unknowns with these keys. Collective.
   std::function<Components(const std::vector<std::uint64_t> &keys)> values;
   std::uint32_t checksum;
 };
@@ -37,58 +36,65 @@ class Problem {
 public:
   /// Collective.
   Problem(const Communicator &communicator, Parameters parameters);
+  /// Makes a problem that differs only in its constants, without reading the mesh and the matrices
+  /// again. Collective.
+  Problem with_parameters(Parameters parameters) const;
 
   const Communicator &communicator() const { return communicator_; }
   const Parameters &parameters() const { return parameters_; }
   const std::vector<std::string> &notes() const { return notes_; }
-  /// Without cells unless there are finite elements.
-  const CoarseMesh &mesh() const { return mesh_; }
+
+  /// It has no cells unless there are finite elements.
+  const std::shared_ptr<const CoarseMesh> &mesh() const { return mesh_; }
+  /// The box of a lattice after so many refinements.
+  Box refined_box(int refinements) const;
+  const MatrixSet &matrices() const { return *matrices_; }
+  /// This rank's part of the vectors in a file of the section Matrices, or null if the key names
+  /// none.
+  const Matrix<Complex> *matrix_vectors(const Setting &path) const;
   void start_from(EarlierRun run);
   const std::optional<EarlierRun> &earlier_run() const { return earlier_run_; }
-  /// By "Section/Key".
+  /// They are listed by "Section/Key".
   const std::map<std::string, std::uint32_t> &file_checksums() const { return checksums_; }
   const std::string &paper_values() const { return paper_values_; }
-  /// This rank's part of the vectors in a file of the section Matrices; null unless the key names
-  /// one.
-  const Matrix<Complex> *matrix_vectors(const Setting &path) const;
 
   int threads() const { return threads_; }
+  int dimension() const { return std::max(mesh_->dimension, box_.dimension); }
   int directions() const { return parameters_.model.directions(dimension()); }
-  /// Not known if the parameters have none.
-  ExactSolution exact_solution(const Constants &constants) const {
-    return {parameters_.data.exact, constants, parameters_.time.end, directions()};
-  }
-  /// Bytes for a basis or a factorisation.
+  /// The bytes that a rank may use, and those that a basis or a factorisation may take of them.
+  double available_memory() const { return available_memory_; }
   double memory_limit() const { return parameters_.model.solver.memory_limit; }
+
   /// The level that the section Mesh describes.
   Level level() const;
   Estimate estimate(const Level &level) const;
-  /// Refuses a level that is too large, with `vectors` basis vectors, or that the mesh does not
-  /// allow.
+  /// Refuses a level that is too large with so many basis vectors, or that the mesh does not allow.
   void check(const Level &level, int vectors = 0) const;
-  /// Collective.
-  std::unique_ptr<Discretization> discretize(const Level &level) const;
-  /// The one that a level with these constants is assembled from; see at_reference_state().
+  /// Whether the level is small enough.
+  bool fits(const Level &level) const;
+  /// About how many cells a graded mesh may have.
+  double most_cells(const Level &level) const;
+
+  /// The model that is assembled for these constants; see at_reference_state().
   Model reference_model(const Constants &constants) const;
 
 private:
+  void apply_parameters();
   std::string read(const std::string &name, const std::string &what);
   void read_matrices();
   void read_mesh_file();
+  void make_box();
+  void adopt_mesh_file();
   void place_tables();
-  void check_solid();
-  Box refined_box(int refinements) const;
-  const Setting &refinements_setting() const;
-  int dimension() const;
 
   Communicator communicator_;
   Parameters parameters_;
   double available_memory_;
   int threads_ = 1;
   Box box_;
-  CoarseMesh mesh_;
-  MatrixSet matrices_;
-  /// By the origin of the setting.
+  std::shared_ptr<const CoarseMesh> mesh_ = std::make_shared<CoarseMesh>();
+  std::shared_ptr<const MatrixSet> matrices_;
+  /// They are listed by the origin of their setting.
   std::map<std::string, Matrix<Complex>> vectors_;
   std::map<std::string, std::uint32_t> checksums_;
   std::string paper_values_;

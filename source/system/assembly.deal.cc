@@ -3,6 +3,7 @@
 #include "base/huge_pages.h"
 #include "physics/weak_form.h"
 #include "space/facet_values.h"
+#include "space/local_cells.h"
 
 #include <deal.II/base/work_stream.h>
 #include <deal.II/lac/affine_constraints.h>
@@ -282,7 +283,7 @@ private:
       on_facets.push_back(std::make_unique<FacetValues<dim>>(
           mesh_.elements[kind], sample_.element(kind), dealii::update_normal_vectors));
     FinishedTerms local;
-    for (const Facet &facet : mesh_.layout.facets) {
+    for (const Facet &facet : mesh_.facets) {
       if (!facet.counts || !regions[facet.region])
         continue;
       const dealii::FEValuesBase<dim> &fe_values =
@@ -296,7 +297,7 @@ private:
     }
   }
 
-  /// For the cell that was distributed last.
+  /// The matrix must be of the cell that was distributed last.
   void add_column_sums(int region, const FullMatrix &matrix,
                        std::vector<Eigen::Triplet<double>> &sums) const {
     for (unsigned int j = 0; j < matrix.n(); ++j) {
@@ -325,9 +326,8 @@ private:
 
 } // namespace
 
-template <int dim>
-void assemble(const LocalCells<dim> &mesh, const FormFactory &make_form, NodalMatrices &matrices) {
-  if (mesh.cells.empty())
+void assemble(const ElementSpace &space, const FormFactory &make_form, NodalMatrices &matrices) {
+  if (space.mesh()->local_cells() == 0)
     return;
   // Parsing an expression is no safer on threads than evaluating one.
   std::mutex parsing;
@@ -335,11 +335,15 @@ void assemble(const LocalCells<dim> &mesh, const FormFactory &make_form, NodalMa
     const std::lock_guard lock(parsing);
     return make_form();
   };
-  const Assembly<dim> assembly(mesh, one_at_a_time, matrices);
+  const auto run = [&](const auto &cells) {
+    const Assembly assembly(cells, one_at_a_time, matrices);
+  };
+  if (space.size().dimension == 1)
+    run(local_cells<1>(space));
+  else if (space.size().dimension == 2)
+    run(local_cells<2>(space));
+  else
+    run(local_cells<3>(space));
 }
-
-template void assemble(const LocalCells<1> &, const FormFactory &, NodalMatrices &);
-template void assemble(const LocalCells<2> &, const FormFactory &, NodalMatrices &);
-template void assemble(const LocalCells<3> &, const FormFactory &, NodalMatrices &);
 
 } // namespace resolvent

@@ -2,37 +2,12 @@
 
 #include "equations/foreign_pencil.h"
 #include "equations/rounded_entries.h"
+#include "space/row_space.h"
 
 #include <numeric>
 
 namespace resolvent {
 namespace {
-
-struct RowRange {
-  RowRange(const Communicator &communicator, long rows)
-      : first(rows * communicator.rank() / communicator.size()),
-        length(rows * (communicator.rank() + 1) / communicator.size() - first) {}
-  bool contains(long row) const { return row >= first && row < first + length; }
-
-  long first;
-  long length;
-};
-
-std::string shape_of(const NamedMatrix &named) {
-  return named.path.text + " is " + std::to_string(named.matrix.rows) + " x " +
-         std::to_string(named.matrix.columns);
-}
-
-void check_shapes(const MatrixSet &matrices) {
-  const NamedMatrix &stiffness = matrices.stiffness;
-  const long rows = stiffness.matrix.rows;
-  if (stiffness.matrix.columns != rows)
-    stiffness.path.fail(shape_of(stiffness) + ", but must be square");
-  for (const std::optional<NamedMatrix> *other : {&matrices.mass, &matrices.damping})
-    if (*other && ((*other)->matrix.rows != rows || (*other)->matrix.columns != rows))
-      (*other)->path.fail(shape_of(**other) + ", but the stiffness matrix " + shape_of(stiffness) +
-                          "; they must have the same size");
-}
 
 double rounding_in(const MarketMatrix &matrix) {
   // Every rank has the whole file.
@@ -58,14 +33,16 @@ MarketMatrix as_real(const MarketMatrix &matrix) {
   return real;
 }
 
-class MatrixProblem : public Discretization {
+class MatrixSystem : public System {
 public:
-  MatrixProblem(const Communicator &communicator, const Model &model, const MatrixSet &matrices)
-      : Discretization(model), rows_(matrices.stiffness.matrix.rows), range_(communicator, rows_),
+  MatrixSystem(const Communicator &communicator, const Model &model, const MatrixSet &matrices,
+               const Parameters::Matrices &options)
+      : System(model), rows_(matrices.stiffness.matrix.rows), range_(communicator, rows_),
         copies_(is_complex_matrix(matrices.mass) ||
                         !matrices.stiffness.matrix.imaginary_entries.empty()
                     ? 2
-                    : 1) {
+                    : 1),
+        space_(communicator, rows_, copies_) {
     check_shapes(matrices);
     if (is_complex_matrix(matrices.damping) || (copies_ > 1 && !model.structure().is_complex()))
       (is_complex_matrix(matrices.damping) ? *matrices.damping
@@ -77,7 +54,7 @@ public:
     std::iota(blocks.columns.begin(), blocks.columns.end(), 0);
     const auto first = blocks.columns.begin() + copies_ * range_.first;
     blocks.rows.assign(first, first + copies_ * range_.length);
-    blocks.stiffness = matrices.stiffness_factor * block_of(matrices.stiffness.matrix);
+    blocks.stiffness = options.stiffness_factor * block_of(matrices.stiffness.matrix);
     blocks.mass = block_of(matrices.mass ? matrices.mass->matrix : identity());
     if (model.lumped_mass)
       blocks.mass = block_of(row_sums(matrices.mass ? matrices.mass->matrix : identity()));
@@ -96,57 +73,15 @@ public:
       const std::optional<NamedMatrix> &culprit = of_damping ? matrices.damping : matrices.mass;
       (culprit ? *culprit : matrices.stiffness).path.fail(problem);
     }
-    if (!matrices.allow_growth)
+    if (!options.allow_growth)
       check_stiffness(model.equation, matrices.stiffness.path);
   }
 
-  Size size() const override { return {0, rows_, 0}; }
+  const Space &space() const override { return space_; }
   Pencil &pencil() override { return *pencil_; }
-  Points nodes() const override {
-    Points points;
-    for (long row = 1; row <= range_.length; ++row)
-      points.locations.push_back({static_cast<double>(range_.first + row), 0, 0});
-    return points;
-  }
-  std::vector<int> own_nodes() const override {
-    std::vector<int> nodes(range_.length);
-    std::iota(nodes.begin(), nodes.end(), 0);
-    return nodes;
-  }
-  Grid grid() const override { return {}; }
-
-  int copies() const override { return copies_; }
-  Vector<double> to_nodes(In<double> unknowns) const override {
-    return unknowns(Eigen::seqN(0, range_.length, copies_));
-  }
-  Vector<double> to_unknowns(In<double> nodal) const override {
-    Vector<double> unknowns = Vector<double>::Zero(copies_ * range_.length);
-    unknowns(Eigen::seqN(0, range_.length, copies_)) = nodal;
-    return unknowns;
-  }
-  Vector<double> to_load(In<double> nodal) const override { return to_unknowns(nodal); }
-  Quadrature volume() const override {
-    const auto same = [](In<double> values) -> Vector<double> { return values; };
-    return {nodes(), same, same};
-  }
-
-  std::optional<Eigen::SparseVector<double>> point_weights(const Point &point) const override {
-    if (point[0] < 1 || point[0] > static_cast<double>(rows_) || point[0] != std::round(point[0]))
-      return std::nullopt;
-    Eigen::SparseVector<double> weights(range_.length);
-    if (const long row = std::lround(point[0]) - 1; range_.contains(row))
-      weights.insert(row - range_.first) = 1;
-    return weights;
-  }
-
-  SquaredErrors errors(In<double> nodal, const ExactField &exact) const override {
-    const Communicator &ranks = pencil_->communicator();
-    Vector<double> error = nodal;
-    collectively(ranks, [&] {
-      for (Index i = 0; i < error.size(); ++i)
-        error[i] -= exact({static_cast<double>(range_.first + i + 1), 0, 0}, 0);
-    });
-    error = to_unknowns(error);
+  SquaredNorms norms(In<double> nodal, const ExactField &exact) const override {
+    const Communicator &ranks = communicator();
+    const Vector<double> error = space_.to_unknowns(less_exact(space_, nodal, exact));
     Vector<double> mass(error.size());
     Vector<double> stiffness(error.size());
     pencil_->apply_mass(error, mass);
@@ -155,7 +90,7 @@ public:
             copies_ * std::abs(ranks.sum(error.dot(stiffness)))};
   }
   ExportedField export_field(In<double> /*nodal*/) const override { refuse_refinement(); }
-  SquaredErrors difference(In<double> /*nodal*/, const ExportedField & /*coarser*/) const override {
+  SquaredNorms difference(In<double> /*nodal*/, const ExportedField & /*coarser*/) const override {
     refuse_refinement();
   }
 
@@ -207,34 +142,16 @@ private:
   long rows_;
   RowRange range_;
   int copies_;
+  RowSpace space_;
   std::unique_ptr<ForeignPencil> pencil_;
 };
 
 } // namespace
 
-std::unique_ptr<Discretization> make_matrix_problem(const Communicator &communicator,
-                                                    const Model &model, const MatrixSet &matrices) {
-  return std::make_unique<MatrixProblem>(communicator, model, matrices);
-}
-
-Matrix<Complex> own_rows(const Communicator &communicator, const NamedMatrix &vectors, long rows,
-                         bool is_load) {
-  constexpr long most_columns = 128;
-  const MarketMatrix &matrix = vectors.matrix;
-  const bool is_row = matrix.rows == 1 && matrix.columns == rows;
-  if (!is_row && (matrix.rows != rows || matrix.columns > (is_load ? most_columns : 1)))
-    vectors.path.fail(
-        shape_of(vectors) + ", but the matrices need a vector of " + std::to_string(rows) +
-        " entries" +
-        (is_load ? ", or up to " + std::to_string(most_columns) + " such columns" : ""));
-  const RowRange range(communicator, rows);
-  Matrix<Complex> values = Matrix<Complex>::Zero(range.length, is_row ? 1 : matrix.columns);
-  for (const auto &[entries, unit] :
-       {std::pair(&matrix.entries, Complex(1)), {&matrix.imaginary_entries, {0, 1}}})
-    for (const MarketMatrix::Entry &entry : *entries)
-      if (const long row = is_row ? entry.column : entry.row; range.contains(row))
-        values(row - range.first, is_row ? 0 : entry.column) += unit * entry.value;
-  return values;
+std::unique_ptr<System> make_matrix_system(const Communicator &communicator, const Model &model,
+                                           const MatrixSet &matrices,
+                                           const Parameters::Matrices &options) {
+  return std::make_unique<MatrixSystem>(communicator, model, matrices, options);
 }
 
 } // namespace resolvent

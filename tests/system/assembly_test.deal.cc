@@ -2,9 +2,10 @@
 
 #include "app/runtime.h"
 #include "mesh/deal_ii_versions.h"
-#include "mesh/triangulation.h"
+#include "mesh/deal_mesh.h"
+#include "mesh/grading.h"
 #include "physics/weak_form.h"
-#include "space/element_space.h"
+#include "system/assembly.h"
 
 #include <deal.II/base/function.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -24,15 +25,14 @@ namespace {
 
 using Dense = Matrix<double>;
 
-struct Problem {
-  Problem(int dimension, long cells, bool simplices) {
+struct Assembled {
+  Assembled(int dimension, long cells, bool simplices) {
     Box box{dimension, {}, {2, 0.5, 1}};
     std::fill_n(box.cells.begin(), dimension, cells);
     mesh = check_mesh(box_mesh(box, simplices));
     model.physics = &all_physics().front();
     for (const FormKey &key : model.physics->keys)
       model.keys[key.name].text = key.default_text;
-    refinement.most_cells = 1e6;
   }
 
   void assemble(int degree, const FormFactory &other_form = {}) {
@@ -41,8 +41,11 @@ struct Problem {
       return model.physics->make_form(
           {model, mesh.dimension, mesh.materials, conditions, mesh.boundaries});
     };
-    space = make_element_space(Communicator(MPI_COMM_SELF), mesh, refinement, degree);
-    space->assemble(other_form ? other_form : scalar_form, matrices);
+    const auto uniform =
+        make_mesh(Communicator(MPI_COMM_SELF), std::make_shared<CoarseMesh>(mesh), refinements);
+    space = ElementSpace::make(graded(uniform, refinements, grading), {degree},
+                               [](const ElementSpace &) { return std::vector<Restraint>(); });
+    resolvent::assemble(*space, other_form ? other_form : scalar_form, matrices);
   }
 
   Vector<double> coordinate(int axis) const {
@@ -51,25 +54,25 @@ struct Problem {
   }
 
   CoarseMesh mesh;
-  Refinement refinement;
+  int refinements = 0;
+  Grading grading;
   Model model;
   std::unique_ptr<ElementSpace> space;
   NodalMatrices matrices;
 };
 
 /// Compares the rows and columns of unconstrained nodes with MatrixCreator's.
-void expect_deal_ii_matrices(const Problem &problem, const dealii::FiniteElement<2> &element,
+void expect_deal_ii_matrices(const Assembled &problem, const dealii::FiniteElement<2> &element,
                              const dealii::Quadrature<2> &rule,
                              const dealii::Function<2> *coefficient) {
-  const auto triangulation =
-      make_triangulation<2>(Communicator(MPI_COMM_SELF), problem.mesh, problem.refinement);
-  dealii::DoFHandler<2> dofs(*triangulation);
+  const auto &mesh = dynamic_cast<const DealMesh<2> &>(*problem.space->mesh());
+  dealii::DoFHandler<2> dofs(mesh.triangulation());
   dofs.distribute_dofs(element);
   dealii::AffineConstraints<double> constraints;
-  if (problem.refinement.is_graded())
+  if (problem.grading.levels.has_value())
     dealii::DoFTools::make_hanging_node_constraints(dofs, constraints);
   constraints.close();
-  EXPECT_EQ(constraints.n_constraints() > 0, problem.refinement.is_graded());
+  EXPECT_EQ(constraints.n_constraints() > 0, problem.grading.levels.has_value());
   dealii::DynamicSparsityPattern couplings(dofs.n_dofs());
   dealii::DoFTools::make_sparsity_pattern(dofs, couplings, constraints);
   dealii::SparsityPattern pattern;
@@ -106,8 +109,8 @@ void expect_deal_ii_matrices(const Problem &problem, const dealii::FiniteElement
 
 TEST(Assembly, EqualsDealIiOnTriangles) {
   for (const int degree : {1, 2}) {
-    Problem problem(2, 2, true);
-    problem.refinement.uniform = 2;
+    Assembled problem(2, 2, true);
+    problem.refinements = 2;
     problem.assemble(degree);
     expect_deal_ii_matrices(problem, dealii::FE_SimplexP<2>(degree), dealii::QGaussSimplex<2>(3),
                             nullptr);
@@ -118,9 +121,9 @@ TEST(Assembly, EqualsDealIiWithHangingNodesAndACoefficient) {
   const dealii::ScalarFunctionFromFunctionObject<2> coefficient(
       [](const dealii::Point<2> &x) { return 1 + x[0] * x[1]; });
   for (const int degree : {1, 3}) {
-    Problem problem(2, 3, false);
-    problem.refinement.levels.emplace(Setting{"2 * (x + y < 0.3)", ""}, Constants(),
-                                      Expression::Arguments::space);
+    Assembled problem(2, 3, false);
+    problem.grading.levels.emplace(Setting{"2 * (x + y < 0.3)", ""}, Constants(),
+                                   Expression::Arguments::space);
     problem.model.keys["Density"].text = problem.model.keys["Diffusion"].text = "1 + x*y";
     problem.assemble(degree);
     expect_deal_ii_matrices(problem, dealii::FE_Q<2>(degree), dealii::QGauss<2>(degree + 1),
@@ -158,9 +161,9 @@ public:
 };
 
 TEST(Assembly, ServesAVectorValuedForm) {
-  Problem problem(2, 3, false);
-  problem.refinement.levels.emplace(Setting{"x + y < 0.3", ""}, Constants(),
-                                    Expression::Arguments::space);
+  Assembled problem(2, 3, false);
+  problem.grading.levels.emplace(Setting{"x + y < 0.3", ""}, Constants(),
+                                 Expression::Arguments::space);
   problem.assemble(2, [] { return std::make_unique<VectorLaplacian>(); });
   expect_deal_ii_matrices(problem, dealii::FESystem<2>(dealii::FE_Q<2>(2), 2), dealii::QGauss<2>(3),
                           nullptr);
@@ -168,7 +171,7 @@ TEST(Assembly, ServesAVectorValuedForm) {
 
 TEST(Assembly, KeepsConvectionUnsymmetricAndUpwindsItOnCoarseCells) {
   for (const double velocity : {0.5, 8.0}) {
-    Problem problem(1, 1, false);
+    Assembled problem(1, 1, false);
     problem.model.keys["Velocity"].text = std::to_string(velocity);
     problem.assemble(1);
     // On a cell of length 2, the Péclet number is the velocity.
@@ -185,7 +188,7 @@ TEST(Assembly, KeepsConvectionUnsymmetricAndUpwindsItOnCoarseCells) {
 TEST(Assembly, GivesLinearFieldsTheEnergyOfTheTensor) {
   const Dense tensor{{7, 1, -2}, {1, 0.8, 0}, {-2, 0, 3}};
   for (const bool simplices : {false, true}) {
-    Problem problem(3, 2, simplices);
+    Assembled problem(3, 2, simplices);
     problem.model.keys["Diffusion"].text = "[[7, 1, -2], [1, 0.8, 0], [-2, 0, 3]]";
     problem.assemble(2);
     Dense fields(problem.matrices.mass.rows(), 3);
@@ -197,7 +200,7 @@ TEST(Assembly, GivesLinearFieldsTheEnergyOfTheTensor) {
 
 TEST(Assembly, IntegratesOverTheBodyOfRevolution) {
   for (const bool simplices : {false, true}) {
-    Problem problem(2, 2, simplices);
+    Assembled problem(2, 2, simplices);
     problem.model.geometry = Geometry::axisymmetric;
     problem.model.robin_boundaries.text = "right";
     problem.model.robin_coefficient.text = "3";

@@ -1,25 +1,25 @@
 #include "system/lattice/finite_differences.h"
 
 #include "input/text.h"
-#include "space/lattice/lattice.h"
+#include "space/lattice/interior_lattice.h"
 #include "space/lattice/trigonometric_transform.h"
 #include "system/lattice/five_point_pencil.h"
+#include "system/lattice/lattice_system.h"
 
 #include <numeric>
 
 namespace resolvent {
 namespace {
 
-class FiniteDifferences : public Lattice {
+class FiniteDifferences : public LatticeSystem {
 public:
   FiniteDifferences(const Communicator &communicator, const Model &model, const Box &square)
-      : Lattice(communicator, model, square, false, "finite differences"),
-        side_(square.cells[0] - 1) {
+      : LatticeSystem(model, 2, "finite differences"), space_(communicator, square),
+        side_(space_.side()) {
     if (normalized(model.dirichlet_boundaries.text) != "all")
       model.dirichlet_boundaries.fail("finite differences need the value 'all' here");
     if (!reaction().is_uniform())
-      model.keys.at("Reaction")
-          .fail("must be constant for finite differences; use finite elements");
+      reaction().setting().fail("must be constant for finite differences; use finite elements");
     const double area = std::pow(square.spacing(0), 2);
     mass_ = area * density();
     stiffness_ = {side_, area * reaction()({}, -1), diffusion()};
@@ -28,7 +28,7 @@ public:
       pencil_ = std::make_unique<FivePointPencil>(communicator, mass_, stiffness_);
       return;
     }
-    const Index side = holds_nodes() ? side_ : 0;
+    const Index side = space_.holds_nodes() ? side_ : 0;
     PencilBlocks blocks;
     blocks.mass = FivePointStencil{side, mass_, 0}.assembled();
     const FivePointStencil stencil{side, stiffness_.mass, stiffness_.stiffness};
@@ -41,33 +41,8 @@ public:
         FormFacts{stencil.row_sums(), std::max(-stiffness_.mass / mass_, 0.0)});
   }
 
-  Size size() const override { return {2, side_ * side_, box().cell_count()}; }
+  const Lattice &space() const override { return space_; }
   Pencil &pencil() override { return *pencil_; }
-
-  std::vector<int> own_nodes() const override {
-    std::vector<int> nodes;
-    for (Index k = 0; k < pencil_->size(); ++k)
-      nodes.push_back(static_cast<int>((k / side_ + 1) * (side_ + 2) + k % side_ + 1));
-    return nodes;
-  }
-
-  Vector<double> to_nodes(In<double> unknowns) const override {
-    Vector<double> nodal = Vector<double>::Zero(node_count());
-    if (holds_nodes())
-      Matrix<double>::Map(nodal.data(), side_ + 2, side_ + 2).block(1, 1, side_, side_) =
-          Matrix<double>::Map(unknowns.data(), side_, side_);
-    return nodal;
-  }
-
-  Vector<double> to_unknowns(In<double> nodal) const override {
-    Vector<double> unknowns(pencil_->size());
-    if (holds_nodes())
-      Matrix<double>::Map(unknowns.data(), side_, side_) =
-          Matrix<double>::Map(nodal.data(), side_ + 2, side_ + 2).block(1, 1, side_, side_);
-    return unknowns;
-  }
-
-  Vector<double> to_load(In<double> nodal) const override { return to_unknowns(nodal); }
 
   std::optional<Modes> modes() const override {
     const auto cells = static_cast<double>(side_ + 1);
@@ -80,7 +55,7 @@ public:
           (stiffness_.mass + stiffness_.stiffness * (along[k / side_] + along[k % side_])) / mass_;
     const TrigonometricTransform sines(
         TrigonometricTransform::Kind::sine,
-        std::vector<int>(holds_nodes() ? 2 : 0, static_cast<int>(side_)));
+        std::vector<int>(space_.holds_nodes() ? 2 : 0, static_cast<int>(side_)));
     return Modes{eigenvalues, [sines, cells](Vector<double> &values) {
                    sines(values);
                    values /= 2 * cells;
@@ -88,10 +63,7 @@ public:
   }
 
 private:
-  double interpolation_weight(int /*axis*/, double offset) const override {
-    return std::max(1 - std::abs(offset), 0.0);
-  }
-
+  InteriorLattice space_;
   Index side_;
   double mass_ = 0;
   FivePointStencil stiffness_{};
@@ -100,8 +72,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Discretization> make_finite_differences(const Communicator &communicator,
-                                                        const Model &model, const Box &square) {
+std::unique_ptr<System> make_finite_differences(const Communicator &communicator,
+                                                const Model &model, const Box &square) {
   return std::make_unique<FiniteDifferences>(communicator, model, square);
 }
 

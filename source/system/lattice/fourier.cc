@@ -1,9 +1,7 @@
 #include "system/lattice/fourier.h"
 
-#include "space/lattice/lattice.h"
-#include "space/lattice/trigonometric_transform.h"
-
-#include <numeric>
+#include "space/lattice/fourier_space.h"
+#include "system/lattice/lattice_system.h"
 
 namespace resolvent {
 namespace {
@@ -96,26 +94,25 @@ private:
   TrigonometricTransform transform_;
   double density_;
   Vector<double> diagonal_;
-  /// With the scaling of the transform.
+  /// It includes the scaling of the transform.
   Vector<double> variation_;
   bool uniform_;
   bool floating_;
   double well_depth_;
 };
 
-class Fourier : public Lattice {
+class Fourier : public LatticeSystem {
 public:
   Fourier(const Communicator &communicator, const Model &model, const Box &box)
-      : Lattice(communicator, model, box, true, "the Fourier discretisation"),
-        transform_(TrigonometricTransform::Kind::hartley,
-                   {box.cells.begin(), box.cells.begin() + (holds_nodes() ? box.dimension : 0)}) {
+      : LatticeSystem(model, box.dimension, "the Fourier discretisation"),
+        space_(communicator, box) {
     if (!model.dirichlet_boundaries.text.empty())
       model.dirichlet_boundaries.fail("the Fourier discretisation is periodic; leave this empty");
-    Vector<double> laplacian = Vector<double>::Zero(node_count());
+    Vector<double> laplacian = Vector<double>::Zero(space_.node_count());
     long stride = 1;
     for (int d = 0; d < box.dimension; stride *= box.cells[d++]) {
       const double length = box.upper[d] - box.lower[d];
-      volume_ *= length;
+
       for (Index k = 0; k < laplacian.size(); ++k) {
         const long index = k / stride % box.cells[d];
         const auto waves = static_cast<double>(std::min(index, box.cells[d] - index));
@@ -123,29 +120,13 @@ public:
       }
     }
     Vector<double> reaction;
-    collectively(communicator, [&] { reaction = Lattice::reaction().at(Lattice::nodes()); });
-    pencil_ = std::make_unique<FourierPencil>(communicator, transform_, density(),
+    collectively(communicator, [&] { reaction = LatticeSystem::reaction().at(space_.nodes()); });
+    pencil_ = std::make_unique<FourierPencil>(communicator, space_.transform(), density(),
                                               diffusion() * laplacian, reaction);
   }
 
-  Size size() const override { return {box().dimension, box().cell_count(), box().cell_count()}; }
+  const Lattice &space() const override { return space_; }
   Pencil &pencil() override { return *pencil_; }
-  std::vector<int> own_nodes() const override {
-    std::vector<int> nodes(node_count());
-    std::iota(nodes.begin(), nodes.end(), 0);
-    return nodes;
-  }
-
-  Vector<double> to_nodes(In<double> unknowns) const override {
-    Vector<double> values = unknowns;
-    transform_(values);
-    return values;
-  }
-  Vector<double> to_unknowns(In<double> nodal) const override {
-    return to_nodes(nodal) / static_cast<double>(box().cell_count());
-  }
-  Vector<double> to_load(In<double> nodal) const override { return to_nodes(nodal) / volume_; }
-
   std::optional<Modes> modes() const override {
     if (!pencil_->is_diagonal())
       return std::nullopt;
@@ -153,25 +134,14 @@ public:
   }
 
 private:
-  /// Dirichlet's kernel.
-  double interpolation_weight(int axis, double offset) const override {
-    const auto points = static_cast<double>(box().cells[axis]);
-    const double angle = pi * std::remainder(offset, points) / points;
-    if (std::abs(angle) < 1e-14)
-      return 1;
-    return std::sin(points * angle) /
-           (points * (box().cells[axis] % 2 == 0 ? std::tan(angle) : std::sin(angle)));
-  }
-
-  TrigonometricTransform transform_;
-  double volume_ = 1;
+  FourierSpace space_;
   std::unique_ptr<FourierPencil> pencil_;
 };
 
 } // namespace
 
-std::unique_ptr<Discretization> make_fourier(const Communicator &communicator, const Model &model,
-                                             const Box &box) {
+std::unique_ptr<System> make_fourier(const Communicator &communicator, const Model &model,
+                                     const Box &box) {
   return std::make_unique<Fourier>(communicator, model, box);
 }
 

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "space/space.h"
+#include "system/system.h"
 
 namespace resolvent {
 
-/// Trigonometric interpolation on a periodic box. The unknowns are the coefficients in the real
-/// basis cos + sin, so M = ρ I and the norm is the root mean square. Collective.
-std::unique_ptr<Discretization> make_fourier(const Communicator &communicator, const Model &model,
-                                             const Box &box);
+/// The spectral method on a FourierSpace. Its M is ρ I, so the norm is the root mean square.
+/// Collective.
+std::unique_ptr<System> make_fourier(const Communicator &communicator, const Model &model,
+                                     const Box &box);
 
 } // namespace resolvent
