@@ -5,13 +5,13 @@ namespace resolvent {
 /// In the rows of the unknowns, M u is continuous, and for a wave M v + D u too: their rates of
 /// change stay bounded however steep the ramp is.
 Components BoundaryJump::of_unknowns(const Components &prescribed) {
-  const DirichletNodes &nodes = *space_.dirichlet_nodes();
+  const DirichletNodes &nodes = *system_.dirichlet_nodes();
   Components jump;
   for (const Vector<double> &change : prescribed) {
     Vector<double> impulse = space_.to_load(nodes.mass * change);
-    if (structure_of(equation_).has_velocity() && !jump.empty() && space_.pencil().has_damping()) {
+    if (system_.structure().has_velocity() && !jump.empty() && system_.pencil().has_damping()) {
       Vector<double> drag(impulse.size());
-      space_.pencil().apply_damping(jump.front(), drag);
+      system_.pencil().apply_damping(jump.front(), drag);
       impulse += drag + space_.to_load(nodes.damping * prescribed.front());
     }
     jump.push_back(recoil(impulse));
@@ -25,7 +25,7 @@ Vector<double> BoundaryJump::recoil(const Vector<double> &impulse) {
   if (!space_.communicator().any(!impulse.isZero(0)))
     return change;
   if (!mass_solver_)
-    mass_solver_ = make_solver(space_.pencil(), {1, 0});
+    mass_solver_ = make_solver(system_.pencil(), {1, 0});
   mass_solver_->solve(-impulse, 1e-14, change);
   return change;
 }

@@ -9,16 +9,16 @@ namespace resolvent {
 /// ramps. The mass and damping matrices couple the two, so the unknowns jump as well.
 class BoundaryJump {
 public:
-  BoundaryJump(Discretization &space, Equation equation) : space_(space), equation_(equation) {}
+  explicit BoundaryJump(System &system) : system_(system) {}
 
-  /// From the change of each component at the prescribed nodes. Collective.
+  /// Takes the change of each component at the prescribed nodes. Collective.
   Components of_unknowns(const Components &prescribed);
 
 private:
   Vector<double> recoil(const Vector<double> &impulse);
 
-  Discretization &space_;
-  Equation equation_;
+  System &system_;
+  const Space &space_ = system_.space();
   std::unique_ptr<ShiftedSolver<double>> mass_solver_;
 };
 

@@ -4,13 +4,14 @@
 #include "input/text.h"
 #include "physics/tensor_field.h"
 #include "problem/reference_state.h"
+#include "system/element_system.h"
 
 namespace resolvent {
 namespace {
 
 using Kind = ChangingTerms::Kind;
 constexpr Expression::Arguments with_solution = Expression::Arguments::solution;
-/// Of the largest value, for a central difference.
+/// A central difference steps by this part of the largest value.
 constexpr double difference_step = 1e-6;
 /// A tangent's density stays above this part of the reference, so that its mass is definite.
 constexpr double least_density = 1e-9;
@@ -43,69 +44,61 @@ Vector<double> fluxes_of(const Matrix<double> &tensors, Vector<double> gradients
   return fluxes.reshaped();
 }
 
-LocalMatrix as_diagonal(const Vector<double> &entries) {
-  LocalMatrix matrix(entries.size(), entries.size());
-  matrix.setIdentity();
-  matrix.coeffs() = entries;
-  return matrix;
-}
-
 } // namespace
 
-ChangingTerms::ChangingTerms(const Problem &problem, Discretization &space,
-                             const Constants &constants)
-    : space_(space), structure_(problem.parameters().model.structure()),
-      is_lumped_(problem.parameters().model.lumped_mass), nodes_(space.nodes().size()),
-      density_(Setting{"1", ""}, constants, with_solution, space.materials()) {
-  const Parameters &all = problem.parameters();
-  if (first_changing_term(all) == nullptr)
-    return;
-  std::shared_ptr<const Quadrature> rule;
+ChangingTerms::ChangingTerms(System &system)
+    : system_(system), structure_(system.structure()), is_lumped_(system.model().lumped_mass),
+      nodes_(space_.node_count()),
+      density_(Setting{"1", ""}, {}, with_solution, space_.materials()) {}
+
+ChangingTerms::ChangingTerms(System &system, const Parameters &all, const Constants &constants,
+                             const std::vector<ChangingFlux> &fluxes)
+    : ChangingTerms(system) {
   for (const int part : {0, 1})
-    if (Field field(all.data.nonlinearity[part], constants, with_solution, space.materials());
-        !field.is_zero()) {
-      rule = rule ? rule : std::make_shared<Quadrature>(space.volume());
-      terms_.push_back({Kind::source, {field}, rule, part == 0 ? 1 : Complex(0, 1), {}});
-    }
-  for (ChangingFlux &flux : changing_fluxes(problem, space, constants))
-    terms_.push_back({Kind::flux, {flux.field}, std::move(flux.rule), flux.factor, {}});
+    if (Field field(all.data.nonlinearity[part], constants, with_solution, space_.materials());
+        !field.is_zero())
+      terms_.push_back({Kind::source, {field}, space_.volume(), part == 0 ? 1 : Complex(0, 1), {}});
+  for (const ChangingFlux &flux : fluxes)
+    terms_.push_back({Kind::flux, {flux.field}, flux.rule, flux.factor, {}});
 
   const Model &model = all.model;
-  const Model reference = problem.reference_model(constants);
-  const auto entries = [&](const Model &of, const std::string &key) {
-    return TensorField(of.keys.at(key), constants, space.materials(),
-                       std::max(space.size().dimension, 1), with_solution)
+  const Model &reference = system.model();
+  const auto entries = [&](const Model &of, Role role) {
+    return TensorField(of.coefficient(role), constants, space_.materials(),
+                       std::max(space_.size().dimension, 1), with_solution)
         .entries();
   };
-  density_ = entries(reference, "Density").front();
-  rule.reset();
-  for (const auto &[key, kind] : {std::pair("Density", Kind::density),
-                                  {"Diffusion", Kind::diffusion},
-                                  {"Reaction", Kind::reaction}})
-    if (changes(model.keys.at(key))) {
-      rule = rule ? rule
-                  : std::make_shared<Quadrature>(
-                        space.rule_of_assembly(changes(model.keys.at("Diffusion"))));
-      add_coefficient(kind, entries(model, key), entries(reference, key), rule);
+  density_ = entries(reference, Role::density).front();
+  // A coefficient less its reference cancels the assembled matrix only under the rule of the
+  // assembly.
+  const PointSet of_assembly = PointSet::in_cells(
+      system.elements() != nullptr ? system.elements()->form().weight_degree() : 0,
+      changes(model.coefficient(Role::diffusion)));
+  std::shared_ptr<const PointMap> rule;
+  for (const auto &[role, kind] : {std::pair(Role::density, Kind::density),
+                                   {Role::diffusion, Kind::diffusion},
+                                   {Role::reaction, Kind::reaction}})
+    if (changes(model.coefficient(role))) {
+      rule = rule ? rule : space_.map_to(of_assembly);
+      add_coefficient(kind, entries(model, role), entries(reference, role), rule);
     }
   if (changes(model.robin_coefficient))
     add_coefficient(Kind::robin,
-                    {{model.robin_coefficient, constants, with_solution, space.boundaries()}},
-                    {{reference.robin_coefficient, constants, with_solution, space.boundaries()}},
-                    std::make_shared<Quadrature>(
-                        space.surface(space.boundary_regions(BoundaryKind::robin), false)));
+                    {{model.robin_coefficient, constants, with_solution, space_.boundaries()}},
+                    {{reference.robin_coefficient, constants, with_solution, space_.boundaries()}},
+                    space_.surface(system.boundary_regions(BoundaryKind::robin)));
 }
 
 void ChangingTerms::add_coefficient(Kind kind, std::vector<Field> fields,
                                     const std::vector<Field> &reference,
-                                    const std::shared_ptr<const Quadrature> &rule) {
+                                    const std::shared_ptr<const PointMap> &rule) {
   if (fields.size() > 1 && space_.placement() != nullptr)
     fields.front().setting().fail(
         "a tensor that changes needs a mesh in the plane of x and y; turn the mesh");
-  Matrix<double> values(count(fields), rule->points.size());
+  Matrix<double> values(count(fields), rule->points().size());
   collectively(space_.communicator(), [&] {
     for (Index k = 0; k < values.rows(); ++k)
-      values.row(k) = reference[k].at(rule->points);
+      values.row(k) = reference[k].at(rule->points());
   });
   terms_.push_back({kind, std::move(fields), rule, 1, std::move(values)});
 }
@@ -125,15 +118,15 @@ std::vector<Field> ChangingTerms::fields(std::optional<Kind> kind) const {
 
 void ChangingTerms::sample_for(const Term &term, const Components &solution, Samples &samples) {
   if (samples.rule != term.rule.get())
-    samples = {term.rule.get(), {term.rule->evaluate(solution.front()), {}}};
+    samples = {term.rule.get(), {term.rule->values(solution.front()), {}}};
   const bool needs_second = !is_load(term.kind) || depends_on(term.fields, Formula::of_second);
   if (needs_second && solution.size() > 1 && samples.components[1].size() == 0)
-    samples.components[1] = term.rule->evaluate(solution.back());
+    samples.components[1] = term.rule->values(solution.back());
 }
 
 Matrix<double> ChangingTerms::values_of(const Term &term, double time,
                                         const Samples &samples) const {
-  const Points &points = term.rule->points;
+  const Points &points = term.rule->points();
   const auto &[u, second] = samples.components;
   const auto side = std::lround(std::sqrt(count(term.fields)));
   Matrix<double> values(count(term.fields), points.size());
@@ -164,14 +157,14 @@ Matrix<double> ChangingTerms::values_of(const Term &term, double time,
 Vector<double> ChangingTerms::apply(const Term &term, const Matrix<double> &values,
                                     const Samples &samples, const Vector<double> &nodal,
                                     int component) const {
-  const Quadrature &rule = *term.rule;
+  const PointMap &rule = *term.rule;
   if (term.kind == Kind::diffusion)
     return rule.integrate_fluxes(fluxes_of(values, rule.gradients(nodal)));
   const auto row = Vector<double>::Map(values.data(), values.size());
   if (term.kind == Kind::density && is_lumped_)
     return rule.integrate(row).cwiseProduct(nodal);
   return rule.integrate(
-      row.cwiseProduct(component < 0 ? rule.evaluate(nodal) : samples.components[component]));
+      row.cwiseProduct(component < 0 ? rule.values(nodal) : samples.components[component]));
 }
 
 Matrix<double> ChangingTerms::load(double time, const Components &solution,
@@ -211,7 +204,7 @@ Vector<double> ChangingTerms::load_of(Kind kind, double time, const Components &
     sample_for(term, solution, samples);
     Matrix<double> values = values_of(term, time, samples);
     for (Index q = 0; region >= 0 && q < values.cols(); ++q)
-      values(0, q) = term.rule->points.region(q) == region ? values(0, q) : 0;
+      values(0, q) = term.rule->points().region(q) == region ? values(0, q) : 0;
     if (is_load(kind))
       sum += term.rule->integrate(values.transpose());
     else
@@ -252,7 +245,7 @@ Matrix<double> ChangingTerms::springs_of(const Term &term, double time, const Sa
   const double largest = space_.communicator().max(u.lpNorm<Eigen::Infinity>());
   const double step = difference_step * (largest > 0 ? largest : 1);
   const auto at = [&](double change) {
-    return sample(term.fields.front(), term.rule->points, time, u.array() + change,
+    return sample(term.fields.front(), term.rule->points(), time, u.array() + change,
                   samples.components[1]);
   };
   const Vector<double> slopes = (at(step) - at(-step)) / (2 * step);
@@ -273,17 +266,17 @@ Tangent ChangingTerms::tangent(double time, const Components &solution) const {
       continue;
     sample_for(term, solution, samples);
     const Matrix<double> springs = springs_of(term, time, samples, result.amplifies);
-    const Quadrature &rule = *term.rule;
+    const PointMap &rule = *term.rule;
     const bool is_mass = term.kind == Kind::density;
     has_stiffness = has_stiffness || !is_mass;
-    *(is_mass ? mass : stiffness) += !rule.assemble || (is_mass && is_lumped_)
+    *(is_mass ? mass : stiffness) += is_mass && is_lumped_
                                          ? as_diagonal(rule.integrate(springs.transpose()))
                                          : rule.assemble(springs, term.kind == Kind::diffusion);
     if (term.kind == Kind::reaction && springs.size() > 0)
-      result.depth =
-          std::max((-(springs + term.reference).transpose().cwiseQuotient(density_.at(rule.points)))
-                       .maxCoeff(),
-                   0.0);
+      result.depth = std::max(
+          (-(springs + term.reference).transpose().cwiseQuotient(density_.at(rule.points())))
+              .maxCoeff(),
+          0.0);
   }
 
   result.depth = space_.communicator().max(result.depth);
@@ -299,8 +292,8 @@ Tangent ChangingTerms::tangent(double time, const Components &solution) const {
   if (has_stiffness)
     result.of_stiffness = as_map(stiffness);
   if (result.of_mass || result.of_stiffness)
-    result.make_pencil = [&space = space_, mass, stiffness] {
-      return space.changed_pencil(*mass, *stiffness);
+    result.make_pencil = [elements = system_.elements(), mass, stiffness] {
+      return elements != nullptr ? elements->changed_pencil(*mass, *stiffness) : nullptr;
     };
   return result;
 }

@@ -5,19 +5,22 @@
 
 namespace resolvent {
 
-/// All that the discretisation's matrices and the fitted data leave out: the nonlinearity, boundary
+/// All that the system's matrices and the fitted data leave out: the nonlinearity, boundary
 /// data that depends on the solution, and how far each coefficient is from its reference state.
 /// Solutions and loads are nodal here, and nothing communicates unless it says so.
 class ChangingTerms {
 public:
   enum class Kind { source, flux, reaction, robin, density, diffusion };
 
+  /// Makes those of a problem in which nothing changes.
+  explicit ChangingTerms(System &system);
   /// Collective.
-  ChangingTerms(const Problem &problem, Discretization &space, const Constants &constants);
+  ChangingTerms(System &system, const Parameters &all, const Constants &constants,
+                const std::vector<ChangingFlux> &fluxes);
 
   bool is_empty() const { return terms_.empty(); }
   bool has(Kind kind) const;
-  /// Of one kind, or of all.
+  /// Lists the fields of one kind, or of all.
   std::vector<Field> fields(std::optional<Kind> kind = {}) const;
 
   /// What the terms add to the right-hand side: a column, or its real and imaginary part. `rate` is
@@ -36,31 +39,32 @@ public:
 private:
   struct Term {
     Kind kind;
-    /// One, or the entries of a tensor.
+    /// There is one field, or one for each entry of a tensor.
     std::vector<Field> fields;
-    std::shared_ptr<const Quadrature> rule;
-    /// Of the load of a source or a flux.
+    std::shared_ptr<const PointMap> rule;
+    /// The load of a source or a flux is multiplied by this.
     Complex factor;
-    /// A row for each field, and a column for each point; empty unless it is a coefficient.
+    /// A coefficient has a row here for each field, and a column for each point.
     Matrix<double> reference;
   };
   /// The solution at the points of a rule.
   struct Samples {
-    const Quadrature *rule = nullptr;
+    const PointMap *rule = nullptr;
     std::array<Vector<double>, 2> components;
   };
 
   void add_coefficient(Kind kind, std::vector<Field> fields, const std::vector<Field> &reference,
-                       const std::shared_ptr<const Quadrature> &rule);
+                       const std::shared_ptr<const PointMap> &rule);
   static void sample_for(const Term &term, const Components &solution, Samples &samples);
-  /// Less the reference.
+  /// The reference is subtracted from the values of a coefficient.
   Matrix<double> values_of(const Term &term, double time, const Samples &samples) const;
   Vector<double> apply(const Term &term, const Matrix<double> &values, const Samples &samples,
                        const Vector<double> &nodal, int component) const;
   Matrix<double> springs_of(const Term &term, double time, const Samples &samples,
                             bool &amplifies) const;
 
-  Discretization &space_;
+  System &system_;
+  const Space &space_ = system_.space();
   const TimeStructure &structure_;
   bool is_lumped_;
   Index nodes_;

@@ -4,6 +4,7 @@
 #include "expressions/formula_batch.h"
 #include "input/text.h"
 #include "physics/tensor_field.h"
+#include "system/element_system.h"
 
 namespace resolvent {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 constexpr Expression::Arguments of_time = Expression::Arguments::space_and_time;
 constexpr std::array<Complex, 2> units{1, {0, 1}};
 
-/// The field with zeros in place of the expressions that are not as asked.
+/// Returns the field with zeros in place of the expressions that are not as asked.
 Field part_of(const Field &field, bool with_solution) {
   std::vector<Expression> expressions = field.expressions();
   for (Expression &expression : expressions)
@@ -23,15 +24,15 @@ Field part_of(const Field &field, bool with_solution) {
 
 class Collector {
 public:
-  Collector(const Problem &problem, Discretization &space, const Constants &constants, double level)
-      : all_(problem.parameters()), space_(space), constants_(constants), level_(level),
-        directions_(space.directions()) {}
+  Collector(const Problem &problem, System &system, const Constants &constants, double level)
+      : all_(problem.parameters()), system_(system), constants_(constants), level_(level),
+        directions_(system.space().directions()) {}
 
-  std::vector<DataTerm> terms(const Problem &problem) && {
+  Data collect(const Problem &problem) && {
     const Parameters::Data &data = all_.data;
     if (level_ != 0 && all_.discretization == DiscretizationKind::matrices)
       add_rows(in_materials(data.source[0].with_text("1")),
-               -level_ * space_.pencil().stiffness_of_constant(), 1);
+               -level_ * system_.pencil().stiffness_of_constant(), 1);
     if (const Matrix<Complex> *loads = problem.matrix_vectors(all_.matrices.load))
       add_loads(*loads);
     else
@@ -40,14 +41,10 @@ public:
     for (const int part : {0, 1})
       add_prescribed(data.dirichlet[part], part);
     add_all_fluxes();
-    for (const FormLoad &load : space_.form_loads())
-      add_form_load(load);
-    return std::move(terms_);
-  }
-
-  std::vector<ChangingFlux> changing_fluxes() && {
-    add_all_fluxes();
-    return std::move(changing_);
+    if (const ElementSystem *elements = system_.elements())
+      for (const FormLoad &load : elements->form().loads())
+        add_form_load(load);
+    return {std::move(terms_), std::move(changing_)};
   }
 
 private:
@@ -103,7 +100,7 @@ private:
       }
   }
 
-  /// From a map to scalars at the nodes, one to a direction of the nodal vector.
+  /// Makes a map to scalars at the nodes into one to a direction of the nodal vector.
   DataTerm::ToNodal along(int direction, const DataTerm::ToNodal &to_scalars) const {
     if (directions_ == 1)
       return to_scalars;
@@ -115,16 +112,16 @@ private:
     };
   }
 
-  const Quadrature &volume() {
-    if (!volume_points_) {
-      volume_ = space_.volume();
-      volume_points_ = std::make_shared<Points>(std::move(volume_.points));
-    }
-    return volume_;
+  static std::shared_ptr<const Points> points_of(const std::shared_ptr<const PointMap> &rule) {
+    return {rule, &rule->points()};
+  }
+
+  DataTerm::ToNodal integration(const std::shared_ptr<const PointMap> &rule, int direction) const {
+    return along(direction, [rule](In<double> values) { return rule->integrate(values); });
   }
 
   void add_volume_sources() {
-    const Setting &key = all_.model.keys.at("Reaction");
+    const Setting &key = all_.model.coefficient(Role::reaction);
     const Field reaction = in_materials(level_ != 0 ? key : key.with_text("0"));
     for (const int part : {0, 1}) {
       const std::vector<Setting> entries = entries_of_vector(all_.data.source[part], directions_);
@@ -134,9 +131,9 @@ private:
           field = field.less(level_, reaction);
         if (field.is_zero())
           continue;
-        const DataTerm::ToNodal to_nodal = along(d, volume().integrate);
-        terms_.push_back({DataTerm::Kind::source, field, volume_points_, to_nodal, units[part],
-                          Sampling::in_cells});
+        const std::shared_ptr<const PointMap> rule = space_.volume();
+        terms_.push_back({DataTerm::Kind::source, field, points_of(rule), integration(rule, d),
+                          units[part], Sampling::in_cells});
       }
     }
   }
@@ -149,30 +146,28 @@ private:
     DataTerm term{
         load.is_on_faces ? DataTerm::Kind::flux : DataTerm::Kind::source, field, {}, {}, 1,
         load.is_on_faces ? Sampling::on_faces : Sampling::in_cells};
-    Quadrature rule;
+
     if (load.is_on_faces) {
       term.regions = loaded_regions(term.field, std::nullopt);
       for (int region = 0; region < count(term.regions); ++region)
         term.regions[region] = term.regions[region] && is_outer(region);
       term.field.restrict_to(term.regions, "it needs outer faces that are free to move");
-      rule = space_.surface(term.regions, true);
-      term.points = std::make_shared<Points>(std::move(rule.points));
-    } else {
-      rule = volume();
-      term.points = volume_points_;
     }
+    const std::shared_ptr<const PointMap> rule =
+        load.is_on_faces ? space_.map_to(PointSet::on_facets(term.regions, true)) : space_.volume();
+    term.points = points_of(rule);
     const Points &points = *term.points;
     const auto vectors = std::make_shared<Matrix<double>>(points.size(), directions_);
     collectively(space_.communicator(), [&] {
       for (Index q = 0; q < points.size(); ++q)
         vectors->row(q) = load.direction(points.locations[q], points.regions[q],
-                                         load.is_on_faces ? rule.normals[q] : Point{})
+                                         load.is_on_faces ? rule->normals()[q] : Point{})
                               .head(directions_);
     });
-    term.to_nodal = [vectors, integrate = rule.integrate](In<double> values) {
+    term.to_nodal = [vectors, rule](In<double> values) {
       Vector<double> nodal;
       for (int d = 0, directions = static_cast<int>(vectors->cols()); d < directions; ++d) {
-        const Vector<double> scalars = integrate(values.cwiseProduct(vectors->col(d)));
+        const Vector<double> scalars = rule->integrate(values.cwiseProduct(vectors->col(d)));
         nodal.conservativeResize(directions * scalars.size());
         in_direction(nodal, d, directions) = scalars;
       }
@@ -217,17 +212,18 @@ private:
     return space_.boundaries().place(region) == Regions::Place::outer;
   }
 
-  /// Where a Neumann value or a pressure acts. Without a label it is for the outer faces that have
-  /// no condition. With one, a solid may be loaded too where it is held in other directions.
+  /// Finds where a Neumann value or a load on faces acts. Without a label it is for the outer faces
+  /// that have no condition. With one, a vector may be loaded too where it is held in other
+  /// directions.
   std::vector<bool> loaded_regions(Field &field, std::optional<int> direction) const {
     field.keep_default_outside(space_.boundaries());
-    std::vector<bool> regions = space_.boundary_regions(BoundaryKind::neumann);
-    const std::vector<bool> dirichlet = space_.boundary_regions(BoundaryKind::dirichlet);
+    std::vector<bool> regions = system_.boundary_regions(BoundaryKind::neumann);
+    const std::vector<bool> dirichlet = system_.boundary_regions(BoundaryKind::dirichlet);
     for (int region = 0; region < count(regions); ++region)
       regions[region] =
           regions[region] && (is_outer(region) || field.expression(region) != nullptr);
     for (int d = 0; d < directions_ && directions_ > 1; ++d) {
-      const std::vector<bool> held = space_.prescribed_regions(d);
+      const std::vector<bool> held = system_.elements()->form().prescribed_boundaries(d);
       for (int region = 0; region < count(regions); ++region)
         if (dirichlet[region] && !held[region] && direction.value_or(d) == d &&
             field.has_label_for(region))
@@ -265,14 +261,14 @@ private:
 
   void add_prescribed(const Setting &setting, int part) {
     const Setting one = setting.with_text("1");
-    const std::vector<bool> regions = space_.boundary_regions(BoundaryKind::dirichlet);
+    const std::vector<bool> regions = system_.boundary_regions(BoundaryKind::dirichlet);
     const PartialVector vector(setting, directions_);
     for (int d = 0; d < directions_; ++d) {
       Field field(vector.values[d], constants_, of_time, space_.boundaries());
       confine(field, regions, BoundaryKind::dirichlet, part == 0 ? &one : nullptr);
       if (field.is_zero())
         continue;
-      const DirichletNodes &nodes = *space_.dirichlet_nodes();
+      const DirichletNodes &nodes = *system_.dirichlet_nodes();
       const auto points = std::make_shared<Points>();
       std::vector<int> places;
       for (int k = 0; k < nodes.points.size(); ++k)
@@ -299,68 +295,43 @@ private:
                   directions_ == 1 ? Expression::Arguments::solution : of_time,
                   space_.boundaries());
       const std::vector<bool> regions =
-          kind == BoundaryKind::neumann ? loaded_regions(field, d) : space_.boundary_regions(kind);
+          kind == BoundaryKind::neumann ? loaded_regions(field, d) : system_.boundary_regions(kind);
       confine(field, regions, kind, of_constant);
       if (field.is_zero())
         continue;
-      Quadrature surface = space_.surface(regions, false);
+      const std::shared_ptr<const PointMap> surface = space_.surface(regions);
       if (const Field changing = part_of(field, true); !changing.is_zero())
-        changing_.push_back({changing, std::make_shared<Quadrature>(surface), factor});
+        changing_.push_back({changing, surface, factor});
       field = part_of(field, false);
       if (field.is_zero())
         continue;
-      add_on_boundary({DataTerm::Kind::flux, field,
-                       std::make_shared<Points>(std::move(surface.points)),
-                       along(d, surface.integrate), factor, Sampling::on_faces, regions});
+      add_on_boundary({DataTerm::Kind::flux, field, points_of(surface), integration(surface, d),
+                       factor, Sampling::on_faces, regions});
     }
   }
 
   const Parameters &all_;
-  Discretization &space_;
+  System &system_;
+  const Space &space_ = system_.space();
   const Constants &constants_;
   double level_;
   int directions_;
-  /// Without its points, which the terms share.
-  Quadrature volume_;
-  std::shared_ptr<const Points> volume_points_;
   std::vector<DataTerm> terms_;
   std::vector<ChangingFlux> changing_;
 };
 
 } // namespace
 
-std::vector<DataTerm> data_terms(const Problem &problem, Discretization &space,
-                                 const Constants &constants, double level) {
-  return Collector(problem, space, constants, level).terms(problem);
+Data collect_data(const Problem &problem, System &system, const Constants &constants,
+                  double level) {
+  return Collector(problem, system, constants, level).collect(problem);
 }
 
-std::vector<ChangingFlux> changing_fluxes(const Problem &problem, Discretization &space,
-                                          const Constants &constants) {
-  return Collector(problem, space, constants, 0).changing_fluxes();
-}
-
-std::vector<bool> regions_with_inflow(const Discretization &space,
-                                      const std::vector<DataTerm> &terms) {
-  const std::vector<bool> periodic = space.boundary_regions(BoundaryKind::periodic);
-  std::vector<bool> regions = space.boundary_regions(BoundaryKind::neumann);
-  for (int region = 0; region < count(regions); ++region) {
-    const bool has_data = std::any_of(terms.begin(), terms.end(), [&](const DataTerm &term) {
-      return term.kind == DataTerm::Kind::flux && term.field.expression(region) != nullptr;
-    });
-    // A solid's free faces would only fill the table with zeros.
-    const bool is_wall =
-        space.directions() == 1 && space.boundaries().place(region) == Regions::Place::outer;
-    regions[region] = !periodic[region] && (!regions[region] || has_data || is_wall);
-  }
-  return regions;
-}
-
-DataAtTime::DataAtTime(const std::vector<DataTerm> &terms, Discretization &space, double time)
+DataAtTime::DataAtTime(const std::vector<DataTerm> &terms, const Space &space, double time)
     : by_region(Vector<double>::Zero(static_cast<Index>(space.directions()) *
                                      space.boundaries().size())) {
   const Index directions = space.directions();
-  of_sources = of_boundaries = prescribed =
-      space.to_nodes(Vector<double>::Zero(space.pencil().size()));
+  of_sources = of_boundaries = prescribed = space.nodal_zeros();
   collectively(space.communicator(), [&] {
     for (const DataTerm &term : terms) {
       const Vector<double> values = term.field.at(*term.points, time);
@@ -378,21 +349,21 @@ DataAtTime::DataAtTime(const std::vector<DataTerm> &terms, Discretization &space
   });
 }
 
-Eigen::SparseVector<double> locate(const Discretization &space, const Setting &point,
+Eigen::SparseVector<double> locate(const Space &space, const Setting &point,
                                    const Constants &constants) {
   const int dimension = space.size().dimension;
-  const auto weights = space.point_weights(parse_point(point, constants, std::max(dimension, 1)));
+  const auto weights = point_weights(space, parse_point(point, constants, std::max(dimension, 1)));
   if (!weights)
     point.fail(dimension > 0 ? "the point " + in_quotes(point.text) + " is outside the domain"
                              : in_quotes(point.text) + " is not the number of a row");
   return *weights;
 }
 
-Vector<double> sample(const Field &field, const Quadrature &rule, const NodalFields &solution,
+Vector<double> sample(const Field &field, const PointMap &rule, const NodalFields &solution,
                       double time) {
-  return sample(field, rule.points, time, rule.evaluate(solution.values.front()),
+  return sample(field, rule.points(), time, rule.values(solution.values.front()),
                 solution.values.size() == 1 ? Vector<double>()
-                                            : rule.evaluate(solution.values.back()));
+                                            : rule.values(solution.values.back()));
 }
 
 Vector<double> sample(const Field &field, const Points &points, double time, In<double> u,

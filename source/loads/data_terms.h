@@ -2,6 +2,7 @@
 
 #include "loads/resolution.h"
 #include "problem/problem.h"
+#include "system/system.h"
 
 namespace resolvent {
 
@@ -13,37 +14,36 @@ struct DataTerm {
   Kind kind;
   Field field;
   std::shared_ptr<const Points> points;
-  /// From values at the points to the nodes: their integrals, or for Dirichlet data their values.
+  /// Takes values at the points to their integrals at the nodes, or for Dirichlet data to values
+  /// there.
   ToNodal to_nodal;
   Complex factor;
-  /// Absent unless the mesh should resolve it.
+  /// This is set if the mesh should resolve the field.
   std::optional<Sampling> sampling = {};
-  /// Of a boundary value.
+  /// These are the regions of a boundary value.
   std::vector<bool> regions = {};
 };
 
-/// All that are not zero, for the solution less the constant `level`. Collective.
-std::vector<DataTerm> data_terms(const Problem &problem, Discretization &space,
-                                 const Constants &constants, double level = 0);
-
-/// The part of a boundary value that depends on the solution, which data_terms() leaves out.
+/// The part of a boundary value that depends on the solution.
 struct ChangingFlux {
   Field field;
-  std::shared_ptr<const Quadrature> rule;
+  std::shared_ptr<const PointMap> rule;
   Complex factor;
 };
-/// Collective.
-std::vector<ChangingFlux> changing_fluxes(const Problem &problem, Discretization &space,
-                                          const Constants &constants);
 
-/// The boundary regions that have a condition, or data on them. What passes any other is no inflow.
-std::vector<bool> regions_with_inflow(const Discretization &space,
-                                      const std::vector<DataTerm> &terms);
+/// All sources and boundary values that are not zero.
+struct Data {
+  std::vector<DataTerm> terms;
+  std::vector<ChangingFlux> changing_fluxes;
+};
+
+/// Collects the data of the solution less the constant `level`. Collective.
+Data collect_data(const Problem &problem, System &system, const Constants &constants, double level);
 
 /// The data of a real equation at one time, on this rank's nodes.
 struct DataAtTime {
   /// Collective.
-  DataAtTime(const std::vector<DataTerm> &terms, Discretization &space, double time);
+  DataAtTime(const std::vector<DataTerm> &terms, const Space &space, double time);
 
   Vector<double> of_sources;
   Vector<double> of_boundaries;
@@ -52,14 +52,14 @@ struct DataAtTime {
   Vector<double> by_region;
 };
 
-/// The weights of the nodes in the value at a point of a list. Collective.
-Eigen::SparseVector<double> locate(const Discretization &space, const Setting &point,
+/// Gives the weights of the nodes in the value at a point of a list. Collective.
+Eigen::SparseVector<double> locate(const Space &space, const Setting &point,
                                    const Constants &constants);
 
-/// A field with Expression::Arguments::solution at the points of a quadrature.
-Vector<double> sample(const Field &field, const Quadrature &rule, const NodalFields &solution,
+/// Evaluates a field with Expression::Arguments::solution at the points of a quadrature.
+Vector<double> sample(const Field &field, const PointMap &rule, const NodalFields &solution,
                       double time);
-/// The same from the solution's values there. `second` may be empty.
+/// Does the same from the solution's values there. `second` may be empty.
 Vector<double> sample(const Field &field, const Points &points, double time, In<double> u,
                       In<double> second);
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "expressions/enclosure.h"
-#include "space/space.h"
+#include "space/grid.h"
 
 namespace resolvent {
 

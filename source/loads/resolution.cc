@@ -24,7 +24,7 @@ constexpr double settled_share = 0.25;
 constexpr int deepest_halving = 64;
 constexpr long spare_halvings = 20000;
 
-/// Of the magnitude of a function.
+/// The integral of the magnitude of a function.
 struct Integral {
   double value = 0;
   double measure = 0;
@@ -156,10 +156,10 @@ private:
 /// Compares what the discretisation sees of profiles with their integrals, for one expression.
 class Comparison {
 public:
-  Comparison(const Communicator &communicator, const Grid &grid, const Quadrature &quadrature,
-             Sampling sampling, Vector<double> indicator)
-      : communicator_(communicator), grid_(grid), quadrature_(quadrature), sampling_(sampling),
-        indicator_(std::move(indicator)) {
+  Comparison(const Space &space, const Grid &grid, const PointMap &quadrature, Sampling sampling,
+             Vector<double> indicator)
+      : communicator_(space.communicator()), geometry_(space.geometry()), grid_(grid),
+        quadrature_(quadrature), sampling_(sampling), indicator_(std::move(indicator)) {
     // Uneven values, since some basis functions have the integral 0.
     const Vector<double> reach =
         quadrature
@@ -179,7 +179,7 @@ public:
 
   Finding judge(Profile &profile) const {
     const Integral seen = as_seen(profile);
-    AdaptiveIntegral adaptive(profile, quadrature_.geometry, seen.peak);
+    AdaptiveIntegral adaptive(profile, geometry_, seen.peak);
     for_each_patch(grid_, marked_, sampling_ != Sampling::in_cells,
                    [&](const Patch &patch) { adaptive.add(patch); });
     adaptive.refine(communicator_.sum(adaptive.sum().value) / communicator_.size());
@@ -206,10 +206,10 @@ private:
       Vector<double> nodal(count(marked_));
       for (Index node = 0; node < nodal.size(); ++node)
         nodal[node] = marked_[node] ? profile(grid_.points[node]) : 0;
-      values.array() *= quadrature_.evaluate(nodal).array();
+      values.array() *= quadrature_.values(nodal).array();
     } else {
       for (Index i = 0; i < values.size(); ++i)
-        values[i] = values[i] == 0 ? 0 : profile(quadrature_.points.locations[i]);
+        values[i] = values[i] == 0 ? 0 : profile(quadrature_.points().locations[i]);
     }
     return {communicator_.sum(quadrature_.integrate(values).sum()),
             communicator_.sum(quadrature_.integrate(indicator_).sum()),
@@ -217,8 +217,9 @@ private:
   }
 
   const Communicator &communicator_;
+  Geometry geometry_;
   const Grid &grid_;
-  const Quadrature &quadrature_;
+  const PointMap &quadrature_;
   Sampling sampling_;
   /// 1 at the points where the expression applies.
   Vector<double> indicator_;
@@ -266,9 +267,8 @@ std::string unresolved_note(const Setting &setting, const Comparison::Finding &f
 
 } // namespace
 
-std::vector<std::string> check_resolution(Discretization &space, const Field &field,
-                                          Sampling sampling, const std::vector<bool> &regions,
-                                          double run_length) {
+std::vector<std::string> check_resolution(const Space &space, const Field &field, Sampling sampling,
+                                          const std::vector<bool> &regions, double run_length) {
   const int dimension = space.size().dimension;
   if (dimension < (sampling == Sampling::in_cells ? 1 : 2) || field.is_uniform())
     return {};
@@ -282,22 +282,20 @@ std::vector<std::string> check_resolution(Discretization &space, const Field &fi
     side = {communicator.min(side.low), communicator.max(side.high)};
 
   std::vector<std::string> notes;
-  std::optional<std::pair<Grid, Quadrature>> geometry;
+  std::optional<std::pair<Grid, std::shared_ptr<const PointMap>>> geometry;
   for (const Expression &expression : field.expressions()) {
     auto terms = suspects(expression.formula(), box, run_length, communicator);
     if (terms.empty())
       continue;
     if (!geometry)
-      geometry.emplace(space.grid(), sampling == Sampling::in_cells
-                                         ? space.volume()
-                                         : space.surface(regions, false));
+      geometry.emplace(space.grid(),
+                       sampling == Sampling::in_cells ? space.volume() : space.surface(regions));
     const auto &[grid, rule] = *geometry;
-    if (!rule.integrate)
-      break;
-    Vector<double> indicator(rule.points.size());
+
+    Vector<double> indicator(rule->points().size());
     for (Index i = 0; i < indicator.size(); ++i)
-      indicator[i] = field.expression(rule.points.region(i)) == &expression ? 1 : 0;
-    const Comparison comparison(communicator, grid, rule, sampling, std::move(indicator));
+      indicator[i] = field.expression(rule->points().region(i)) == &expression ? 1 : 0;
+    const Comparison comparison(space, grid, *rule, sampling, std::move(indicator));
     for (std::vector<Profile> &profiles : terms) {
       // While a moving shape is outside, only its tail is in the domain.
       Comparison::Finding strongest;

@@ -19,24 +19,22 @@ constexpr std::size_t noted_corners = 200;
 
 } // namespace
 
-Sources::Sources(const Problem &problem, Discretization &space, const Constants &constants,
-                 double tolerance, double level)
-    : space_(space), equation_(problem.parameters().model.equation),
-      separation_tolerance_(std::clamp(1e-3 * tolerance, 1e-13, 1e-7)),
-      fit_depth_(problem.parameters().solver.relative_to == RelativeTo::current
+Sources::Sources(const LoadCase &loads, double tolerance, double level)
+    : system_(loads.system()), separation_tolerance_(std::clamp(1e-3 * tolerance, 1e-13, 1e-7)),
+      fit_depth_(loads.parameters().solver.relative_to == RelativeTo::current
                      ? epsilon / time_fit_accuracy
                      : 1),
-      run_length_(problem.parameters().time.end > 0 ? problem.parameters().time.end : 1),
-      rounding_(rounding_share * tolerance), boundary_jump_(space, equation_) {
-  for (DataTerm &term : data_terms(problem, space, constants, level))
+      run_length_(loads.parameters().time.end > 0 ? loads.parameters().time.end : 1),
+      rounding_(rounding_share * tolerance), boundary_jump_(system_) {
+  for (DataTerm &term : loads.terms_less(level))
     add(std::move(term));
 
   const bool lifted =
       std::any_of(data_.begin(), data_.end(), [](const Datum &datum) { return datum.prescribed; });
-  Pencil &pencil = space.pencil();
+  Pencil &pencil = system_.pencil();
   if (lifted &&
       (pencil.well_depth() > 0 || pencil.null_space()->count() > 0 || !pencil.is_symmetric()))
-    lift_mass_ = 2 * pencil.well_depth() + structure_of(equation_).eigenvalue_for(run_length_);
+    lift_mass_ = 2 * pencil.well_depth() + system_.structure().eigenvalue_for(run_length_);
 }
 
 /// A kink in the boundary value of a wave is a jump of its velocity, which ends a window.
@@ -93,7 +91,7 @@ void Sources::add(DataTerm term) {
     note_short_tables(expression);
   if (term.sampling)
     distributed_.push_back({term.field, *term.sampling, term.regions});
-  const bool is_rounded = prescribed && structure_of(equation_).has_velocity();
+  const bool is_rounded = prescribed && system_.structure().has_velocity();
   const Field field = is_rounded ? with_rounded_tables(term.field) : term.field;
   const DataTerm::ToNodal &to_nodal = term.to_nodal;
   const Communicator &communicator = space_.communicator();
@@ -153,8 +151,8 @@ void Sources::make_vectors(Datum &datum) {
       continue;
     }
     if (!solver)
-      solver = make_solver(space_.pencil(), {lift_mass_, 1});
-    const DirichletNodes &nodes = *space_.dirichlet_nodes();
+      solver = make_solver(system_.pencil(), {lift_mass_, 1});
+    const DirichletNodes &nodes = *system_.dirichlet_nodes();
     const Vector<double> pull =
         -space_.to_load(nodes.stiffness * nodal + lift_mass_ * (nodes.mass * nodal));
     solver->solve(pull, 1e-14, datum.vectors.emplace_back(pull.size()));
@@ -181,7 +179,7 @@ Window Sources::window(double begin, double end, bool smooth) {
 }
 
 Window Sources::make_window(double begin, double end, bool smooth, bool only_lifts) {
-  Window window{end, {}, {}, {}};
+  Window window{begin, end, {}, {}, {}};
   for (Datum &datum : data_) {
     if (only_lifts && !datum.prescribed)
       continue;
@@ -201,8 +199,7 @@ Window Sources::make_window(double begin, double end, bool smooth, bool only_lif
 }
 
 Components Sources::nodal_zeros() const {
-  return {space_.result_names().size(),
-          Vector<double>::Zero(space_.dirichlet_nodes()->extension.rows())};
+  return {static_cast<std::size_t>(system_.structure().components()), space_.nodal_zeros()};
 }
 
 Components Sources::prescribed(const Window &window, double time) const {
@@ -214,7 +211,7 @@ Components Sources::prescribed(const Window &window, double time) const {
 }
 
 Components Sources::prescribed_before(double time) {
-  Window window{(1 - look_back) * time, {}, {}, {}};
+  Window window{0, (1 - look_back) * time, {}, {}, {}};
   while (window.end < time)
     window = make_window(window.end, time, true, true);
   return prescribed(window, time);
@@ -238,27 +235,27 @@ void Sources::add_lift(const Datum &datum, Index mode, const PiecewisePolynomial
   const PiecewisePolynomial rate = amplitude.derivative();
   Window::Lift lift{datum.vectors[mode], datum.to_nodal(datum.field.modes()[mode]), {}};
   lift.amplitudes[datum.factor == imaginary_unit ? 1 : 0] = amplitude;
-  if (structure_of(equation_).has_velocity())
+  if (system_.structure().has_velocity())
     lift.amplitudes[1] = rate;
 
-  const DirichletNodes &nodes = *space_.dirichlet_nodes();
+  const DirichletNodes &nodes = *system_.dirichlet_nodes();
   Vector<double> load(lift.unknowns.size());
   const auto add_source = [&](Complex factor, const PiecewisePolynomial &signal) {
     if (!signal.is_zero())
       window.sources.push_back({load, factor * datum.factor, signal});
   };
-  space_.pencil().apply_mass(lift.unknowns, load);
+  system_.pencil().apply_mass(lift.unknowns, load);
   load += space_.to_load(nodes.mass * lift.prescribed);
-  if (structure_of(equation_).is_complex()) {
+  if (system_.structure().is_complex()) {
     add_source(imaginary_unit, amplitude.combined(lift_mass_, 0, amplitude));
     add_source(-1, rate);
   } else {
-    add_source(
-        1, amplitude.combined(lift_mass_, -1,
-                              structure_of(equation_).has_velocity() ? rate.derivative() : rate));
+    add_source(1,
+               amplitude.combined(lift_mass_, -1,
+                                  system_.structure().has_velocity() ? rate.derivative() : rate));
   }
-  if (space_.pencil().has_damping()) {
-    space_.pencil().apply_damping(lift.unknowns, load);
+  if (system_.pencil().has_damping()) {
+    system_.pencil().apply_damping(lift.unknowns, load);
     load += space_.to_load(nodes.damping * lift.prescribed);
     add_source(-1, rate);
   }

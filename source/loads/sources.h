@@ -1,8 +1,8 @@
 #pragma once
 
 #include "loads/boundary_jump.h"
-#include "loads/data_terms.h"
 #include "loads/fitted_field.h"
+#include "loads/load_case.h"
 
 namespace resolvent {
 
@@ -18,7 +18,7 @@ struct Window {
   struct Lift {
     Vector<double> unknowns;
     Vector<double> prescribed;
-    /// For each component.
+    /// There is an amplitude for each component.
     std::array<PiecewisePolynomial, 2> amplitudes;
   };
 
@@ -29,6 +29,7 @@ struct Window {
     Components prescribed;
   };
 
+  double begin = 0;
   double end = 0;
   std::optional<Jump> jump;
   std::vector<Source> sources;
@@ -39,8 +40,7 @@ struct Window {
 class Sources {
 public:
   /// `tolerance` is that of the run. The data is that of the solution less the constant `level`.
-  Sources(const Problem &problem, Discretization &space, const Constants &constants,
-          double tolerance, double level);
+  Sources(const LoadCase &loads, double tolerance, double level);
 
   bool is_empty() const { return data_.empty(); }
   bool depends_on_time() const { return depends_on_time_; }
@@ -89,8 +89,8 @@ private:
   Components prescribed_jump_at_start() const;
   Components nodal_zeros() const;
 
-  Discretization &space_;
-  Equation equation_;
+  System &system_;
+  const Space &space_ = system_.space();
   double separation_tolerance_;
   /// See FitOptions::depth. Outputs that count by their own norms need the signals' faint tails.
   double fit_depth_;
