@@ -1,72 +1,78 @@
 #include "postprocess/derived_fields.h"
 
+#include "system/element_system.h"
+
 namespace resolvent {
+namespace {
 
-Stresses::Stresses(const Communicator &communicator, const ElementSpace &space, const Form &form,
-                   Geometry geometry)
-    : communicator_(communicator), space_(space), form_(form), dimension_(space.size().dimension),
-      exchange_(space.layout().exchange(communicator)) {
-  if (geometry != Geometry::axisymmetric)
-    return;
-  for (const Point &point : space.layout().points.locations)
-    axis_ = std::max(axis_, width_of_axis * point[0]);
-  axis_ = communicator.max(axis_);
+/// A hoop strain is a quotient by the radius, so a point on the axis must be exactly on it.
+Point snapped_to_axis(const ElementSpace &space, Point x) {
+  x[0] = x[0] <= space.axis_width() ? 0 : x[0];
+  return x;
 }
 
-Stresses::Entries Stresses::entries(const CellValues &cell, Index q, const PointValue &u) const {
-  Point x = cell.points[q];
-  x[0] = x[0] <= axis_ ? 0 : x[0];
-  const Eigen::Matrix3d stress = form_.flux(x, cell.material, u);
-  return {stress(0, 0), stress(1, 1), stress(2, 2), stress(0, 1), stress(1, 2), stress(0, 2)};
-}
-
-Vector<double> Stresses::at_nodes(In<double> nodal) const {
+Vector<double> mean_at_nodes(const ElementSpace &space, const DerivedField &field,
+                             In<double> nodal) {
   // The last row counts the cells.
-  Matrix<double> sums = Matrix<double>::Zero(width() + 1, space_.layout().points.size());
-  collectively(communicator_, [&] {
-    space_.for_each_cell_at_nodes([&](const CellValues &cell) {
+  Matrix<double> sums = Matrix<double>::Zero(field.width + 1, space.node_count());
+  Vector<double> entries = Vector<double>::Ones(field.width + 1);
+  collectively(space.communicator(), [&] {
+    space.for_each_cell({PointSet::Kind::nodes, true}, [&](const CellValues &cell) {
       for (Index i = 0; i < cell.values.rows(); ++i) {
-        sums.col(cell.nodes[i]).head(width()) +=
-            entries(cell, i, cell.at(i, nodal, dimension_)).head(width());
-        sums(width(), cell.nodes[i]) += 1;
+        field.evaluate(snapped_to_axis(space, cell.points[i]), cell.material,
+                       cell.at(i, nodal, space.directions()), entries.head(field.width));
+        sums.col(cell.nodes[i]) += entries;
       }
     });
   });
-  for (Index k = 0; k < sums.rows() && communicator_.size() > 1; ++k)
-    sums.row(k) = exchange_.to_copies(exchange_.sum_to_owners(sums.row(k).transpose()));
-  return (sums.topRows(width()).array().rowwise() / sums.row(width()).array().max(1)).reshaped();
+  for (Index k = 0; k < sums.rows(); ++k)
+    sums.row(k) = space.summed_over_ranks(sums.row(k).transpose());
+  return (sums.topRows(field.width).array().rowwise() / sums.row(field.width).array().max(1))
+      .reshaped();
 }
 
-LocalMatrix Stresses::weights_at(const Point &point) const {
+} // namespace
+
+NodalFields result_fields(const Solution &solution) {
+  NodalFields fields = solution.fields();
+  const std::vector<DerivedField> derived = solution.system.derived_fields();
+  const Index first = count(fields.values);
+  for (const DerivedField &field : derived)
+    fields.add(field.name, field.width,
+               mean_at_nodes(solution.system.elements()->space(), field, fields.values.front()));
+  for (Index k = 0; k < count(derived); ++k) {
+    const DerivedField &field = derived[k];
+    const auto magnitude_at = [&](Index node) {
+      return field.magnitude(fields.values[first + k].segment(node * field.width, field.width));
+    };
+    if (field.magnitude != nullptr)
+      fields.add(field.magnitude_name, 1,
+                 Vector<double>::NullaryExpr(solution.system.space().node_count(), magnitude_at));
+  }
+  return fields;
+}
+
+LocalMatrix derived_weights(const System &system, const DerivedField &field, const Point &point) {
+  const ElementSpace &space = system.elements()->space();
+  const int directions = space.directions();
   std::vector<Eigen::Triplet<double>> weights;
+  Vector<double> entries(field.width);
   long cells = 0;
-  collectively(communicator_, [&] {
-    space_.for_each_cell_at(point, [&](const CellValues &cell) {
+  collectively(space.communicator(), [&] {
+    space.for_each_cell(PointSet::at(point, true), [&](const CellValues &cell) {
       ++cells;
       for (Index i = 0; i < cell.values.rows(); ++i)
-        for (int d = 0; d < dimension_; ++d) {
-          const Entries stress = entries(cell, 0, cell.basis_at(0, i, d));
-          for (int k = 0; k < width(); ++k)
-            weights.emplace_back(k, dimension_ * cell.nodes[i] + d, stress[k]);
+        for (int d = 0; d < directions; ++d) {
+          field.evaluate(snapped_to_axis(space, cell.points[0]), cell.material,
+                         cell.basis_at(0, i, d), entries);
+          for (int k = 0; k < field.width; ++k)
+            weights.emplace_back(k, directions * cell.nodes[i] + d, entries[k]);
         }
     });
   });
-  LocalMatrix rows(width(), dimension_ * space_.layout().points.size());
+  LocalMatrix rows(field.width, directions * space.node_count());
   rows.setFromTriplets(weights.begin(), weights.end());
-  return rows / static_cast<double>(communicator_.total(cells));
-}
-
-Vector<double> von_mises(In<double> stresses, int width) {
-  return Vector<double>::NullaryExpr(stresses.size() / width, [&](Index k) {
-    const auto stress = stresses.segment(k * width, width);
-    const double deviation = (stress.head<3>().array() - stress.head<3>().mean()).square().sum();
-    return std::sqrt(1.5 * deviation + 3 * stress.tail(width - 3).squaredNorm());
-  });
-}
-
-void add_stress(int width, const Vector<double> &stresses, NodalFields &fields) {
-  fields.add("stress", width, stresses);
-  fields.add("von_mises", 1, von_mises(stresses, width));
+  return rows / static_cast<double>(space.communicator().total(cells));
 }
 
 } // namespace resolvent

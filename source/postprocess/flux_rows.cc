@@ -8,28 +8,29 @@ namespace {
 using Triplets = std::vector<Eigen::Triplet<double>>;
 
 /// Whether a face by itself would hold its nodes along a direction.
-bool holds(const FluxSetting &setting, const CellValues &face, const Point &direction) {
+bool holds(const ElementSystem &system, const CellValues &face, const Point &direction) {
   constexpr double parallel = 0.9999;
-  return std::any_of(
-      setting.restraints.begin(), setting.restraints.end(), [&](const Restraint &restraint) {
-        const Point &held = restraint.entry < 0 ? face.normals.front() : restraint.direction;
-        return restraint.regions[face.boundary] &&
-               std::abs(as_vector(held).dot(as_vector(direction))) > parallel;
-      });
+  return std::any_of(system.space().restraints().begin(), system.space().restraints().end(),
+                     [&](const Restraint &restraint) {
+                       const Point &held =
+                           restraint.entry < 0 ? face.normals.front() : restraint.direction;
+                       return restraint.regions[face.boundary] &&
+                              std::abs(as_vector(held).dot(as_vector(direction))) > parallel;
+                     });
 }
 
 /// Moves the flux along a direction, through the part of a face that its node i stands for, from
 /// the owner to the face's region.
-void hand_over(const FluxSetting &setting, const CellValues &face, Index i, int owner,
+void hand_over(const ElementSystem &system, const CellValues &face, Index i, int owner,
                const Point &direction, double share, Triplets &entries) {
-  const int directions = setting.directions;
+  const int directions = system.space().directions();
   for (Index q = 0; q < face.values.cols(); ++q) {
     const double weight = share * face.values(i, q) * face.weights[q] *
-                          measure_factor(setting.geometry, face.points[q]);
+                          measure_factor(system.space().geometry(), face.points[q]);
     for (int column = 0; column < directions * face.values.rows(); ++column) {
       const Eigen::Matrix3d flux =
-          setting.form.flux(face.points[q], face.material,
-                            face.basis_at(q, column / directions, column % directions));
+          system.form().flux(face.points[q], face.material,
+                             face.basis_at(q, column / directions, column % directions));
       const double along = weight * as_vector(direction).dot(flux * as_vector(face.normals[q]));
       const int entry = directions * face.nodes[column / directions] + column % directions;
       for (int d = 0; d < directions; ++d) {
@@ -42,24 +43,25 @@ void hand_over(const FluxSetting &setting, const CellValues &face, Index i, int 
 
 /// A value where two regions meet that both prescribe it belongs to one of them. The flux that the
 /// gradient shows through its part of the other's faces is handed over to that other.
-Triplets handed_over(const FluxSetting &setting) {
-  const DirichletNodes &nodes = setting.dirichlet;
-  std::vector<bool> regions(setting.boundaries.size(), false);
-  for (const Restraint &restraint : setting.restraints)
+Triplets handed_over(const ElementSystem &system) {
+  const DirichletNodes &nodes = system.dirichlet();
+  std::vector<bool> regions(system.space().boundaries().size(), false);
+  for (const Restraint &restraint : system.space().restraints())
     for (int region = 0; region < count(regions); ++region)
-      if (restraint.regions[region] && setting.boundaries.place(region) == Regions::Place::outer)
+      if (restraint.regions[region] &&
+          system.space().boundaries().place(region) == Regions::Place::outer)
         regions[region] = true;
   Triplets entries;
-  setting.space.for_each_face(regions, true, [&](const CellValues &face) {
+  system.space().for_each_cell(PointSet::on_facets(regions, true), [&](const CellValues &face) {
     for (Index i = 0; i < face.values.rows(); ++i)
-      for (int d = 0; d < setting.directions; ++d)
+      for (int d = 0; d < system.space().directions(); ++d)
         for (LocalMatrix::InnerIterator source(nodes.extension,
-                                               setting.directions * face.nodes[i] + d);
+                                               system.space().directions() * face.nodes[i] + d);
              source; ++source) {
           const int owner = nodes.points.regions[source.col()];
           const Point &direction = nodes.directions[source.col()];
-          if (owner != face.boundary && owner >= 0 && holds(setting, face, direction))
-            hand_over(setting, face, i, owner, direction, source.value() * direction[d], entries);
+          if (owner != face.boundary && owner >= 0 && holds(system, face, direction))
+            hand_over(system, face, i, owner, direction, source.value() * direction[d], entries);
         }
   });
   return entries;
@@ -67,18 +69,20 @@ Triplets handed_over(const FluxSetting &setting) {
 
 } // namespace
 
-FluxRows make_flux_rows(const FluxSetting &setting) {
-  const DirichletNodes &nodes = setting.dirichlet;
+FluxRows make_flux_rows(const ElementSystem &system) {
+  const DirichletNodes &nodes = system.dirichlet();
   const auto matrix_of = [&](const Triplets &entries, Index columns) {
-    LocalMatrix matrix(static_cast<Index>(setting.directions) * setting.boundaries.size(), columns);
+    LocalMatrix matrix(static_cast<Index>(system.space().directions()) *
+                           system.space().boundaries().size(),
+                       columns);
     matrix.setFromTriplets(entries.begin(), entries.end());
     return matrix;
   };
   Triplets owners;
   for (int k = 0; k < nodes.points.size(); ++k)
-    for (int d = 0; d < setting.directions; ++d)
+    for (int d = 0; d < system.space().directions(); ++d)
       if (nodes.points.regions[k] >= 0 && nodes.directions[k][d] != 0)
-        owners.emplace_back(setting.directions * nodes.points.regions[k] + d, k,
+        owners.emplace_back(system.space().directions() * nodes.points.regions[k] + d, k,
                             nodes.directions[k][d]);
   const Index size = nodes.extension.rows();
   FluxRows rows;
@@ -87,9 +91,9 @@ FluxRows make_flux_rows(const FluxSetting &setting) {
     return LocalMatrix(rows.of_load * LocalMatrix(columns.transpose()));
   };
   rows.of_rate = rows_of(nodes.mass);
-  rows.of_velocity = rows_of(nodes.damping) - matrix_of(setting.face_damping, size);
-  rows.of_value = rows_of(nodes.stiffness_transposed) - matrix_of(setting.face_springs, size) +
-                  matrix_of(handed_over(setting), size);
+  rows.of_velocity = rows_of(nodes.damping) - matrix_of(system.face_damping(), size);
+  rows.of_value = rows_of(nodes.stiffness_transposed) - matrix_of(system.face_springs(), size) +
+                  matrix_of(handed_over(system), size);
   return rows;
 }
 

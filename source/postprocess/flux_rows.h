@@ -1,23 +1,22 @@
 #pragma once
 
-#include "physics/elasticity/supports.h"
+#include "system/element_system.h"
 
 namespace resolvent {
 
-struct FluxSetting {
-  const ElementSpace &space;
-  const Form &form;
-  const Regions &boundaries;
-  Geometry geometry;
-  int directions;
-  const std::vector<Restraint> &restraints;
-  const DirichletNodes &dirichlet;
-  /// As in NodalMatrices.
-  const std::vector<Eigen::Triplet<double>> &face_springs;
-  const std::vector<Eigen::Triplet<double>> &face_damping;
+/// This rank's part of the inflow through each boundary region, as linear functions of values at
+/// the nodes, with a row for each direction. On a Dirichlet boundary the inflow is what the
+/// equations of its nodes lack, so that all inflows together balance the sources and the storage.
+struct FluxRows {
+  LocalMatrix of_value;
+  LocalMatrix of_velocity;
+  /// This takes the highest derivative in time.
+  LocalMatrix of_rate;
+  /// This takes all loads together, and is to be subtracted.
+  LocalMatrix of_load;
 };
 
 /// Nothing communicates.
-FluxRows make_flux_rows(const FluxSetting &setting);
+FluxRows make_flux_rows(const ElementSystem &system);
 
 } // namespace resolvent

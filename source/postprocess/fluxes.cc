@@ -4,12 +4,21 @@
 
 namespace resolvent {
 
-Fluxes::Fluxes(const Problem &problem, Discretization &space, const ChangingTerms &changing)
-    : space_(space), terms_(data_terms(problem, space, problem.parameters().model.constants)),
-      changing_(changing), rows_(space.flux_rows()) {}
+Fluxes::Fluxes(const LoadCase &loads)
+    : system_(loads.system()), terms_(loads.terms()), changing_(loads.changing_terms()),
+      rows_(make_flux_rows(*system_.elements())) {}
 
 std::vector<bool> Fluxes::regions_with_inflow() const {
-  std::vector<bool> regions = resolvent::regions_with_inflow(space_, terms_);
+  const std::vector<bool> periodic = system_.boundary_regions(BoundaryKind::periodic);
+  std::vector<bool> regions = system_.boundary_regions(BoundaryKind::neumann);
+  for (int region = 0; region < count(regions); ++region) {
+    const bool has_data = std::any_of(terms_.begin(), terms_.end(), [&](const DataTerm &term) {
+      return term.kind == DataTerm::Kind::flux && term.field.expression(region) != nullptr;
+    });
+    const bool is_wall = system_.model().physics->results.lists_free_boundaries &&
+                         space_.boundaries().place(region) == Regions::Place::outer;
+    regions[region] = !periodic[region] && (!regions[region] || has_data || is_wall);
+  }
   for (const Field &field : changing_.fields(ChangingTerms::Kind::flux))
     for (int region = 0; region < count(regions); ++region)
       regions[region] = regions[region] || field.expression(region) != nullptr;
@@ -20,8 +29,8 @@ Vector<double> Fluxes::rate_of(const Solution &solution, const Vector<double> &l
                                const Vector<double> &prescribed_rate,
                                const LinearMap<double> &more_mass) {
   constexpr double accuracy = 1e-12;
-  Pencil &pencil = space_.pencil();
-  const DirichletNodes &nodes = *space_.dirichlet_nodes();
+  Pencil &pencil = system_.pencil();
+  const DirichletNodes &nodes = *system_.dirichlet_nodes();
   Vector<double> nodal = load - nodes.mass * prescribed_rate;
   if (!solution.prescribed.empty())
     nodal -=
@@ -82,8 +91,7 @@ Fluxes::Balance Fluxes::at(const Solution &solution, const NodalFields &fields, 
                               *prescribed_rate, changing_.tangent(time, fields.values).of_mass)
                     : rate_of(solution, load, *prescribed_rate, {});
     balance.inflows += rows_.of_rate * rate;
-    const Solution change{
-        space_, solution.equation, {space_.to_unknowns(rate)}, {*prescribed_rate}};
+    const Solution change{system_, {space_.to_unknowns(rate)}, {*prescribed_rate}};
     for (int d = 0; d < directions; ++d)
       balance.storage[d] = change.moment(
           Vector<double>::Unit(directions, d).replicate(rate.size() / directions, 1), 0);

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "loads/changing_terms.h"
+#include "loads/load_case.h"
+#include "postprocess/flux_rows.h"
 #include "solvers/shifted_solver.h"
 #include "system/solution.h"
 
@@ -19,10 +20,9 @@ public:
     Vector<double> storage;
   };
 
-  /// Keeps a reference to the changing terms.
-  Fluxes(const Problem &problem, Discretization &space, const ChangingTerms &changing);
+  explicit Fluxes(const LoadCase &loads);
 
-  /// Those that have a condition, or data on them.
+  /// Finds the regions that have a condition or data. What passes any other is no inflow.
   std::vector<bool> regions_with_inflow() const;
   /// `prescribed_rate` is Evolution::prescribed_rate, or null for a steady state.
   Balance at(const Solution &solution, const NodalFields &fields, double time,
@@ -33,8 +33,9 @@ private:
   Vector<double> rate_of(const Solution &solution, const Vector<double> &load,
                          const Vector<double> &prescribed_rate, const LinearMap<double> &more_mass);
 
-  Discretization &space_;
-  std::vector<DataTerm> terms_;
+  System &system_;
+  const Space &space_ = system_.space();
+  const std::vector<DataTerm> &terms_;
   const ChangingTerms &changing_;
   FluxRows rows_;
   std::unique_ptr<ShiftedSolver<double>> mass_solver_;

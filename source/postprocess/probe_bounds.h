@@ -1,16 +1,15 @@
 #pragma once
 
-#include "krylov/measure.h"
+#include "krylov/error_measure.h"
 #include "postprocess/probes.h"
 
 namespace resolvent {
 
 /// The weights of the unknowns in one direction of the solution at a probe. Collective.
-Vector<double> probe_functional(const Discretization &space, const Probes &probes, Index probe,
+Vector<double> probe_functional(const Space &space, const Probes &probes, Index probe,
                                 Index direction);
 
-/// The functional_gains() of each of Probes::values without the stress. Collective.
-std::vector<double> probe_gains(Discretization &space, Equation equation, const Probes &probes,
-                                const ErrorMeasure &measure);
+/// The functional_gains() of each of Probes::values without the derived fields. Collective.
+std::vector<double> probe_gains(System &system, const Probes &probes, const ErrorMeasure &measure);
 
 } // namespace resolvent

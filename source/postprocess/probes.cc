@@ -52,38 +52,44 @@ std::vector<Setting> probe_points(const Parameters &parameters) {
   return points;
 }
 
-Probes::Probes(const Parameters &parameters, const Discretization &space)
-    : result_names_(space.result_names()), directions_(space.directions()),
-      stress_width_(space.stress_width()) {
+Probes::Probes(const Parameters &parameters, const System &system)
+    : result_names_(system.model().result_names()), directions_(system.space().directions()),
+      derived_(system.derived_fields()), rows_of_one_(directions_) {
+  const Space &space = system.space();
   const Constants &constants = parameters.model.constants;
+  for (const DerivedField &field : derived_)
+    rows_of_one_ += field.width;
   std::vector<Eigen::Triplet<double>> entries;
-  Index nodes = 0;
   for (const Setting &point : probe_points(parameters)) {
-    const Index first = rows_of_one() * size_++;
+    Index row = rows_of_one_ * size_++;
     const Eigen::SparseVector<double> of_nodes = locate(space, point, constants);
-    nodes = of_nodes.size();
-    for (Eigen::SparseVector<double>::InnerIterator node(of_nodes); node; ++node)
-      for (int d = 0; d < directions_; ++d)
-        entries.emplace_back(first + d, directions_ * node.index() + d, node.value());
-    if (stress_width_ == 0)
-      continue;
-    const LocalMatrix of_stress = space.stress_weights(parse_point(point, constants, directions_));
-    for (int k = 0; k < stress_width_; ++k)
-      for (LocalMatrix::InnerIterator entry(of_stress, k); entry; ++entry)
-        entries.emplace_back(first + directions_ + k, entry.col(), entry.value());
+    for (int d = 0; d < directions_; ++d, ++row)
+      for (Eigen::SparseVector<double>::InnerIterator node(of_nodes); node; ++node)
+        entries.emplace_back(row, directions_ * node.index() + d, node.value());
+    for (const DerivedField &field : derived_) {
+      const LocalMatrix weights =
+          derived_weights(system, field, parse_point(point, constants, space.size().dimension));
+      for (int k = 0; k < field.width; ++k, ++row)
+        for (LocalMatrix::InnerIterator entry(weights, k); entry; ++entry)
+          entries.emplace_back(row, entry.col(), entry.value());
+    }
   }
-  weights_.resize(rows_of_one() * size_, directions_ * nodes);
+  weights_.resize(rows_of_one_ * size_, empty() ? 0 : directions_ * space.node_count());
   weights_.setFromTriplets(entries.begin(), entries.end());
 }
 
-std::vector<std::string> Probes::names(const std::vector<std::string> &of_components,
-                                       bool with_stress) const {
+NodalFields Probes::layout(const std::vector<std::string> &of_components, bool with_derived) const {
   NodalFields fields;
   for (const std::string &name : of_components)
     fields.add(name, directions_, {});
-  if (with_stress && stress_width_ > 0)
-    add_stress(stress_width_, {}, fields);
-  return fields.columns();
+  if (!with_derived)
+    return fields;
+  for (const DerivedField &field : derived_)
+    fields.add(field.name, field.width, {});
+  for (const DerivedField &field : derived_)
+    if (field.magnitude != nullptr)
+      fields.add(field.magnitude_name, 1, {});
+  return fields;
 }
 
 std::vector<std::string> Probes::columns(const std::string &first,
@@ -95,16 +101,21 @@ std::vector<std::string> Probes::columns(const std::string &first,
   return columns;
 }
 
-std::vector<double> Probes::values(const Components &seen, bool with_stress) const {
+std::vector<double> Probes::values(const Components &seen, bool with_derived) const {
   std::vector<double> values;
   for (Index first = 0; first < weights_.rows(); first += rows_of_one()) {
     for (const Vector<double> &component : seen)
       values.insert(values.end(), &component[first], &component[first] + directions_);
-    if (!with_stress || stress_width_ == 0)
+    if (!with_derived)
       continue;
-    const auto stress = seen.front().segment(first + directions_, stress_width_);
-    values.insert(values.end(), stress.begin(), stress.end());
-    values.push_back(von_mises(stress, stress_width_)[0]);
+    const auto entries = seen.front().segment(first + directions_, rows_of_one_ - directions_);
+    values.insert(values.end(), entries.begin(), entries.end());
+    Index offset = 0;
+    for (const DerivedField &field : derived_) {
+      if (field.magnitude != nullptr)
+        values.push_back(field.magnitude(entries.segment(offset, field.width)));
+      offset += field.width;
+    }
   }
   return values;
 }
@@ -113,7 +124,7 @@ std::vector<double> Probes::values(const Solution &solution) const {
   Components seen = empty() ? Components() : solution.fields().values;
   for (Vector<double> &component : seen) {
     component = (weights_ * component).eval();
-    solution.space.communicator().sum(component.data(), component.size());
+    solution.system.communicator().sum(component.data(), component.size());
   }
   return values(seen);
 }

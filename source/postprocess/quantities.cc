@@ -1,7 +1,6 @@
 #include "postprocess/quantities.h"
 
 #include "input/text.h"
-#include "problem/reference_state.h"
 
 namespace resolvent {
 namespace {
@@ -10,28 +9,24 @@ constexpr Expression::Arguments of_solution = Expression::Arguments::solution;
 
 } // namespace
 
-Quantities::Quantities(const Problem &problem, Discretization &space) : space_(space) {
-  const Parameters &all = problem.parameters();
-  const bool has_fluxes = all.output.fluxes || (all.study.type == StudyType::steady &&
-                                                space.dirichlet_nodes() != nullptr);
-  const std::vector<const Setting *> coefficients = changeable_coefficients(all.model);
-  if (has_fluxes || std::any_of(coefficients.begin(), coefficients.end(),
-                                [](const Setting *setting) { return changes(*setting); }))
-    changing_ = std::make_unique<ChangingTerms>(problem, space, all.model.constants);
-  if (has_fluxes)
-    add_fluxes(problem);
+Quantities::Quantities(const LoadCase &loads) : loads_(loads) {
+  const Parameters &all = loads.parameters();
+  if (all.output.fluxes ||
+      (all.analysis() == AnalysisKind::steady && system_.elements() != nullptr))
+    add_fluxes();
+  flows_ = count(names_);
   if (all.output.material_means)
     add_means(all);
   for (const Labelled &entry : parse_labelled(all.output.integrals))
     add_integral(entry, all.model.constants);
 }
 
-void Quantities::add_fluxes(const Problem &problem) {
-  fluxes_.emplace(problem, space_, *changing_);
-  const ResultNames &words = problem.parameters().model.physics->results;
+void Quantities::add_fluxes() {
+  fluxes_.emplace(loads_);
+  const ResultNames &words = system_.model().physics->results;
   const Regions &regions = space_.boundaries();
   const std::vector<bool> with_inflow = fluxes_->regions_with_inflow();
-  const std::vector<bool> neumann = space_.boundary_regions(BoundaryKind::neumann);
+  const std::vector<bool> neumann = system_.boundary_regions(BoundaryKind::neumann);
   for (const std::string &label : regions.labels()) {
     const std::vector<bool> selected = regions.regions_named(label);
     bool counts = false;
@@ -54,13 +49,9 @@ void Quantities::add_names(const std::string &stem) {
     names_.push_back(name);
 }
 
-std::shared_ptr<const Quadrature> Quantities::volume() {
-  return volume_ = volume_ ? volume_ : std::make_shared<Quadrature>(space_.volume());
-}
-
 void Quantities::add_means(const Parameters &all) {
   const Regions &regions = space_.materials();
-  const NodalFields zeros{{}, {Vector<double>::Zero(space_.nodes().size())}, {}};
+  const NodalFields zeros{{}, {Vector<double>::Zero(space_.node_count())}, {}};
   for (const std::string &label : regions.labels()) {
     const auto only_there = [&](const char *text) {
       Field field(all.output.integrals.with_text(text), all.model.constants, of_solution, regions);
@@ -68,8 +59,8 @@ void Quantities::add_means(const Parameters &all) {
       return field;
     };
     add_names("mean_" + label);
-    integrals_.push_back(
-        {only_there("u"), volume(), integrate({only_there("1"), volume(), 1}, zeros, 0)});
+    integrals_.push_back({only_there("u"), space_.volume(),
+                          integrate({only_there("1"), space_.volume(), 1}, zeros, 0)});
   }
 }
 
@@ -92,24 +83,23 @@ void Quantities::add_integral(const Labelled &entry, const Constants &constants)
   if (std::count(names_.begin(), names_.end(), name) > 0)
     entry.label.fail(in_quotes(label.substr(0, cut)) + " names two integrals");
   names_.push_back(name);
-  integrals_.push_back(
-      {integrand,
-       on_boundary ? std::make_shared<Quadrature>(space_.surface(selected, false)) : volume(), 1});
+  integrals_.push_back({integrand, on_boundary ? space_.surface(selected) : space_.volume(), 1});
 }
 
 double Quantities::integrate(const Integral &integral, const NodalFields &fields,
                              double time) const {
-  const Quadrature &rule = *integral.rule;
+  const PointMap &rule = *integral.rule;
   return space_.communicator().sum(
              rule.integrate(sample(integral.integrand, rule, fields, time)).sum()) /
          integral.divisor;
 }
 
 double Quantities::energy(const Solution &solution, double time) const {
-  if (!changing_ || changing_->is_empty())
+  const ChangingTerms &changing = loads_.changing_terms();
+  if (changing.is_empty())
     return solution.energy();
   return solution.energy() +
-         space_.communicator().sum(changing_->energy(time, solution.fields().values));
+         space_.communicator().sum(changing.energy(time, solution.fields().values));
 }
 
 std::vector<double> Quantities::at(const Solution &solution, double time,

@@ -8,39 +8,41 @@ namespace resolvent {
 /// collective.
 class Quantities {
 public:
-  Quantities(const Problem &problem, Discretization &space);
+  explicit Quantities(const LoadCase &loads);
 
   const std::vector<std::string> &names() const { return names_; }
+  /// The first so many values are flows of the same unit, which balance.
+  Index flows() const { return flows_; }
   /// See Fluxes::at.
   std::vector<double> at(const Solution &solution, double time,
                          const Vector<double> *prescribed_rate);
 
-  /// With the coefficients as they are at that time.
+  /// The energy takes the coefficients as they are at that time.
   double energy(const Solution &solution, double time) const;
 
 private:
   struct Integral {
     Field integrand;
-    std::shared_ptr<const Quadrature> rule;
+    std::shared_ptr<const PointMap> rule;
     double divisor;
   };
 
-  void add_fluxes(const Problem &problem);
-  /// One for each direction.
+  void add_fluxes();
+  /// Adds a name for each direction.
   void add_names(const std::string &stem);
   void add_means(const Parameters &all);
   void add_integral(const Labelled &entry, const Constants &constants);
-  std::shared_ptr<const Quadrature> volume();
   double integrate(const Integral &integral, const NodalFields &fields, double time) const;
 
-  Discretization &space_;
+  const LoadCase &loads_;
+  System &system_ = loads_.system();
+  const Space &space_ = system_.space();
   std::vector<std::string> names_;
-  std::unique_ptr<ChangingTerms> changing_;
   std::optional<Fluxes> fluxes_;
+  Index flows_ = 0;
   /// The regions of each boundary whose flux is reported.
   std::vector<std::vector<bool>> boundaries_;
   std::vector<Integral> integrals_;
-  std::shared_ptr<const Quadrature> volume_;
 };
 
 } // namespace resolvent
