@@ -42,14 +42,15 @@ private:
 };
 
 /// Sets `has_no_energy` too.
-double nearest_level(const Parameters &all, Discretization &space, const Constants &constants,
+double nearest_level(const Parameters &all, System &system, const Constants &constants,
                      Offset &offset) {
-  NearestLevel nearest(space.communicator(), offset.mean);
-  const Field reaction(all.model.keys.at("Reaction"), constants, with_time, space.materials());
+  NearestLevel nearest(system.communicator(), offset.mean);
+  const Field reaction(all.model.coefficient(Role::reaction), constants, with_time,
+                       system.space().materials());
   offset.has_no_energy = reaction.is_zero();
   if (!reaction.is_zero())
-    nearest.offer({all.data.source[0], constants, with_time, space.materials()}, reaction,
-                  space.volume().points);
+    nearest.offer({all.data.source[0], constants, with_time, system.space().materials()}, reaction,
+                  system.space().volume()->points());
   if (all.discretization == DiscretizationKind::finite_differences) {
     offset.has_no_energy = false;
     return 0;
@@ -57,15 +58,16 @@ double nearest_level(const Parameters &all, Discretization &space, const Constan
   if (all.discretization != DiscretizationKind::finite_elements)
     return nearest.level();
   offset.has_no_energy =
-      !space.communicator().any(!space.dirichlet_nodes()->stiffness_of_constant.isZero(0));
+      !system.communicator().any(!system.dirichlet_nodes()->stiffness_of_constant.isZero(0));
   const auto on_boundary = [&](const Setting &text) {
-    return Field(text, constants, with_time, space.boundaries());
+    return Field(text, constants, with_time, system.space().boundaries());
   };
   nearest.offer(on_boundary(all.data.dirichlet[0]),
-                on_boundary(all.data.dirichlet[0].with_text("1")), space.dirichlet_nodes()->points);
+                on_boundary(all.data.dirichlet[0].with_text("1")),
+                system.dirichlet_nodes()->points);
   if (const Field coefficient = on_boundary(all.model.robin_coefficient); !coefficient.is_zero()) {
     nearest.offer(on_boundary(all.data.robin[0]), coefficient,
-                  space.surface(space.boundary_regions(BoundaryKind::robin), false).points);
+                  system.space().surface(system.boundary_regions(BoundaryKind::robin))->points());
   }
   return nearest.level();
 }
@@ -93,16 +95,17 @@ double weighted_median(const Communicator &communicator, const Eigen::ArrayXd &v
 
 } // namespace
 
-Offset find_offset(const Problem &problem, Discretization &space, const Constants &constants,
-                   const Vector<double> &initial_value) {
-  const Parameters &all = problem.parameters();
-  const Communicator &ranks = space.communicator();
-  // A solid has no level, and its rigid motions are kept apart anyway.
-  if (space.directions() > 1)
+Offset find_offset(const LoadCase &loads, const Vector<double> &initial_value) {
+  const Parameters &all = loads.parameters();
+  System &system = loads.system();
+  const Constants &constants = loads.constants();
+  const Communicator &ranks = system.communicator();
+  // A vector has no level, and its rigid motions are kept apart anyway.
+  if (system.space().directions() > 1)
     return {};
-  const Vector<double> ones = unit_field(space);
+  const Vector<double> ones = unit_field(system.space());
   Vector<double> weights(ones.size());
-  space.pencil().apply_mass(ones, weights);
+  system.pencil().apply_mass(ones, weights);
   const double volume = ranks.sum(weights.dot(ones));
   weights /= volume;
   double mean = ranks.sum(weights.dot(initial_value));
@@ -111,7 +114,7 @@ Offset find_offset(const Problem &problem, Discretization &space, const Constant
   if (mean == 0 || !std::isfinite(mean))
     return {};
   const Vector<double> rest = initial_value / mean - ones;
-  space.pencil().apply_mass(rest, weights);
+  system.pencil().apply_mass(rest, weights);
   const double variation = std::sqrt(std::abs(ranks.sum(weights.dot(rest)) / volume));
   if (!(variation < dwarfed))
     return {};
@@ -119,10 +122,10 @@ Offset find_offset(const Problem &problem, Discretization &space, const Constant
   Offset offset{mean, mean};
   double level = infinity;
   if (all.discretization == DiscretizationKind::matrices) {
-    offset.has_no_energy = !ranks.any(!space.pencil().stiffness_of_constant().isZero(0));
+    offset.has_no_energy = !ranks.any(!system.pencil().stiffness_of_constant().isZero(0));
     level = offset.has_no_energy || !all.matrices.load.text.empty() ? infinity : 0;
   } else {
-    level = nearest_level(all, space, constants, offset);
+    level = nearest_level(all, system, constants, offset);
   }
   // A solution that decays to its level must be measured from there, however far that is.
   offset.is_held =
@@ -133,31 +136,34 @@ Offset find_offset(const Problem &problem, Discretization &space, const Constant
   return offset;
 }
 
-PotentialLevel find_potential_level(const Problem &problem, Discretization &space,
-                                    const Constants &constants, const Components &initial) {
-  const Parameters &all = problem.parameters();
-  const Communicator &ranks = space.communicator();
-  const Field reaction(all.model.keys.at("Reaction"), constants, with_time, space.materials());
+PotentialLevel find_potential_level(const LoadCase &loads, const Components &initial) {
+  const Parameters &all = loads.parameters();
+  System &system = loads.system();
+  const Constants &constants = loads.constants();
+  const Communicator &ranks = system.communicator();
+  const Field reaction(all.model.coefficient(Role::reaction), constants, with_time,
+                       system.space().materials());
   const bool from_files = all.discretization == DiscretizationKind::matrices;
   if (reaction.is_zero() && !from_files)
     return {};
-  const Quadrature volume = space.volume();
+  const std::shared_ptr<const PointMap> volume = system.space().volume();
   Eigen::ArrayXd potential;
   if (from_files) {
     // A potential shows in the row sums.
-    Vector<double> masses(space.pencil().size());
-    space.pencil().apply_mass(unit_field(space), masses);
-    if (ranks.any(!(masses.array() > 0.1 * space.pencil().mass_diagonal().array()).all()))
+    Vector<double> masses(system.pencil().size());
+    system.pencil().apply_mass(unit_field(system.space()), masses);
+    if (ranks.any(!(masses.array() > 0.1 * system.pencil().mass_diagonal().array()).all()))
       return {};
-    potential = space.pencil().stiffness_of_constant().cwiseQuotient(masses);
+    potential = system.pencil().stiffness_of_constant().cwiseQuotient(masses);
   } else {
-    const Field density(all.model.keys.at("Density"), constants, with_time, space.materials());
+    const Field density(all.model.coefficient(Role::density), constants, with_time,
+                        system.space().materials());
     collectively(ranks, [&] {
-      potential = reaction.at(volume.points).cwiseQuotient(density.at(volume.points));
+      potential = reaction.at(volume->points()).cwiseQuotient(density.at(volume->points()));
     });
   }
-  const Eigen::ArrayXd real = volume.evaluate(space.to_nodes(initial[0]));
-  const Eigen::ArrayXd imaginary = volume.evaluate(space.to_nodes(initial[1]));
+  const Eigen::ArrayXd real = volume->values(system.space().to_nodes(initial[0]));
+  const Eigen::ArrayXd imaginary = volume->values(system.space().to_nodes(initial[1]));
   const double median = weighted_median(ranks, potential, real.square() + imaginary.square());
   // A phase that turns by less than a radian costs nothing.
   if (!(std::isfinite(median) && std::abs(median) * all.time.end > 1))

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/problem.h"
+#include "loads/load_case.h"
 #include "system/solution.h"
 
 namespace resolvent {
@@ -20,9 +20,8 @@ struct Offset {
   bool has_no_energy = false;
 };
 
-/// For heat and waves. Collective.
-Offset find_offset(const Problem &problem, Discretization &space, const Constants &constants,
-                   const Vector<double> &initial_value);
+/// Finds that of heat or of a wave. Collective.
+Offset find_offset(const LoadCase &loads, const Vector<double> &initial_value);
 
 /// The part of a Schrödinger equation's potential c/ρ that only turns the phase.
 struct PotentialLevel {
@@ -33,7 +32,6 @@ struct PotentialLevel {
 };
 
 /// Collective.
-PotentialLevel find_potential_level(const Problem &problem, Discretization &space,
-                                    const Constants &constants, const Components &initial);
+PotentialLevel find_potential_level(const LoadCase &loads, const Components &initial);
 
 } // namespace resolvent
