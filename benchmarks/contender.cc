@@ -8,6 +8,7 @@
 // it, and `import` measures what SciPy has put there. The error is the largest at Time/Output times
 // and the end.
 
+#include "analysis/initial_data.h"
 #include "analysis/transient/evolution.h"
 #include "app/command_line.h"
 #include "app/runtime.h"
@@ -18,6 +19,7 @@
 #include "output/atomic_file.h"
 #include "peers.h"
 #include "studies/reference_solution.h"
+#include "system/make_system.h"
 
 #include <nlohmann/json.hpp>
 
@@ -81,9 +83,9 @@ class Contest {
 public:
   Contest(const Problem &problem, std::string reference)
       : problem_(problem), all_(problem.parameters()), reference_(std::move(reference)),
-        space_(problem.discretize(problem.level())),
-        op_(make_operator<double>(all_.model.equation, space_->pencil())),
-        start_(initial_data(problem, *space_, all_.model.constants)), y_(to_state<double>(start_)),
+        owner_(make_system(problem, problem.level())), loads_(problem, system_),
+        op_(make_operator<double>(all_.model.equation, system_.pencil())),
+        start_(initial_data(loads_)), y_(to_state<double>(start_)),
         outputs_(merged_times(all_.time.output_times, {}, 0, all_.time.end), y_.size()) {}
 
   nlohmann::json run(const std::string &name, double setting) {
@@ -104,7 +106,7 @@ public:
       adapt(setting);
     result_["seconds"] = watch.seconds();
     result_["memory"] = peak_memory(problem_.communicator());
-    result_["dofs"] = space_->size().dofs;
+    result_["dofs"] = space_.size().dofs;
     result_["error"] = largest_error();
     return result_;
   }
@@ -123,9 +125,8 @@ private:
   }
 
   void make_reference(double tolerance) {
-    if (space_->modes())
-      outputs_.states = reference_solution(*space_, all_.model.equation, 0, all_.time.end, y_,
-                                           problem_.memory_limit());
+    if (system_.modes())
+      outputs_.states = reference_solution(system_, 0, all_.time.end, y_, problem_.memory_limit());
     else
       adapt(tolerance);
     write_array(reference_, outputs_.states.data(), outputs_.states.size());
@@ -133,17 +134,17 @@ private:
 
   /// For a problem without sources or prescribed values.
   void with_sundials(double tolerance) {
-    const ChangingTerms terms(problem_, *space_, all_.model.constants);
-    ChangingSystem system{space_->pencil(),
+    const ChangingTerms &terms = loads_.changing_terms();
+    ChangingSystem system{system_.pencil(),
                           all_.model.structure(),
                           {},
                           [&](double time, const State &u) {
-                            return terms.tangent(time, {space_->to_nodes(u.col(0))});
+                            return terms.tangent(time, {space_.to_nodes(u.col(0))});
                           },
                           {}};
     if (!terms.is_empty())
       system.load = [&](double time, const State &u, const State & /*rate*/) -> Matrix<double> {
-        return space_->to_load(terms.load(time, {space_->to_nodes(u.col(0))}, {}));
+        return space_.to_load(terms.load(time, {space_.to_nodes(u.col(0))}, {}));
       };
     const SolverCounts counts =
         run_sundials(system, outputs_.times, tolerance, y_, outputs_.states);
@@ -160,7 +161,7 @@ private:
 
   void evolve(Strategy strategy) {
     strategy.outputs = outputs_.times;
-    Evolution<double> evolution(problem_, *space_, all_.model.constants, strategy, start_);
+    Evolution<double> evolution(loads_, strategy, start_);
     Observer<double> nobody;
     const bool is_one_output = outputs_.times.size() == 1;
     evolution.advance(is_one_output ? nobody : outputs_);
@@ -207,7 +208,7 @@ private:
   }
 
   void on_explicit_matrix(const std::string &name, double tolerance) {
-    const BalancedWave wave(space_->pencil());
+    const BalancedWave wave(system_.pencil());
     y_.head(wave.half) *= wave.scale;
     if (name == "slepc") {
       const double length = y_.norm();
@@ -230,7 +231,10 @@ private:
   const Problem &problem_;
   const Parameters &all_;
   std::string reference_;
-  std::unique_ptr<Discretization> space_;
+  std::unique_ptr<System> owner_;
+  System &system_ = *owner_;
+  const Space &space_ = system_.space();
+  LoadCase loads_;
   std::unique_ptr<Operator<double>> op_;
   Components start_;
   Vector<double> y_;
@@ -249,7 +253,8 @@ nlohmann::json compete(const Communicator &world, const std::vector<std::string>
   std::vector<Assignment> assignments = read_parameter_file(command.file);
   assignments.insert(assignments.end(), command.assignments.begin(), command.assignments.end());
   std::vector<std::string> notes;
-  const Problem problem(world, make_parameters(command.file.string(), assignments, notes));
+  const Problem problem(
+      world, make_parameters(collect_settings(command.file.string(), assignments, notes), notes));
   Contest contest(problem, reference);
   const double assembly = watch.seconds();
   nlohmann::json result = contest.run(arguments[0], std::stod(arguments[1]));

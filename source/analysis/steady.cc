@@ -1,50 +1,58 @@
-#include "analysis/state_report.h"
+#include "analysis/steady.h"
+
+#include "analysis/state_output.h"
 #include "analysis/steady_state.h"
-#include "analysis/transient/transient.h"
+#include "postprocess/derived_fields.h"
 
 namespace resolvent {
 
-void run_steady(const Job &job) {
-  const Problem &inputs = job.problem();
-  const Parameters &all = job.parameters();
-  Console &console = job.console();
-  const std::unique_ptr<Discretization> space = problem.discretize(problem.level());
-  Watched watched(problem, *space);
-  const ExactSolution checked = problem.exact_solution(all.model.constants);
-  console.say(describe(all, space->size(), job.communicator().size()));
-  for (const std::string &note : steady_notes(problem, *space))
-    console.note(note);
-  const double setup_seconds = job.seconds();
+std::vector<std::string> SteadyAnalysis::check(const LoadCase &loads, bool /*is_final*/) const {
+  const StateOutput output(loads);
+  return steady_notes(loads);
+}
+
+AnalysisResult SteadyAnalysis::run(const LoadCase &loads, Sink &sink,
+                                   const AnalysisOptions &options) const {
+  const Parameters &all = loads.parameters();
+  const Space &space = loads.system().space();
+  StateOutput output(loads);
+  sink.say(describe(all, space.size(), space.communicator().size()));
+  for (const std::string &note : steady_notes(loads))
+    sink.note(note);
+  const double setup_seconds = sink.seconds();
   const auto [solution, error, counts] =
-      steady_state(problem, *space, all.model.constants, 0, all.setting("Study/Type"));
+      steady_state(loads, 0, options.tolerance, all.analysis_key());
 
   const Stopwatch watch;
-  job.begin_writing(0);
-  StateFiles files(all, job.folder(), *space, watched.quantities, {});
-  if (all.output.snapshots)
-    files.series().add(0, solution.results());
-  const std::vector<double> quantities = files.add_row(0, solution, nullptr);
-  if (!watched.probes.empty())
-    CsvFile(job.folder(), "probes.csv", watched.probes.columns("t", watched.probes.names()), 0)
-        .append({row_at(0, watched.probes.values(solution))});
-  write_final_state(job, solution, 0);
-  job.save({{"time", 0}}, solution);
+  sink.open(space, output.tables(0, 0));
+  if (all.output.snapshots && sink.stores_results())
+    sink.add_snapshot(0, result_fields(solution));
+  output.add_row(sink, 0, solution, nullptr);
+  if (!output.probes().empty())
+    sink.add_rows("probes.csv", {row_at(0, output.probes().values(solution))});
+  sink.add_final_state(0, solution);
+  sink.save({{"time", 0}}, solution);
 
-  const double norm = solution.norm(all.solver.norm);
-  Json summary = summary_of_solves(all, *space, "steady", counts, setup_seconds);
-  summary.update({{"time", 0},
-                  {"norm", all.setting("Solver/Norm").text},
-                  {"error_bound", error},
-                  {"error_kind", "estimate"},
-                  {"norm_initial", norm},
-                  {"norm_final", norm},
-                  {"norm_largest", norm}});
-  summary["timings"]["output"] = watch.seconds();
-  summarize_state(job, solution, 0, watched.quantities.names(), quantities, summary);
-  job.write_summary("success", summary);
-  console.say("steady state of norm " + brief(norm, 9) + "; the solves err by about " +
-              brief(error, 1));
-  report_state(job, solution, watched.probes, summary);
+  AnalysisResult result;
+  const double norm = result.reference_norm = solution.norm(all.solver.norm);
+  result.error = error;
+  result.states.push_back(solution);
+  result.summary = summary_of_solves(loads, "steady", counts, setup_seconds);
+  result.summary.update({{"time", 0},
+                         {"norm", all.setting("Solver/Norm").text},
+                         {"error_bound", error},
+                         {"error_kind", "estimate"},
+                         {"norm_initial", norm},
+                         {"norm_final", norm},
+                         {"norm_largest", norm}});
+  result.summary["timings"]["output"] = watch.seconds();
+  result.report = {"steady state of norm " + brief(norm, 9) + "; the solves err by about " +
+                   brief(error, 1)};
+  if (sink.stores_results())
+    output.describe(solution, 0, true, result);
+  if (options.wants_readings)
+    result.readings = output.readings(solution);
+  return result;
 }
 
 } // namespace resolvent

@@ -1,7 +1,6 @@
 #include "analysis/steady_state.h"
 
 #include "base/stopwatch.h"
-#include "loads/changing_terms.h"
 #include "nonlinear/newton.h"
 #include "solvers/null_space.h"
 #include "solvers/shifted_solver.h"
@@ -13,19 +12,15 @@ namespace {
 constexpr double solve_accuracy = 1e-10;
 constexpr double accuracy_of_correction = 1e-3;
 
-std::unique_ptr<ShiftedSolver<double>> steady_solver(Pencil &pencil, bool is_solid,
-                                                     const Setting &key) {
-  if (const Index free = pencil.null_space()->count(); free > 0 && is_solid)
-    key.fail(
-        "the supports leave " + std::to_string(free) +
-        (free == 1 ? " rigid motion" : " rigid motions") +
-        " free, so there is no single steady state; hold every part against shifting and turning, "
-        "with Dirichlet, symmetry or Robin boundaries. Study/Type = modes shows what moves");
-  if (pencil.null_space()->count() > 0 ||
-      !pencil.communicator().any(!pencil.stiffness_of_constant().isZero(0)))
+void refuse_free_motions(System &system, const Setting &key) {
+  Pencil &pencil = system.pencil();
+  const Index free = pencil.null_space()->count();
+  if (const auto explain = system.model().physics->explain_free_motions;
+      free > 0 && explain != nullptr)
+    key.fail(explain(free));
+  if (free > 0 || !pencil.communicator().any(!pencil.stiffness_of_constant().isZero(0)))
     key.fail("a part of the domain has nothing that holds its level, so there is no single steady "
              "state; give it a Dirichlet or Robin boundary, or a reaction");
-  return make_solver(pencil, {0, 1});
 }
 
 Components at_rest(const Parameters &all, const Vector<double> &first) {
@@ -34,81 +29,86 @@ Components at_rest(const Parameters &all, const Vector<double> &first) {
   return components;
 }
 
-/// The initial value if a steady run has one, and else the largest Dirichlet value everywhere.
-Vector<double> first_guess(const Parameters &all, Discretization &space, const Constants &constants,
+/// Takes the initial value if a steady run has one, and else the largest Dirichlet value
+/// everywhere.
+Vector<double> first_guess(const Parameters &all, System &system, const Constants &constants,
                            const Vector<double> &prescribed) {
   const Field initial(all.data.initial[0], constants, Expression::Arguments::space_and_time,
-                      space.materials());
-  const Communicator &ranks = space.communicator();
-  if (all.study.type == StudyType::steady && all.given.count("Problem/Initial value") > 0) {
+                      system.space().materials());
+  const Communicator &ranks = system.communicator();
+  if (all.analysis() == AnalysisKind::steady && all.is_given("Problem/Initial value")) {
     Vector<double> nodal;
-    collectively(ranks, [&] { nodal = initial.at(space.nodes()); });
-    return space.to_unknowns(nodal);
+    collectively(ranks, [&] { nodal = initial.at(system.space().nodes()); });
+    return system.space().to_unknowns(nodal);
   }
   const double highest = ranks.max(prescribed.size() > 0 ? prescribed.maxCoeff() : 0);
   const double lowest = ranks.min(prescribed.size() > 0 ? prescribed.minCoeff() : 0);
-  return (highest >= -lowest ? highest : lowest) * unit_field(space);
+  return (highest >= -lowest ? highest : lowest) * unit_field(system.space());
 }
 
 /// Returns the relative error.
-double solve_nonlinear(const Parameters &all, Discretization &space, const ChangingTerms &terms,
-                       double time, const Vector<double> &load, const Vector<double> &prescribed,
-                       Vector<double> &u, SolverCounts &counts) {
+double solve_nonlinear(const Parameters &all, System &system, const ChangingTerms &terms,
+                       double time, double tolerance, const Vector<double> &load,
+                       const Vector<double> &prescribed, Vector<double> &u, SolverCounts &counts) {
   const auto nodal = [&](const State &state) {
-    return at_rest(all, space.to_nodes(state.col(0)) + prescribed);
+    return at_rest(all, system.space().to_nodes(state.col(0)) + prescribed);
   };
-  const ChangingSystem system{
-      space.pencil(), all.model.structure(),
+  const ChangingSystem equation{
+      system.pencil(), all.model.structure(),
       [&](double now, const State &state, const State & /*rate*/) -> Matrix<double> {
-        return load + space.to_load(terms.load(now, nodal(state), {}));
+        return load + system.space().to_load(terms.load(now, nodal(state), {}));
       },
       [&](double now, const State &state) { return terms.tangent(now, nodal(state)); },
       [&] { return terms.complaint(); }};
-  return solve_by_newton(system, time, all.solver.tolerance, u, counts);
+  return solve_by_newton(equation, time, tolerance, u, counts);
 }
 
 } // namespace
 
-std::vector<std::string> steady_notes(const Problem &problem, Discretization &space) {
-  std::vector<std::string> notes = space.notes();
-  for (const DataTerm &term : data_terms(problem, space, problem.parameters().model.constants))
+std::vector<std::string> steady_notes(const LoadCase &loads) {
+  const System &system = loads.system();
+  std::vector<std::string> notes = system.notes();
+  for (const DataTerm &term : loads.terms())
     if (term.field.depends_on_time())
       notes.push_back(term.field.setting().origin +
                       " depends on time, and a steady run takes it at t = 0");
     else if (term.sampling)
-      for (std::string &note : check_resolution(space, term.field, *term.sampling, term.regions, 1))
+      for (std::string &note :
+           check_resolution(system.space(), term.field, *term.sampling, term.regions, 1))
         notes.push_back(std::move(note));
   return notes;
 }
 
-SteadyState steady_state(const Problem &problem, Discretization &space, const Constants &constants,
-                         double time, const Setting &key) {
-  const Parameters &all = problem.parameters();
-  Pencil &pencil = space.pencil();
-  const DataAtTime data(data_terms(problem, space, constants), space, time);
-  const DirichletNodes *nodes = space.dirichlet_nodes();
+SteadyState steady_state(const LoadCase &loads, double time, double tolerance, const Setting &key) {
+  const Parameters &all = loads.parameters();
+  System &system = loads.system();
+  Pencil &pencil = system.pencil();
+  const DataAtTime data(loads.terms(), system.space(), time);
+  const DirichletNodes *nodes = system.dirichlet_nodes();
   Vector<double> nodal = data.of_sources + data.of_boundaries;
   if (nodes != nullptr)
     nodal -= nodes->stiffness * data.prescribed;
-  const Vector<double> load = space.to_load(nodal);
+  const Vector<double> load = system.space().to_load(nodal);
   const auto solution_of = [&](const Vector<double> &u) {
-    return Solution{space, all.model.equation, at_rest(all, u),
+    return Solution{system, at_rest(all, u),
                     nodes != nullptr ? at_rest(all, data.prescribed) : Components()};
   };
-  if (const ChangingTerms terms(problem, space, constants); !terms.is_empty()) {
-    Vector<double> u = first_guess(all, space, constants, data.prescribed);
+  if (const ChangingTerms &terms = loads.changing_terms(); !terms.is_empty()) {
+    Vector<double> u = first_guess(all, system, loads.constants(), data.prescribed);
     SolverCounts counts;
-    const double error = solve_nonlinear(all, space, terms, time, load, data.prescribed, u, counts);
+    const double error =
+        solve_nonlinear(all, system, terms, time, tolerance, load, data.prescribed, u, counts);
     return {solution_of(u), error, counts};
   }
 
   Vector<double> u(load.size());
   Vector<double> correction(load.size());
-  SolverCounts counts{2, 0, 1};
+  SolverCounts counts;
+  counts.solves = 2;
   const Stopwatch watch;
   try {
-    const auto solver = steady_solver(pencil, all.model.physics->is_solid, key);
-    counts.setup_seconds = watch.seconds();
+    refuse_free_motions(system, key);
+    const auto solver = make_solver(pencil, {0, 1}, counts);
     counts.most_iterations = solver->solve(load, solve_accuracy, u).iterations;
     Vector<double> image(load.size());
     pencil.apply_stiffness(u, image);
@@ -123,12 +123,11 @@ SteadyState steady_state(const Problem &problem, Discretization &space, const Co
   }
 
   const Solution solution = solution_of(u + correction);
-  const double change =
-      Solution{space, all.model.equation, at_rest(all, correction), {}}.norm(Norm::l2);
+  const double change = Solution{system, at_rest(all, correction), {}}.norm(Norm::l2);
   const double error = change == 0 ? 0 : change / solution.norm(Norm::l2);
-  if (!(error <= all.solver.tolerance) && pencil.extend_precision())
-    return steady_state(problem, space, constants, time, key);
-  if (!(error <= all.solver.tolerance))
+  if (!(error <= tolerance) && pencil.extend_precision())
+    return steady_state(loads, time, tolerance, key);
+  if (!(error <= tolerance))
     throw Failure(Status::tolerance_not_reached, "rounding leaves the steady state uncertain by " +
                                                      brief(error) +
                                                      ", which is above the tolerance; loosen that, "

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "loads/data_terms.h"
+#include "loads/load_case.h"
 #include "system/solution.h"
 
 namespace resolvent {
@@ -13,10 +13,9 @@ struct SteadyState {
 };
 
 /// Solves K u = f with the data at one time. `key` is the one that asks for it. Collective.
-SteadyState steady_state(const Problem &problem, Discretization &space, const Constants &constants,
-                         double time, const Setting &key);
+SteadyState steady_state(const LoadCase &loads, double time, double tolerance, const Setting &key);
 
-/// What the user of a steady run should know of its matrices and its data. Collective.
-std::vector<std::string> steady_notes(const Problem &problem, Discretization &space);
+/// Tells what the user should know of the matrices, and of data that is taken at t = 0. Collective.
+std::vector<std::string> steady_notes(const LoadCase &loads);
 
 } // namespace resolvent

@@ -1,41 +1,17 @@
 #include "app/check.h"
 
-#include "analysis/steady_state.h"
-#include "analysis/transient/recorder.h"
-#include "analysis/transient/transient.h"
+#include "analysis/analysis.h"
 #include "mesh/cell_geometry.h"
 #include "output/atomic_file.h"
+#include "output/vtu.h"
+#include "postprocess/probes.h"
 #include "studies/study.h"
+#include "system/make_system.h"
 
 namespace resolvent {
 namespace {
 
-/// Returns the notes on the data; those on its resolution only if the mesh `is_final`.
-template <typename Scalar>
-std::vector<std::string> set_up_only(const Problem &problem, Discretization &space, bool is_final) {
-  const Parameters &all = problem.parameters();
-  const Constants constants = study_constants(all).front();
-  const ExactSolution exact = problem.exact_solution(constants);
-  const Watched watched(problem, space);
-  if (all.study.type == StudyType::steady)
-    return steady_notes(problem, space);
-  if (all.is_spectral())
-    return all.study.type == StudyType::frequency ? frequency_notes(problem, space) : space.notes();
-  Strategy strategy = scheduled_strategy(problem);
-  const bool compares = all.study.type == StudyType::work;
-  std::vector<std::string> notes;
-  for (const Method method : compares ? all.study.methods : std::vector<Method>{strategy.method}) {
-    strategy.method = method;
-    Evolution<Scalar> evolution(problem, space, constants, strategy,
-                                initial_data(problem, space, constants));
-    notes = is_final ? evolution.check_resolution() : std::vector<std::string>();
-    for (std::string &note : evolution.take_notes())
-      notes.push_back(std::move(note));
-  }
-  return notes;
-}
-
-/// The cells of the file, and behind them the boundaries as cells of lower dimension.
+/// Shows the cells of the file, and behind them the boundaries as cells of lower dimension.
 std::string mesh_picture(const CoarseMesh &mesh) {
   Grid grid;
   grid.points = mesh.vertices;
@@ -72,7 +48,7 @@ std::string mesh_picture(const CoarseMesh &mesh) {
 void save_for_drawing(const Problem &problem, const std::filesystem::path &folder,
                       Console &console) {
   const Parameters &all = problem.parameters();
-  const CoarseMesh &mesh = problem.mesh();
+  const CoarseMesh &mesh = *problem.mesh();
   if (mesh.cells.empty())
     all.setting("Problem/Discretization")
         .fail("only finite elements have a mesh to draw; leave out --draw");
@@ -108,13 +84,13 @@ void check(const Problem &problem, Console &console) {
   while (tried.refinements > 0 && !problem.earlier_run() &&
          problem.estimate(tried).cells * std::pow(tried.degree, 3) > most_cells)
     --tried.refinements;
-  const std::unique_ptr<Discretization> space = problem.discretize(tried);
-  const auto set_up =
-      all.model.structure().is_complex() ? set_up_only<Complex> : set_up_only<double>;
-  for (const std::string &note : set_up(problem, *space, tried.refinements == largest.refinements))
+  const std::unique_ptr<System> system = make_system(problem, tried);
+  const LoadCase loads(problem, *system, tried.constants);
+  for (const std::string &note :
+       analysis_for(all.analysis()).check(loads, tried.refinements == largest.refinements))
     console.note(note);
 
-  Discretization::Size size = space->size();
+  Space::Size size = system->space().size();
   const long growth = 1L << (size.dimension * (largest.refinements - tried.refinements));
   size = {size.dimension, growth * size.dofs, growth * size.cells};
   const Estimate estimate = problem.estimate(largest);

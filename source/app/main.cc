@@ -1,4 +1,3 @@
-#include "analysis/transient/transient.h"
 #include "app/check.h"
 #include "app/command_line.h"
 #include "app/runtime.h"
@@ -36,7 +35,7 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
   assignments.insert(assignments.end(), command.assignments.begin(), command.assignments.end());
   std::vector<std::string> notes;
   const Parameters parameters =
-      make_parameters(command.file.string(), assignments, notes,
+      make_parameters(collect_settings(command.file.string(), assignments, notes), notes,
                       [&](const Setting &path) { return share_file(world, path, "table"); });
   for (const std::string &note : notes)
     console.note(note);
@@ -47,7 +46,8 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
 
   if (assignments.empty())
     console.note(command.file.string() + " sets nothing, so the solution will be zero");
-  check_consistency(parameters);
+  for (const std::string &note : check_consistency(parameters))
+    console.note(note);
   Problem problem(world, parameters);
   for (const std::string &note : problem.notes())
     console.note(note);
@@ -57,23 +57,12 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
     if (command.draw)
       save_for_drawing(problem, command.output, console);
     check(problem, console);
-    if (!command.draw && !problem.mesh().cells.empty())
+    if (!command.draw && !problem.mesh()->cells.empty())
       console.say("with --draw, resolvent-plot can show the mesh, its names and the probes");
     return;
   }
   const Job job(problem, console, command.output, command.resume, since_start);
-  if (parameters.study.type == StudyType::none)
-    run(job);
-  else if (parameters.study.type == StudyType::steady)
-    run_steady(job);
-  else if (parameters.study.type == StudyType::modes)
-    run_modes_study(job);
-  else if (parameters.study.type == StudyType::frequency)
-    run_frequency_study(job);
-  else if (parameters.study.type == StudyType::refinement)
-    run_refinement_study(job);
-  else
-    run_method_study(job);
+  run_job(job);
 }
 
 } // namespace

@@ -260,4 +260,18 @@ std::string to_text(double value) {
   return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
 }
 
+std::string aligned(std::vector<std::vector<std::string>> cells) {
+  for (std::size_t k = 0; k < cells.front().size(); ++k) {
+    std::size_t width = 0;
+    for (const std::vector<std::string> &row : cells)
+      width = std::max(width, row[k].size());
+    for (std::vector<std::string> &row : cells)
+      row[k].insert(0, width - row[k].size(), ' ');
+  }
+  std::vector<std::string> lines;
+  for (const std::vector<std::string> &row : cells)
+    lines.push_back(join(row, "  "));
+  return join(lines, "\n");
+}
+
 } // namespace resolvent

@@ -27,6 +27,9 @@ std::vector<std::string> split(std::string_view text, char separator);
 /// The items of "[a, b]"; nothing if the text is not in square brackets.
 std::optional<std::vector<std::string>> bracketed_items(std::string_view text);
 std::string join(const std::vector<std::string> &parts, const std::string &separator);
+/// Makes lines in which the cells of a column end at the same place.
+std::string aligned(std::vector<std::vector<std::string>> cells);
+
 /// The text in quotes for a message: shortened, and without control characters.
 std::string in_quotes(std::string_view text);
 /// The candidate that `word` is most likely a misspelling of.

@@ -35,13 +35,14 @@ void Console::clear_progress() {
 
 void Console::say(const std::string &line) {
   clear_progress();
-  if (prints_ && !quiet_)
+  if (prints_ && !quiet_ && !brief_)
     std::cout << line << std::endl;
 }
 
 void Console::note(const std::string &line) {
   clear_progress();
-  if (prints_)
+  const bool is_new = noted_.insert(line).second;
+  if (prints_ && (is_new || !brief_))
     std::cerr << "resolvent: note: " + line + "\n";
 }
 
@@ -60,7 +61,8 @@ double Console::progress(double fraction, const std::string &detail) {
   const bool due = terminal_ ? now > shown_at_ + 0.1
                              : fraction >= shown_fraction_ + 0.1 ||
                                    now > shown_at_ + std::clamp(shown_at_, 3.0, 60.0);
-  if (prints_ && !quiet_ && due) {
+  constexpr double short_run = 3;
+  if (prints_ && !quiet_ && due && !(brief_ && now < short_run)) {
     shown_at_ = now;
     shown_fraction_ = fraction;
     show(fraction, std::to_string(static_cast<int>(100 * fraction)) + "%  " + detail +
@@ -71,7 +73,7 @@ double Console::progress(double fraction, const std::string &detail) {
 
 void Console::show(double fraction, const std::string &line) {
   if (!terminal_) {
-    say("  " + line);
+    std::cout << "  " << line << std::endl;
     return;
   }
   constexpr std::size_t width = 20;

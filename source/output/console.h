@@ -3,6 +3,9 @@
 #include "base/communicator.h"
 #include "base/stopwatch.h"
 
+#include <set>
+#include <utility>
+
 namespace resolvent {
 
 /// What the user sees. Only the first rank prints, and nothing communicates.
@@ -12,6 +15,21 @@ public:
   ~Console() { clear_progress(); }
   Console(const Console &) = delete;
   Console &operator=(const Console &) = delete;
+
+  /// While this lives, the console shows what a study needs of one of its many runs: each note
+  /// once, and the progress if the run is long.
+  class Brief {
+  public:
+    explicit Brief(Console &console)
+        : console_(console), before_(std::exchange(console.brief_, true)) {}
+    ~Brief() { console_.brief_ = before_; }
+    Brief(const Brief &) = delete;
+    Brief &operator=(const Brief &) = delete;
+
+  private:
+    Console &console_;
+    bool before_;
+  };
 
   void say(const std::string &line);
   /// Goes to standard error, even when quiet.
@@ -29,6 +47,8 @@ private:
   bool prints_;
   bool quiet_;
   bool terminal_;
+  bool brief_ = false;
+  std::set<std::string> noted_;
   bool progress_shown_ = false;
   Stopwatch watch_;
   double shown_fraction_ = 0;

@@ -4,6 +4,7 @@
 #include "input/text.h"
 #include "output/atomic_file.h"
 
+#include <algorithm>
 #include <fstream>
 
 namespace resolvent {
@@ -23,13 +24,6 @@ std::string header_of(const Row &columns) {
 
 } // namespace
 
-Row row_at(double time, const std::vector<double> &values) {
-  Row row{to_text(time)};
-  for (const double value : values)
-    row.push_back(to_text(value));
-  return row;
-}
-
 CsvFile::CsvFile(const Folder &folder, const std::string &name, const Row &columns, long kept_rows)
     : folder_(folder), name_(name), rows_(kept_rows) {
   on_root(folder.communicator(), [&] {
@@ -43,9 +37,10 @@ CsvFile::CsvFile(const Folder &folder, const std::string &name, const Row &colum
         throw InputError(
             path.string() + ": the checkpoint counts on " + std::to_string(kept_rows) +
             " rows, but some are missing; restore the file, or start without --resume");
-      text += line + "\n";
       kept_.push_back(split(line, ','));
       kept_.back().resize(columns.size());
+      const auto cells = static_cast<std::size_t>(std::count(line.begin(), line.end(), ',') + 1);
+      text += line + std::string(columns.size() - std::min(cells, columns.size()), ',') + "\n";
     }
     AtomicFile file(path);
     file.write(text);

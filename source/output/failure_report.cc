@@ -21,7 +21,7 @@ FailureReport::FailureReport(const Communicator &communicator) : communicator_(c
     MPI_Comm_dup(communicator.handle(), &channel_);
 }
 
-int FailureReport::fail(const std::string &message, int status) const {
+void FailureReport::await_other_ranks(const std::string &message, int status) const {
   std::vector<MPI_Request> requests(communicator_.size(), MPI_REQUEST_NULL);
   if (communicator_.size() > 1)
     MPI_Ibarrier(channel_, requests.data());
@@ -39,17 +39,20 @@ int FailureReport::fail(const std::string &message, int status) const {
       MPI_Isend(nullptr, 0, MPI_INT, rank, 0, channel_, &requests[rank]);
     together = wait_for_all(1);
   }
-  if (together) {
-    if (communicator_.is_root())
-      print(message);
-    return status;
-  }
+  if (together)
+    return;
   int lower_rank_failed = 0;
   MPI_Iprobe(MPI_ANY_SOURCE, 0, channel_, &lower_rank_failed, MPI_STATUS_IGNORE);
   if (lower_rank_failed != 0)
     wait_for_all(4 * patience_seconds);
   print("on rank " + std::to_string(communicator_.rank()) + ": " + message);
   MPI_Abort(communicator_.handle(), status);
+}
+
+int FailureReport::fail(const std::string &message, int status) const {
+  await_other_ranks(message, status);
+  if (communicator_.is_root())
+    print(message);
   return status;
 }
 

@@ -10,14 +10,16 @@ public:
   /// Collective.
   explicit FailureReport(const Communicator &communicator);
 
-  /// Called by each rank that has failed. If all do, the first prints and all return `status`.
-  /// Otherwise the others are stuck in a call that will never be answered: the lowest rank that has
-  /// failed prints and aborts them.
+  /// Each rank that has failed calls this, and it returns if all have. Otherwise the others are
+  /// stuck in a call that will never be answered, so the lowest rank that has failed prints and
+  /// aborts them.
+  void await_other_ranks(const std::string &message, int status) const;
+  /// Does that, prints the message once, and returns the status.
   int fail(const std::string &message, int status) const;
 
 private:
   Communicator communicator_;
-  /// Its own, so that nothing here can match a message of the computation.
+  /// The channel is its own, so that nothing here can match a message of the computation.
   MPI_Comm channel_ = MPI_COMM_NULL;
 };
 

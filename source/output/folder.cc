@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 const std::regex result_name(
     R"((?:solution-(\d{4,5})(?:\.\d+)?\.(?:vtu|pvtu|mtx)|solution\.(?:pvd|png|gif)|summary\.json|)"
     R"(parameters\.prm|final_state\.(?:csv|mtx)|checkpoint(?:\.previous)?\.bin|refinement\.tex|)"
-    R"((?:paper|rates|snapshots)\.csv|)"
+    R"((?:paper|rates|snapshots|cases)\.csv|)"
     R"((?:errors|work|refinement|probes|probe_rates|history|quantities|modes|frequency)\.(?:csv|png|svg)))"
     R"((\.partial)?)");
 

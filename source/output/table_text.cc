@@ -42,20 +42,6 @@ std::string screen_table(const Row &columns, const std::vector<Row> &rows) {
   return aligned(for_display(columns, rows));
 }
 
-std::string aligned(std::vector<Row> cells) {
-  for (std::size_t k = 0; k < cells.front().size(); ++k) {
-    std::size_t width = 0;
-    for (const Row &row : cells)
-      width = std::max(width, row[k].size());
-    for (Row &row : cells)
-      row[k].insert(0, width - row[k].size(), ' ');
-  }
-  Row lines;
-  for (const Row &row : cells)
-    lines.push_back(join(row, "  "));
-  return join(lines, "\n");
-}
-
 std::string latex_table(const Row &columns, const std::vector<Row> &rows) {
   std::string text = "\\begin{tabular}{" + std::string(columns.size(), 'r') + "}\n\\hline\n";
   bool heading = true;

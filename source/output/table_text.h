@@ -4,8 +4,6 @@
 
 namespace resolvent {
 
-/// Lines in which the cells of a column end at the same place.
-std::string aligned(std::vector<Row> cells);
 /// Columns aligned for the screen, with numbers cut to a few digits.
 std::string screen_table(const Row &columns, const std::vector<Row> &rows);
 /// A tabular environment that needs no package.

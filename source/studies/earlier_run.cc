@@ -44,7 +44,7 @@ void attach_earlier_run(Problem &problem, const std::filesystem::path &output, C
   const bool takes_all = then.value("Problem/Equation", "") == now.value("Problem/Equation", "");
   const std::string advice =
       std::string("start from a run on the same mesh") +
-      (takes_all ? "" : ", which is of a solid if and only if this one is") +
+      (takes_all ? "" : ", whose solution is a vector if and only if this one is") +
       "; one of the first release has no values at its Dirichlet nodes, and must be repeated";
   const auto values = [=, ranks = problem.communicator()](const std::vector<std::uint64_t> &keys) {
     Components components = checkpoint.fields(ranks, keys, advice);

@@ -2,6 +2,7 @@
 
 #include "input/machine.h"
 #include "input/text.h"
+#include "system/element_system.h"
 
 #include <algorithm>
 
@@ -26,16 +27,16 @@ std::string canonical(std::string text) {
   return number ? to_text(*number) : text;
 }
 
-/// What the error that a job reports is of.
-std::string reported_error(StudyType type, const std::string &error_kind) {
-  if (type == StudyType::modes)
+/// Says what the error that a job reports is of.
+std::string reported_error(AnalysisKind type, const std::string &error_kind) {
+  if (type == AnalysisKind::modes)
     return "the residual measures the eigensolver's error";
   if (error_kind == "none")
     return "the step decides the error in time";
   return "the " + (error_kind.empty() ? "tolerance" : error_kind) + " is on the error " +
-         (type == StudyType::steady      ? "of the solves"
-          : type == StudyType::frequency ? "of the sweep"
-                                         : "in time");
+         (type == AnalysisKind::steady      ? "of the solves"
+          : type == AnalysisKind::frequency ? "of the sweep"
+                                            : "in time");
 }
 
 /// A small bound beside a probe's value would otherwise be read as the accuracy of that value.
@@ -82,7 +83,7 @@ Json problem_of(const Problem &problem) {
                                                "Output/Fluxes",    "Output/Material means",
                                                "Output/Integrals", "Solver/Norm"};
   const Parameters &all = problem.parameters();
-  const bool study = all.study.type != StudyType::none;
+  const bool study = all.study.type != StudyType::none || !all.study.cases.text.empty();
   Json settings = Json::object();
   // Only what differs from its default is listed, so that a later release may add keys.
   for (const auto &[name, text] : changed_settings(all)) {
@@ -96,6 +97,9 @@ Json problem_of(const Problem &problem) {
                          ? canonical(text)
                          : "a file with checksum " + std::to_string(sum->second);
   }
+  // A case may be mended or added before a resume, so each is compared by itself.
+  if (settings.contains("Study/Cases"))
+    settings["Study/Cases"] = "a list";
   return Json::parse(dump(settings, -1));
 }
 
@@ -123,6 +127,8 @@ void Job::begin_writing(long kept_snapshots) const {
   folder_.write("parameters.prm",
                 "# The effective parameters of a run of resolvent " RESOLVENT_VERSION ".\n" +
                     to_parameter_file(parameters(), false));
+  if (after_beginning_)
+    after_beginning_();
 }
 
 void Job::save(const Json &progress, const std::vector<std::uint64_t> &keys,
@@ -132,16 +138,16 @@ void Job::save(const Json &progress, const std::vector<std::uint64_t> &keys,
 }
 
 void Job::save(const Json &progress, const Solution &solution) const {
-  const std::optional<std::vector<std::uint64_t>> keys = solution.space.node_keys();
-  if (!keys)
-    return save(progress, solution.space.unknown_keys(), solution.unknowns);
-  const std::vector<int> own = solution.space.own_nodes();
-  const Index directions = solution.space.directions();
+  const ElementSystem *elements = solution.system.elements();
+  if (elements == nullptr)
+    return save(progress, solution.system.space().unknown_keys(), solution.unknowns);
+  const std::vector<int> own = solution.system.space().own_nodes();
+  const Index directions = solution.system.space().directions();
   Components values;
   for (const Vector<double> &nodal : solution.fields().values)
     values.emplace_back(
         nodal.reshaped(directions, nodal.size() / directions)(Eigen::all, own).reshaped());
-  save(progress, *keys, values);
+  save(progress, elements->space().own_node_keys(), values);
 }
 
 void Job::write_summary(const std::string &status, const Json &results) const {
@@ -159,40 +165,12 @@ void Job::write_summary(const std::string &status, const Json &results) const {
 }
 
 void Job::report_end(const Json &results) const {
-  console_.say(reported_error(parameters().study.type, results.value("error_kind", "")) + "; " +
+  console_.say(reported_error(parameters().analysis(), results.value("error_kind", "")) + "; " +
                omitted_error(parameters()));
   const Json timings = results.value("timings", Json::object());
   for (const auto &[part, time] : timings.items())
     console_.say("  " + part + std::string(28 - part.size(), ' ') + duration_text(time));
   console_.say("results in " + folder_.path().string() + " after " + duration_text(seconds()));
-}
-
-Json summary_of_solves(const Parameters &parameters, Discretization &space,
-                       const std::string &method, const SolverCounts &counts,
-                       double setup_seconds) {
-  return {{"dofs", space.size().dofs},
-          {"cells", space.size().cells},
-          {"method", method},
-          {"linear_solver", space.pencil().solver_name()},
-          {"solves", counts.solves},
-          {"iterations", counts.iterations},
-          {"most_iterations", counts.most_iterations},
-          {"setups", counts.setups},
-          {"tolerance", parameters.solver.tolerance},
-          {"timings",
-           {{"start, mesh and assembly", setup_seconds},
-            {"solver set-up", counts.setup_seconds},
-            {"solves", counts.solve_seconds}}}};
-}
-
-std::string describe(const Parameters &parameters, const Discretization::Size &size, int ranks) {
-  return parameters.setting("Problem/Equation").text + ", " +
-         parameters.setting("Problem/Discretization").text +
-         (size.dimension > 0 ? " in " + std::to_string(size.dimension) +
-                                   "D: " + std::to_string(size.cells) + " cells, "
-                             : ": ") +
-         std::to_string(size.dofs) + " dofs, " + std::to_string(ranks) +
-         (ranks == 1 ? " rank" : " ranks");
 }
 
 } // namespace resolvent

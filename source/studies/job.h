@@ -1,15 +1,11 @@
 #pragma once
 
+#include "analysis/sink.h"
 #include "output/checkpoint.h"
 #include "output/console.h"
 #include "problem/problem.h"
-#include "system/solution.h"
-
-#include <nlohmann/json.hpp>
 
 namespace resolvent {
-
-using Json = nlohmann::ordered_json;
 
 /// What a run and a study share: the folder, the link to an earlier run in it, and the summary.
 /// All but the accessors is collective.
@@ -26,16 +22,18 @@ public:
   const Folder &folder() const { return folder_; }
   double seconds() const { return since_start_.seconds(); }
 
-  /// Null unless the job goes on from one.
+  /// This is null unless the job goes on from one.
   const Checkpoint *checkpoint() const { return checkpoint_ ? &*checkpoint_ : nullptr; }
   /// What was given to save() with that checkpoint.
   const Json &saved() const { return saved_; }
 
   /// Makes way for new results, once the input has proved sound, and writes parameters.prm.
   void begin_writing(long kept_snapshots) const;
+  /// Has begin_writing() end with this call.
+  void after_beginning(std::function<void()> call) { after_beginning_ = std::move(call); }
   void save(const Json &progress, const std::vector<std::uint64_t> &keys,
             const std::vector<Vector<double>> &fields) const;
-  /// With the prescribed values too, so that another run can start from it.
+  /// This saves the prescribed values too, so that another run can start from it.
   void save(const Json &progress, const Solution &solution) const;
   /// Adds what all summaries have.
   void write_summary(const std::string &status, const Json &results) const;
@@ -49,18 +47,12 @@ private:
   Stopwatch since_start_;
   std::optional<Checkpoint> checkpoint_;
   Json saved_;
+  std::function<void()> after_beginning_;
 };
 
 /// The settings that a resumed job must share with the earlier one, as a checkpoint has them.
 Json problem_of(const Problem &problem);
-/// "Name was this and is now that" for each setting in which two of those differ.
+/// Says "Name was this and is now that" for each setting in which two of those differ.
 std::vector<std::string> changes_between(const Json &then, const Json &now);
-
-/// What the summary of a job without time says of its size, its solves and their times.
-Json summary_of_solves(const Parameters &parameters, Discretization &space,
-                       const std::string &method, const SolverCounts &counts, double setup_seconds);
-
-/// One line on the equation and its discretisation.
-std::string describe(const Parameters &parameters, const Discretization::Size &size, int ranks);
 
 } // namespace resolvent

@@ -1,3 +1,5 @@
+#include "analysis/analysis.h"
+#include "analysis/initial_data.h"
 #include "analysis/transient/evolution.h"
 #include "equations/make_operator.h"
 #include "input/text.h"
@@ -7,6 +9,7 @@
 #include "krylov/arnoldi_approximation.h"
 #include "studies/reference_solution.h"
 #include "studies/study.h"
+#include "system/make_system.h"
 
 namespace resolvent {
 namespace {
@@ -41,14 +44,15 @@ template <typename Scalar>
 class Comparison {
 public:
   Comparison(const Job &job, StudyLog &log, const Level &level)
-      : job_(job), all_(job.parameters()), log_(log), level_(level), equation_(all_.model.equation),
-        time_(all_.time.end), space_(job.problem().discretize(level)), meter_(new_operator()),
-        start_(to_state<Scalar>(initial_data(job.problem(), *space_, level.constants))),
+      : job_(job), all_(job.parameters()), log_(log), equation_(all_.model.equation),
+        time_(all_.time.end), owner_(make_system(job.problem(), level)),
+        loads_(job.problem(), system_, level.constants), meter_(new_operator()),
+        start_(to_state<Scalar>(initial_data(loads_))),
         q_(level.constants.count("q") > 0 ? level.constants.at("q") : missing) {
-    job.console().say(describe(all_, space_->size(), job.communicator().size()) +
+    job.console().say(describe(all_, space_.size(), job.communicator().size()) +
                       (std::isnan(q_) ? "" : ", q = " + brief(q_)));
     if (all_.study.lead_time > 0)
-      start_ = reference_solution(*space_, equation_, 0, all_.study.lead_time, start_,
+      start_ = reference_solution(system_, 0, all_.study.lead_time, start_,
                                   job.problem().memory_limit());
     homogeneous_ = evolve(Method::resolvent, 0.1, 0).is_homogeneous();
   }
@@ -58,8 +62,7 @@ public:
       job_.console().note("a krylov study measures φ_j(τA)v, so it leaves out the sources, the "
                           "boundary values and the nonlinearity");
     for (const int j : all_.study.phi_indices) {
-      reference_ =
-          reference_solution(*space_, equation_, j, time_, start_, job_.problem().memory_limit());
+      reference_ = reference_solution(system_, j, time_, start_, job_.problem().memory_limit());
       for (const Method method : all_.study.methods)
         if (method == Method::resolvent || method == Method::automatic)
           for (const double shift : shifts())
@@ -76,8 +79,7 @@ public:
   void work_study() {
     const std::vector<double> &tolerances = all_.study.tolerances;
     if (homogeneous_) {
-      reference_ =
-          reference_solution(*space_, equation_, 0, time_, start_, job_.problem().memory_limit());
+      reference_ = reference_solution(system_, 0, time_, start_, job_.problem().memory_limit());
     } else {
       double finest = all_.solver.tolerance;
       for (const double tolerance : tolerances)
@@ -119,7 +121,7 @@ private:
 
   /// Each curve pays for its own preconditioner.
   std::unique_ptr<Operator<Scalar>> new_operator() const {
-    return make_operator<Scalar>(equation_, space_->pencil());
+    return make_operator<Scalar>(equation_, system_.pencil());
   }
 
   std::vector<double> shifts() const {
@@ -137,20 +139,20 @@ private:
     strategy.options.tolerance = tolerance;
     strategy.options.step = step;
     strategy.options.shift = strategy.options.dimension = 0;
-    return {job_.problem(), *space_, level_.constants, strategy, to_components(equation_, start_)};
+    return {loads_, strategy, to_components(equation_, start_)};
   }
 
   /// Writes a row, and returns its error. The approximation is overwritten.
   double record(const Sample &point, Vector<Scalar> &approximation) {
     const double initial_norm = meter_->norm(start_);
-    log_.describe_last(space_->size(), name_of(point.method), point.bound / initial_norm,
+    log_.describe_last(space_.size(), name_of(point.method), point.bound / initial_norm,
                        initial_norm, meter_->norm(approximation));
     approximation -= reference_;
     double error = meter_->norm(approximation);
     error = std::isnan(error) ? infinity : error;
     const double euclidean =
         std::isinf(error) ? error : std::sqrt(job_.communicator().sum(approximation.squaredNorm()));
-    log_.add(error_table, {name_of(point.method), std::to_string(space_->size().dofs), cell(q_),
+    log_.add(error_table, {name_of(point.method), std::to_string(space_.size().dofs), cell(q_),
                            std::to_string(point.n), cell(error), cell(euclidean),
                            brief(point.seconds, 5), cell(point.shift), std::to_string(point.j),
                            cell(point.bound), std::to_string(point.solves), cell(point.tolerance)});
@@ -179,7 +181,7 @@ private:
       all_.data.initial[0].fail("a study needs an initial state whose norm is not 0");
     const double rate = fitted_rate(errors, 1e-12 * meter_->norm(start_));
     const double theorem = last.method == Method::resolvent ? (last.j + q_) / 2 : missing;
-    log_.add(rate_table, {name_of(last.method), std::to_string(space_->size().dofs), cell(q_),
+    log_.add(rate_table, {name_of(last.method), std::to_string(space_.size().dofs), cell(q_),
                           cell(last.shift), std::to_string(last.j), cell(rate), cell(theorem)});
     job_.console().say("  " + name_of(last.method) +
                        (std::isnan(last.shift) ? "" : ", shift " + brief(last.shift)) +
@@ -288,11 +290,13 @@ private:
   const Job &job_;
   const Parameters &all_;
   StudyLog &log_;
-  Level level_;
   Equation equation_;
   double time_;
-  std::unique_ptr<Discretization> space_;
-  /// Only for norms.
+  std::unique_ptr<System> owner_;
+  System &system_ = *owner_;
+  const Space &space_ = system_.space();
+  LoadCase loads_;
+  /// This operator serves only for norms.
   std::unique_ptr<Operator<Scalar>> meter_;
   Vector<Scalar> start_;
   Vector<Scalar> reference_;
@@ -312,7 +316,7 @@ void compare(const Job &job, StudyLog &log, const Level &level) {
 
 } // namespace
 
-void run_method_study(const Job &job) {
+Json run_method_study(const Job &job) {
   StudyLog log(
       job, {{"errors.csv",
              {"method", "dofs", "q", "n", "error", "euclidean_error", "seconds", "shift", "j",
@@ -328,7 +332,7 @@ void run_method_study(const Job &job) {
           compare<double>(job, log, level);
       });
     }
-  log.finish();
+  return log.finish();
 }
 
 } // namespace resolvent

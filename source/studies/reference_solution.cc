@@ -37,15 +37,16 @@ Vector<Scalar> by_resolvent_method(Operator<Scalar> &op, int j, double time, Vec
 } // namespace
 
 template <typename Scalar>
-Vector<Scalar> reference_solution(Discretization &space, Equation equation, int j, double time,
-                                  const Vector<Scalar> &y, double memory_limit) {
-  const std::optional<Modes> modes = space.modes();
-  if (modes && (!structure_of(equation).has_velocity() || space.pencil().well_depth() == 0)) {
+Vector<Scalar> reference_solution(System &system, int j, double time, const Vector<Scalar> &y,
+                                  double memory_limit) {
+  const Equation equation = system.model().equation;
+  const std::optional<Modes> modes = system.modes();
+  if (modes && (!structure_of(equation).has_velocity() || system.pencil().well_depth() == 0)) {
     Components components = to_components(equation, y);
     apply_to_modes(*modes, equation, j, time, components);
     return to_state<Scalar>(components);
   }
-  const std::unique_ptr<Operator<Scalar>> op = make_operator<Scalar>(equation, space.pencil());
+  const std::unique_ptr<Operator<Scalar>> op = make_operator<Scalar>(equation, system.pencil());
   if (op->structure() == Structure::dissipative)
     return by_resolvent_method(*op, j, time, y, memory_limit);
   ChebyshevSeries<Scalar> series(*op, j);
@@ -54,9 +55,7 @@ Vector<Scalar> reference_solution(Discretization &space, Equation equation, int 
   return series.sum(time, y, terms, 1e-13).value;
 }
 
-template Vector<double> reference_solution(Discretization &, Equation, int, double,
-                                           const Vector<double> &, double);
-template Vector<Complex> reference_solution(Discretization &, Equation, int, double,
-                                            const Vector<Complex> &, double);
+template Vector<double> reference_solution(System &, int, double, const Vector<double> &, double);
+template Vector<Complex> reference_solution(System &, int, double, const Vector<Complex> &, double);
 
 } // namespace resolvent

@@ -5,10 +5,10 @@
 namespace resolvent {
 
 /// φ_j(time·A) y close to rounding, for a study to measure errors against. It comes from the
-/// discretisation's transform if it has one, and else from a Chebyshev series. Only a damped
+/// system's transform if it has one, and else from a Chebyshev series. Only a damped
 /// problem, which has neither, is left to the resolvent method under its error bound. Collective.
 template <typename Scalar>
-Vector<Scalar> reference_solution(Discretization &space, Equation equation, int j, double time,
-                                  const Vector<Scalar> &y, double memory_limit);
+Vector<Scalar> reference_solution(System &system, int j, double time, const Vector<Scalar> &y,
+                                  double memory_limit);
 
 } // namespace resolvent

@@ -1,11 +1,11 @@
 #pragma once
 
+#include "analysis/sink.h"
+
 #include <csignal>
 #include <map>
 
 namespace resolvent {
-
-enum class Signal { none, save, save_and_stop };
 
 /// Notes how the signals that come from outside are handled, and holds them back. It needs nothing
 /// that a library's or the program's initialisers set up.

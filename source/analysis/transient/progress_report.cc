@@ -32,7 +32,7 @@ void ProgressReport::start(double time, Method method) {
   start_ = time;
   method_ = method;
   since_begin_ = {};
-  console_.start_progress();
+  sink_.start_progress();
 }
 
 void ProgressReport::foresee(double work, const std::vector<Remedy> &remedies) {
@@ -40,8 +40,8 @@ void ProgressReport::foresee(double work, const std::vector<Remedy> &remedies) {
   if (!has_named_l2_ && work > noticeable_work && !remedies.empty() && remedies.front().l2 &&
       remedies.front().tolerance < 20 * all_.solver.tolerance) {
     has_named_l2_ = true;
-    console_.note("the energy of this wave reaches to high frequencies; " +
-                  text_of(remedies.front(), all_.solver.tolerance));
+    sink_.note("the energy of this wave reaches to high frequencies; " +
+               text_of(remedies.front(), all_.solver.tolerance));
   }
 }
 
@@ -70,12 +70,12 @@ void ProgressReport::update(double worth, double reached, long solves) {
   // One basis serves a long stretch of time, all of which is known only when it is done.
   const std::string detail = (reached > start_ ? "t = " + brief(reached, 4) + ", " : "") +
                              std::to_string(solves) + " solves";
-  const double left = console_.progress((worth - start_) / (all_.time.end - start_), detail);
+  const double left = sink_.progress((worth - start_) / (all_.time.end - start_), detail);
   if (reached == start_ && solves > solves_of_first_step && !has_named_first_step_ &&
       since_begin_.seconds() > settling_seconds && first_changing_term(all_) != nullptr) {
     has_named_first_step_ = true;
-    console_.note("not even the first step is done after " + std::to_string(solves) +
-                  " solves, so the run may take very long; " + advice());
+    sink_.note("not even the first step is done after " + std::to_string(solves) +
+               " solves, so the run may take very long; " + advice());
   }
   if (since_begin_.seconds() < settling_seconds || left < std::max(long_wait, 5 * announced_))
     return;
@@ -86,8 +86,8 @@ void ProgressReport::update(double worth, double reached, long solves) {
   if (may_end_early && all_.solver.norm == Norm::l2 && solves < solves_to_find_modes)
     return;
   announced_ = left;
-  console_.note("at this pace the run will take another " + duration_text(left) +
-                (may_end_early ? ", or far less if few modes matter; " : "; ") + advice());
+  sink_.note("at this pace the run will take another " + duration_text(left) +
+             (may_end_early ? ", or far less if few modes matter; " : "; ") + advice());
 }
 
 } // namespace resolvent

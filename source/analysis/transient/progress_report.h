@@ -1,7 +1,7 @@
 #pragma once
 
+#include "analysis/sink.h"
 #include "integrators/task.h"
-#include "output/console.h"
 #include "problem/parameters.h"
 
 namespace resolvent {
@@ -9,10 +9,9 @@ namespace resolvent {
 /// Tells how far a run is, and early on what would make a long one shorter. Nothing communicates.
 class ProgressReport {
 public:
-  ProgressReport(Console &console, const Parameters &parameters)
-      : console_(console), all_(parameters) {}
+  ProgressReport(Sink &sink, const Parameters &parameters) : sink_(sink), all_(parameters) {}
 
-  /// The work from `time` on, by a method, is the whole.
+  /// Counts the progress anew, for a method that takes over at this time.
   void start(double time, Method method);
   void foresee(double work, const std::vector<Remedy> &remedies);
   /// The work so far is worth the time `worth`, and the solution is known up to `reached`.
@@ -21,7 +20,7 @@ public:
 private:
   std::string advice() const;
 
-  Console &console_;
+  Sink &sink_;
   const Parameters &all_;
   Method method_ = Method::automatic;
   double start_ = 0;

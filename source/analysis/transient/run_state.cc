@@ -7,9 +7,6 @@ std::string name_of(ErrorKind kind) {
 }
 
 Json to_json(const RunState &state) {
-  Json snapshots = Json::array();
-  for (const Snapshot &snapshot : state.recorded.snapshots)
-    snapshots.push_back({{"time", snapshot.time}, {"file", snapshot.file}});
   return {{"time", state.progress.time},
           {"carried_error", state.progress.carried_error},
           {"largest_error", state.progress.largest_error},
@@ -19,7 +16,7 @@ Json to_json(const RunState &state) {
           {"whole_norm", state.whole_norm},
           {"steps", state.progress.steps},
           {"largest_dimension", state.progress.largest_dimension},
-          {"snapshots", snapshots},
+
           {"history_rows", state.recorded.history_rows},
           {"probe_rows", state.recorded.probe_rows},
           {"sample_error", state.recorded.sample_error},
@@ -47,8 +44,6 @@ RunState run_state_from(const Json &json) {
   }
   state.progress.steps = json.at("steps");
   state.progress.largest_dimension = json.at("largest_dimension");
-  for (const Json &snapshot : json.at("snapshots"))
-    state.recorded.snapshots.push_back({snapshot.at("time"), snapshot.at("file")});
   state.recorded.history_rows = json.at("history_rows");
   state.recorded.probe_rows = json.at("probe_rows");
   state.recorded.sample_error = number("sample_error");

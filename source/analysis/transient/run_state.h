@@ -1,7 +1,6 @@
 #pragma once
 
 #include "analysis/transient/recorder.h"
-#include "studies/job.h"
 
 namespace resolvent {
 
@@ -9,13 +8,13 @@ namespace resolvent {
 struct RunState {
   RunProgress progress;
   Recorded recorded;
-  /// Over all parts of the run.
+  /// These counts are over all parts of the run.
   long solves = 0;
   long iterations = 0;
   double initial_norm = 0;
-  /// The weakest of any part.
+  /// This is the weakest kind of any part.
   ErrorKind error_kind = ErrorKind::bound;
-  /// Evolution::largest_whole_norm
+  /// See Evolution::largest_whole_norm.
   double whole_norm = 0;
 };
 

@@ -1,19 +1,33 @@
 #include "analysis/transient/transient.h"
 
-#include "analysis/state_report.h"
+#include "analysis/initial_data.h"
 #include "analysis/transient/progress_report.h"
 #include "analysis/transient/run_state.h"
 #include "input/text.h"
-#include "studies/signals.h"
+#include "postprocess/probe_bounds.h"
 
 namespace resolvent {
 namespace {
 
-RunState resumed_state(const Job &job) {
-  if (job.checkpoint() == nullptr)
-    return {};
-  RunState state = run_state_from(job.saved());
-  const Parameters &all = job.parameters();
+/// Takes what the section Solver says, with the times of all outputs if there are any.
+Strategy scheduled_strategy(const Problem &problem, double tolerance, bool has_outputs) {
+  const Parameters &all = problem.parameters();
+  Strategy strategy(problem);
+  strategy.options.tolerance = tolerance;
+  if (!has_outputs)
+    return strategy;
+  const Schedule schedule(all);
+  strategy.outputs = schedule.outputs;
+  strategy.samples = merged_times(schedule.history, schedule.probes, 0, all.time.end);
+  // A series may know its solution only at the times that it is asked for.
+  if (all.output.probe_rates && strategy.method == Method::automatic)
+    strategy.method = Method::resolvent;
+  return strategy;
+}
+
+RunState first_state(const Parameters &all, const SavedRun *saved, double shift) {
+  RunState state = saved != nullptr ? run_state_from(saved->progress) : RunState();
+  state.progress.h = shift;
   if (state.progress.time > all.time.end)
     all.setting("Time/End")
         .fail("the checkpoint is already at t = " + brief(state.progress.time, 6) +
@@ -25,35 +39,32 @@ RunState resumed_state(const Job &job) {
 template <typename Scalar>
 class Run : public Observer<Scalar> {
 public:
-  explicit Run(const Job &job)
-      : job_(job), all_(job.parameters()), earlier_(resumed_state(job)),
-        exact_(job.problem().exact_solution(all_.model.constants)),
-        space_(job.problem().discretize(job.problem().level())), watched_(job.problem(), *space_),
-        evolution_(
-            job.problem(), *space_, all_.model.constants, scheduled_strategy(job.problem()),
-            job.checkpoint() != nullptr
-                ? job.checkpoint()->fields(job.communicator(), space_->unknown_keys(),
-                                           "resume with the same mesh, on a shared file system")
-                : initial_data(job.problem(), *space_, all_.model.constants, &start_counts_),
-            earlier_.progress),
-        saved_time_(job.checkpoint() != nullptr ? earlier_.progress.time : -1) {}
+  Run(const LoadCase &loads, Sink &sink, const AnalysisOptions &options)
+      : loads_(loads), sink_(sink), options_(options),
+        earlier_(first_state(all_, saved_, options.shift)), output_(loads),
+        evolution_(loads,
+                   scheduled_strategy(loads.problem(), options.tolerance, sink.stores_results()),
+                   saved_ != nullptr ? saved_->values(space_.unknown_keys())
+                                     : initial_data(loads, &start_counts_),
+                   earlier_.progress),
+        saved_time_(saved_ != nullptr ? earlier_.progress.time : -1) {}
 
-  void execute() {
+  AnalysisResult execute() {
     // From the first snapshot on, there is something to save.
-    const SignalWatch signals;
+    sink_.watch_for_signals();
     begin();
+    AnalysisResult result;
     try {
       evolution_.advance(*this);
     } catch (const Failure &failure) {
-      const bool interrupted = failure.status() == Status::cancelled;
-      finish(interrupted ? "interrupted" : to_string(failure.status()));
-      if (!interrupted)
-        throw;
-      throw Failure(Status::cancelled,
-                    "stopped by a signal at t = " + brief(evolution_.progress().time, 6) +
-                        " and saved; go on with --resume");
+      result.failure = failure.status() != Status::cancelled
+                           ? failure
+                           : Failure(Status::cancelled, "stopped by a signal at t = " +
+                                                            brief(evolution_.progress().time, 6) +
+                                                            " and saved; go on with --resume");
     }
-    finish("success");
+    finish(result);
+    return result;
   }
 
   Request poll(double time) override {
@@ -69,7 +80,8 @@ public:
     if (evolution_.progress().time > std::max(saved_time_, 0.0))
       save();
     // The steps of a nonlinear run are short anyway, and cannot be cut.
-    return evolution_.is_nonlinear() || !save_after_step_ ? Request::proceed : Request::finish_step;
+    return evolution_.has_changing_terms() || !save_after_step_ ? Request::proceed
+                                                                : Request::finish_step;
   }
 
   void foresee(double work, const std::vector<Remedy> &remedies) override {
@@ -77,26 +89,25 @@ public:
   }
 
   void change_method(Method method, const std::string &reason) override {
-    job_.console().say("method " + name_of(method) + ": " + reason);
+    sink_.say("method " + name_of(method) + ": " + reason);
     report_.start(evolution_.progress().time, method);
   }
 
   void start_over(const std::string &reason) override {
-    job_.console().note(reason);
-    recorder_.emplace(all_, job_.folder(), evolution_, watched_, earlier_.recorded);
-    if (job_.checkpoint() == nullptr)
-      recorder_->start();
+    sink_.note(reason);
+    start_recording();
     // Neither checkpoint may count on what has gone.
     if (saved_time_ > evolution_.progress().time) {
       save();
       save();
     }
-    job_.folder().discard_unfinished(count(recorder_->recorded().snapshots));
+    sink_.discard_later_snapshots();
     report_.start(evolution_.progress().time, evolution_.method().method);
   }
 
   void step_done(const Trajectory<Scalar> &step, const RunProgress & /*progress*/) override {
-    recorder_->record(step);
+    if (recorder_)
+      recorder_->record(step);
     if (save_after_step_)
       save();
   }
@@ -108,47 +119,51 @@ private:
                : evolution_.method().reason;
   }
 
+  void start_recording() {
+    if (!sink_.stores_results())
+      return;
+    Recorder<Scalar> &recorder =
+        recorder_.emplace(loads_, sink_, evolution_, output_, earlier_.recorded);
+    if (saved_ == nullptr)
+      recorder.start();
+  }
+
   void begin() {
-    Console &console = job_.console();
-    console.say(describe(all_, space_->size(), job_.communicator().size()));
+    sink_.say(describe(all_, space_.size(), space_.communicator().size()));
     change_method(evolution_.method().method, method_reason());
-    for (const std::string &note : evolution_.check_resolution())
-      console.note(note);
+    if (sink_.stores_results())
+      for (const std::string &note : evolution_.check_resolution())
+        sink_.note(note);
     print_notes();
-    setup_seconds_ = job_.seconds();
-    // The index must stop listing later snapshots before they go.
-    if (job_.checkpoint() != nullptr)
-      recorder_.emplace(all_, job_.folder(), evolution_, watched_, earlier_.recorded);
-    job_.begin_writing(count(earlier_.recorded.snapshots));
-    if (job_.checkpoint() != nullptr) {
-      console.say("resuming at t = " + brief(earlier_.progress.time, 6));
-    } else {
+    setup_seconds_ = sink_.seconds();
+
+    if (saved_ == nullptr)
       earlier_.initial_norm = evolution_.solution().norm(all_.solver.norm);
-      recorder_.emplace(all_, job_.folder(), evolution_, watched_, earlier_.recorded).start();
-    }
+    start_recording();
+    if (saved_ != nullptr)
+      sink_.say("resuming at t = " + brief(earlier_.progress.time, 6));
     report_.start(earlier_.progress.time, evolution_.method().method);
     since_save_ = {};
   }
 
   void print_notes() {
     for (const std::string &note : evolution_.take_notes())
-      job_.console().note(note);
+      sink_.note(note);
   }
 
-  /// The same on all ranks.
+  /// All ranks get the same answer.
   Signal next_signal() const {
-    Signal signal = SignalWatch::take();
+    Signal signal = sink_.take_signal();
     const double interval = all_.output.checkpoint_interval;
-    if (signal == Signal::none && interval > 0 && since_save_.seconds() > interval)
+    if (signal == Signal::none && recorder_ && interval > 0 && since_save_.seconds() > interval)
       signal = Signal::save;
-    return static_cast<Signal>(std::lround(job_.communicator().max(static_cast<int>(signal))));
+    return static_cast<Signal>(std::lround(space_.communicator().max(static_cast<int>(signal))));
   }
 
-  /// Without what the recorder knows.
   RunState state() const {
     const SolverCounts &counts = evolution_.counts();
     return {evolution_.progress(),
-            {},
+            recorder_ ? recorder_->recorded() : Recorded(),
             earlier_.solves + start_counts_.solves + counts.solves,
             earlier_.iterations + start_counts_.iterations + counts.iterations,
             earlier_.initial_norm,
@@ -158,39 +173,55 @@ private:
 
   void save() {
     const Stopwatch watch;
-    RunState now = state();
-    now.recorded = recorder_->recorded();
-    job_.save(to_json(now), evolution_.solution());
+    const RunState now = state();
+    sink_.save(to_json(now), evolution_.solution());
     saved_time_ = now.progress.time;
     save_after_step_ = false;
     since_save_ = {};
     file_seconds_ += watch.seconds();
   }
 
-  void finish(const std::string &status) {
+  void finish(AnalysisResult &result) {
     print_notes();
     const RunProgress &progress = evolution_.progress();
-    if (progress.time > saved_time_)
+    const bool is_complete = progress.time >= all_.time.end;
+    if (recorder_ && progress.time > saved_time_)
       save();
     const Stopwatch watch;
-    const Solution solution = evolution_.solution();
-    if (progress.time >= all_.time.end)
-      write_final_state(job_, solution, progress.time);
+    const Solution &solution = result.states.emplace_back(evolution_.solution());
+    if (is_complete)
+      sink_.add_final_state(progress.time, solution);
     file_seconds_ += watch.seconds();
-    const Json summary = summarize(solution);
-    job_.write_summary(status, summary);
-    if (status == "success")
-      report(solution, summary);
+
+    if (evolution_.error_kind() != ErrorKind::none)
+      result.error = progress.relative_error();
+    result.reference_norm = progress.largest_norm;
+    result.last_shift = progress.h;
+    result.summary = summarize(solution);
+    if (recorder_) {
+      if (!result.failure)
+        result.report = report(result.summary);
+      output_.describe(solution, progress.time, is_complete, result);
+    }
+    if (!options_.wants_readings || result.failure)
+      return;
+    // The last row of the quantities may have been stored before the run was resumed, or not at
+    // all.
+    Sink nowhere;
+    const Vector<double> rate = all_.output.fluxes
+                                    ? evolution_.variable().prescribed_rate(progress.time)
+                                    : Vector<double>();
+    output_.add_row(nowhere, progress.time, solution, &rate);
+    result.readings = output_.readings(solution);
   }
 
-  /// By the columns of probes.csv. JSON has null for an infinite bound.
+  /// Lists the bounds by the columns of probes.csv. JSON has null for an infinite bound.
   Json probe_bounds(double error) const {
-    if (watched_.probes.empty())
+    const Probes &probes = output_.probes();
+    if (probes.empty() || !recorder_)
       return {};
-    const Equation equation = all_.model.equation;
-    const Probes &probes = watched_.probes;
-    const Row columns = probes.columns("t", probes.names(false));
-    const std::vector<double> gains = probe_gains(*space_, equation, probes, evolution_.measure());
+    const std::vector<std::string> columns = probes.columns("t", probes.names(false));
+    const std::vector<double> gains = probe_gains(system_, probes, evolution_.measure());
     Json bounds = Json::object();
     for (Index k = 0; k < count(gains); ++k)
       bounds[columns[k + 1]] = error * gains[k];
@@ -205,30 +236,31 @@ private:
       return now.error_kind == ErrorKind::none ? Json()
                                                : Json(error > 0 ? error / now.whole_norm : 0.0);
     };
-    const double sample_error =
-        std::max(recorder_->recorded().sample_error, progress.largest_error);
+    const double sample_error = std::max(now.recorded.sample_error, progress.largest_error);
     const Stopwatch watch;
     const Json of_probes = now.error_kind == ErrorKind::none ? Json() : probe_bounds(sample_error);
-    const double output_seconds = recorder_->seconds() + file_seconds_ + watch.seconds();
-    const double rest = job_.seconds() - setup_seconds_ - counts.setup_seconds -
+    const double output_seconds =
+        (recorder_ ? recorder_->seconds() : 0) + file_seconds_ + watch.seconds();
+    const double rest = sink_.seconds() - setup_seconds_ - counts.setup_seconds -
                         counts.solve_seconds - output_seconds;
     Json summary{
-        {"dofs", space_->size().dofs},
-        {"cells", space_->size().cells},
+        {"dofs", space_.size().dofs},
+        {"cells", space_.size().cells},
         {"time", progress.time},
         {"method", name_of(evolution_.method().method)},
         {"method_reason", method_reason()},
-        {"linear_solver", space_->pencil().solver_name()},
+        {"linear_solver", system_.pencil().solver_name()},
         {"steps", progress.steps},
         {"largest_dimension", progress.largest_dimension},
-        {"shift", progress.h > 0
-                      ? Json((all_.solver.step > 0 ? all_.solver.step : all_.time.end) / progress.h)
-                      : Json()},
+        {"shift",
+         progress.h > 0 && (options_.shift == 0 || evolution_.method().method == Method::resolvent)
+             ? Json((all_.solver.step > 0 ? all_.solver.step : all_.time.end) / progress.h)
+             : Json()},
         {"solves", now.solves},
         {"iterations", now.iterations},
         {"most_iterations", counts.most_iterations},
         {"setups", start_counts_.setups + counts.setups},
-        {"tolerance", all_.solver.tolerance},
+        {"tolerance", options_.tolerance},
         {"norm", all_.setting("Solver/Norm").text},
         {"relative_to", all_.setting("Solver/Relative to").text},
         {"error_bound",
@@ -246,62 +278,62 @@ private:
           {"output", output_seconds}}}};
     if (!of_probes.is_null())
       summary["probe_error_bounds"] = of_probes;
-    if (const double mean = evolution_.offset().mean; mean != 0)
+    if (const double mean = evolution_.variable().offset().mean; mean != 0)
       summary.update({{"offset", mean}, {"norm_of_variation", progress.largest_norm}});
-    const bool is_complete = progress.time >= all_.time.end;
-    summarize_state(job_, solution, progress.time, watched_.quantities.names(),
-                    is_complete ? recorder_->quantities() : std::vector<double>(), summary);
     return summary;
   }
 
-  void report(const Solution &solution, const Json &summary) const {
-    Console &console = job_.console();
+  std::vector<std::string> report(const Json &summary) const {
+    std::vector<std::string> lines;
     const auto number = [&](const char *name, int digits = 3) {
       return brief(summary[name].get<double>(), digits);
     };
-    console.say("reached t = " + number("time", 6) + " in " + number("steps", 12) + " steps and " +
-                number("solves", 12) + " solves; norm " + number("norm_initial", 9) + " -> " +
-                number("norm_final", 9));
+    lines.push_back("reached t = " + number("time", 6) + " in " + number("steps", 12) +
+                    " steps and " + number("solves", 12) + " solves; norm " +
+                    number("norm_initial", 9) + " -> " + number("norm_final", 9));
     if (summary["error_kind"] == "none")
-      console.say("no error control: the step is fixed, and this run has no bound");
+      lines.emplace_back("no error control: the step is fixed, and this run has no bound");
     else
-      console.say(
+      lines.push_back(
           (summary["error_kind"] == "bound" ? "error bound " : "error estimate (not a bound) ") +
           number("error_bound") + " for the tolerance " + number("tolerance"));
     if (summary.contains("offset") && summary["error_kind"] != "none" &&
         summary["norm_of_variation"] > 0)
-      console.say("that is " + brief(evolution_.progress().relative_error()) +
-                  " of what varies about " + number("offset", 6));
+      lines.push_back("that is " + brief(evolution_.progress().relative_error()) +
+                      " of what varies about " + number("offset", 6));
     if (summary.contains("probe_error_bounds")) {
       constexpr std::size_t most_listed = 6;
       std::vector<std::string> listed;
       for (const auto &[column, bound] : summary["probe_error_bounds"].items())
         if (listed.size() < most_listed && std::isfinite(bound.template get<double>()))
           listed.push_back(column + " " + brief(bound.template get<double>(), 2));
-      console.say((evolution_.is_nonlinear() ? "error estimates at the probes: "
-                                             : "error bounds at the probes: ") +
-                  join(listed, ", ") + " (in time only)" +
-                  (listed.size() == most_listed ? "; all are in summary.json" : ""));
+      lines.push_back((evolution_.has_changing_terms() ? "error estimates at the probes: "
+                                                       : "error bounds at the probes: ") +
+                      join(listed, ", ") + " (in time only)" +
+                      (listed.size() == most_listed ? "; all are in summary.json" : ""));
     }
     if (summary["sample_error_bound"] > summary["tolerance"] &&
         summary["sample_error_bound"] > summary["error_bound"])
-      console.note("between the output times, the error in probes and history may reach " +
-                   number("sample_error_bound") + "; a shorter Time/Output interval controls it");
-    report_state(job_, solution, watched_.probes, summary);
+      sink_.note("between the output times, the error in probes and history may reach " +
+                 number("sample_error_bound") + "; a shorter Time/Output interval controls it");
+    return lines;
   }
 
-  const Job &job_;
-  const Parameters &all_;
+  const LoadCase &loads_;
+  Sink &sink_;
+  AnalysisOptions options_;
+  const Parameters &all_ = loads_.parameters();
+  System &system_ = loads_.system();
+  const Space &space_ = system_.space();
+  const SavedRun *saved_ = sink_.saved_run();
   RunState earlier_;
-  /// Made now, so that a mistake in it shows before the run.
-  ExactSolution exact_;
-  std::unique_ptr<Discretization> space_;
-  Watched watched_;
-  /// Of a steady state at the start.
+  StateOutput output_;
+  /// A steady state at the start takes these solves.
   SolverCounts start_counts_;
   Evolution<Scalar> evolution_;
+  /// There is none if the sink stores nothing.
   std::optional<Recorder<Scalar>> recorder_;
-  ProgressReport report_{job_.console(), all_};
+  ProgressReport report_{sink_, all_};
   double saved_time_;
   bool save_after_step_ = false;
   Stopwatch since_save_;
@@ -309,25 +341,34 @@ private:
   double file_seconds_ = 0;
 };
 
-} // namespace
-
-Strategy scheduled_strategy(const Problem &problem) {
-  Strategy strategy(problem);
-  const Schedule schedule(problem.parameters());
-  strategy.outputs = schedule.outputs;
-  strategy.samples =
-      merged_times(schedule.history, schedule.probes, 0, problem.parameters().time.end);
-  // A series may know its solution only at the times that it is asked for.
-  if (problem.parameters().output.probe_rates && strategy.method == Method::automatic)
-    strategy.method = Method::resolvent;
-  return strategy;
+template <typename Scalar>
+std::vector<std::string> set_up_only(const LoadCase &loads, bool is_final) {
+  const Parameters &all = loads.parameters();
+  const StateOutput output(loads);
+  Strategy strategy = scheduled_strategy(loads.problem(), all.solver.tolerance, true);
+  std::vector<std::string> notes;
+  for (const Method method :
+       all.study.type == StudyType::work ? all.study.methods : std::vector{strategy.method}) {
+    strategy.method = method;
+    Evolution<Scalar> evolution(loads, strategy, initial_data(loads));
+    notes = is_final ? evolution.check_resolution() : std::vector<std::string>();
+    for (std::string &note : evolution.take_notes())
+      notes.push_back(std::move(note));
+  }
+  return notes;
 }
 
-void run(const Job &job) {
-  if (job.parameters().model.structure().is_complex())
-    Run<Complex>(job).execute();
-  else
-    Run<double>(job).execute();
+} // namespace
+
+std::vector<std::string> TransientAnalysis::check(const LoadCase &loads, bool is_final) const {
+  return loads.system().structure().is_complex() ? set_up_only<Complex>(loads, is_final)
+                                                 : set_up_only<double>(loads, is_final);
+}
+
+AnalysisResult TransientAnalysis::run(const LoadCase &loads, Sink &sink,
+                                      const AnalysisOptions &options) const {
+  return loads.system().structure().is_complex() ? Run<Complex>(loads, sink, options).execute()
+                                                 : Run<double>(loads, sink, options).execute();
 }
 
 } // namespace resolvent

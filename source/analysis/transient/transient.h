@@ -1,16 +1,17 @@
 #pragma once
 
-#include "analysis/transient/evolution.h"
-#include "studies/job.h"
+#include "analysis/analysis.h"
 
 namespace resolvent {
 
-/// What the section Solver says, with the times of all outputs.
-Strategy scheduled_strategy(const Problem &problem);
+/// Advances the problem to Time/End, from its initial data or from a saved run.
+class TransientAnalysis final : public Analysis {
+public:
+  std::vector<std::string> check(const LoadCase &loads, bool is_final) const override;
 
-/// Advances the problem and writes its results. Collective.
-void run(const Job &job);
-/// Study/Type = steady. Collective.
-void run_steady(const Job &job);
+private:
+  AnalysisResult run(const LoadCase &loads, Sink &sink,
+                     const AnalysisOptions &options) const override;
+};
 
 } // namespace resolvent
