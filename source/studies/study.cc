@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "studies/single_run.h"
+#include "system/make_system.h"
+
 namespace resolvent {
 namespace {
 
@@ -19,11 +22,15 @@ std::vector<Level> study_levels(const Problem &problem) {
   const Parameters::Study &study = problem.parameters().study;
   Level level = problem.level();
   std::vector<int> refinements = ascending(study.refinements, level.refinements);
-  if (study.type == StudyType::refinement && study.refinements.empty() && study.degrees.size() < 2)
-    for (int k = 0; k < 3; ++k)
-      refinements.push_back(refinements.back() + 1);
+  const std::vector<int> degrees = ascending(study.degrees, level.degree);
+  if (study.type == StudyType::refinement && study.refinements.empty())
+    for (int k = 1; k <= 3; ++k)
+      // Several degrees are a study by themselves, so they take only the refinements that fit.
+      if (degrees.size() == 1 ||
+          problem.fits({level.refinements + k, degrees.back(), level.graded, {}}))
+        refinements.push_back(level.refinements + k);
   std::vector<Level> levels;
-  for (const int degree : ascending(study.degrees, level.degree))
+  for (const int degree : degrees)
     for (const int times : refinements)
       levels.push_back({times, degree, level.graded, level.constants});
   problem.check(levels.back(), study.type == StudyType::refinement ? 0 : study.dimension);
@@ -50,10 +57,13 @@ StudyLog::StudyLog(const Job &job, std::vector<Table> tables)
     return;
   parts_done_ = job.saved().at("parts");
   summary_ = job.saved().at("summary");
+  for (Table &table : tables_)
+    table.columns = job.saved().value("columns", Json::object()).value(table.name, table.columns);
   open_files();
 }
 
-/// As late as possible, so that a mistake in the input leaves earlier results where they are.
+/// This happens as late as possible, so that a mistake in the input leaves earlier results where
+/// they are.
 void StudyLog::open_files() {
   if (!files_.empty())
     return;
@@ -61,9 +71,9 @@ void StudyLog::open_files() {
   if (!job_.problem().paper_values().empty())
     job_.folder().write("paper.csv", job_.problem().paper_values());
   for (const Table &table : tables_)
-    files_.emplace_back(job_.folder(), table.name, table.columns,
-                        job_.checkpoint() != nullptr ? job_.saved().at("rows").value(table.name, 0L)
-                                                     : 0L);
+    files_.push_back(std::make_unique<CsvFile>(
+        job_.folder(), table.name, table.columns,
+        job_.checkpoint() != nullptr ? job_.saved().at("rows").value(table.name, 0L) : 0L));
 }
 
 void StudyLog::part(const std::function<void()> &work) {
@@ -72,24 +82,42 @@ void StudyLog::part(const std::function<void()> &work) {
   work();
   open_files();
   Json rows;
-  for (std::size_t k = 0; k < tables_.size(); ++k)
-    rows[tables_[k].name] = files_[k].rows();
-  job_.save({{"parts", ++parts_done_}, {"rows", rows}, {"summary", summary_}}, {}, {});
+  Json columns;
+  for (std::size_t k = 0; k < tables_.size(); ++k) {
+    rows[tables_[k].name] = files_[k]->rows();
+    columns[tables_[k].name] = tables_[k].columns;
+  }
+  job_.save({{"parts", ++parts_done_}, {"rows", rows}, {"columns", columns}, {"summary", summary_}},
+            {}, {});
 }
 
 void StudyLog::add(std::size_t table, const Row &row) {
   open_files();
-  files_[table].append({row});
+  files_[table]->append({row});
   added_[table].push_back(row);
 }
 
+void StudyLog::add_columns(std::size_t table, const Row &names) {
+  open_files();
+  Row &columns = tables_[table].columns;
+  const std::set<std::string> known(columns.begin(), columns.end());
+  const std::size_t before = columns.size();
+  std::copy_if(names.begin(), names.end(), std::back_inserter(columns),
+               [&](const std::string &name) { return known.count(name) == 0; });
+  if (columns.size() == before)
+    return;
+  files_[table] =
+      std::make_unique<CsvFile>(job_.folder(), tables_[table].name, columns, files_[table]->rows());
+  added_[table].clear();
+}
+
 std::vector<Row> StudyLog::rows(std::size_t table) const {
-  std::vector<Row> all = files_[table].kept();
+  std::vector<Row> all = files_[table]->kept();
   all.insert(all.end(), added_[table].begin(), added_[table].end());
   return all;
 }
 
-void StudyLog::describe_last(const Discretization::Size &size, const std::string &method,
+void StudyLog::describe_last(const Space::Size &size, const std::string &method,
                              const Json &error_bound, double initial_norm, double final_norm) {
   summary_.update({{"dofs", size.dofs},
                    {"cells", size.cells},
@@ -103,9 +131,22 @@ void StudyLog::count_solves(long solves) {
   summary_["solves"] = summary_["solves"].get<long>() + solves;
 }
 
-void StudyLog::finish() {
+Json StudyLog::finish() {
   job_.write_summary("success", summary_);
   job_.report_end(summary_);
+  return summary_;
+}
+
+Json run_job(const Job &job) {
+  const Parameters &all = job.parameters();
+  if (all.is_series_of_runs())
+    return all.study.type == StudyType::refinement ? run_refinement_study(job)
+                                                   : run_method_study(job);
+  const std::unique_ptr<System> system = make_system(job.problem(), job.problem().level());
+  AnalysisResult result = run_analysis(job, *system);
+  if (result.failure)
+    throw Failure(*result.failure);
+  return std::move(result.summary);
 }
 
 } // namespace resolvent

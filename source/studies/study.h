@@ -5,7 +5,7 @@
 
 namespace resolvent {
 
-/// The levels of the section Study, by degree and then by refinement; the finest is last.
+/// Lists the levels of the section Study by degree and then by refinement, so the finest is last.
 std::vector<Level> study_levels(const Problem &problem);
 /// The constants with each of the study's values of q.
 std::vector<Constants> study_constants(const Parameters &parameters);
@@ -24,35 +24,35 @@ public:
   /// Runs `work` unless an earlier job has finished this part.
   void part(const std::function<void()> &work);
   void add(std::size_t table, const Row &row);
-  /// On the first rank, with those of an earlier job.
+  /// Appends the columns that the table lacks, which are empty in its rows so far.
+  void add_columns(std::size_t table, const Row &names);
+  const Row &columns(std::size_t table) const { return tables_[table].columns; }
+  /// Only the first rank has the rows of an earlier job too.
   std::vector<Row> rows(std::size_t table) const;
-  /// What the summary says of the last result.
-  void describe_last(const Discretization::Size &size, const std::string &method,
-                     const Json &error_bound, double initial_norm, double final_norm);
+  /// Sets what the summary says of the last result.
+  void describe_last(const Space::Size &size, const std::string &method, const Json &error_bound,
+                     double initial_norm, double final_norm);
   void count_solves(long solves);
-  void finish();
+  Json finish();
 
 private:
   void open_files();
 
   const Job &job_;
   std::vector<Table> tables_;
-  std::vector<CsvFile> files_;
+  std::vector<std::unique_ptr<CsvFile>> files_;
   std::vector<std::vector<Row>> added_;
   long parts_seen_ = 0;
   long parts_done_ = 0;
   Json summary_;
 };
 
-/// Study types krylov and work. Collective.
-void run_method_study(const Job &job);
-/// Collective.
-void run_refinement_study(const Job &job);
-/// Collective.
-void run_modes_study(const Job &job);
-/// Collective.
-void run_frequency_study(const Job &job);
-/// Refuses the data that such a study would, and returns the notes on it. Collective.
-std::vector<std::string> frequency_notes(const Problem &problem, Discretization &space);
+// Each of these returns the entries of the summary that it has written. Collective.
+
+/// Runs the study types krylov and work.
+Json run_method_study(const Job &job);
+Json run_refinement_study(const Job &job);
+/// Runs whatever Study/Type asks for.
+Json run_job(const Job &job);
 
 } // namespace resolvent
