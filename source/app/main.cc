@@ -6,6 +6,7 @@
 #include "mesh/readers/mesh_file.h"
 #include "output/failure_report.h"
 #include "problem/consistency.h"
+#include "studies/case_study.h"
 #include "studies/earlier_run.h"
 #include "studies/signals.h"
 #include "studies/study.h"
@@ -20,7 +21,8 @@ constexpr int exit_bad_input = 2;
 // calls what stands in this section before it initialises any library.
 [[gnu::used, gnu::section(".preinit_array")]] void (*before_libraries)() = hold_signals;
 
-void execute(const Communicator &world, const CommandLine &command, const Stopwatch &since_start) {
+void execute(const Communicator &world, const CommandLine &command, const Stopwatch &since_start,
+             const FailureReport &failures) {
   using Action = CommandLine::Action;
   Console console(world, command.quiet && command.action <= Action::check);
   if (command.action == Action::help || command.action == Action::version) {
@@ -34,9 +36,10 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
   });
   assignments.insert(assignments.end(), command.assignments.begin(), command.assignments.end());
   std::vector<std::string> notes;
-  const Parameters parameters =
-      make_parameters(collect_settings(command.file.string(), assignments, notes), notes,
-                      [&](const Setting &path) { return share_file(world, path, "table"); });
+  const FileReader read = [&](const Setting &path) { return share_file(world, path, "table"); };
+  const Settings settings = collect_settings(command.file.string(), assignments, notes);
+  const std::vector<Case> cases = parse_cases(settings);
+  const Parameters parameters = parameters_of_study(settings, cases, notes, read);
   for (const std::string &note : notes)
     console.note(note);
   if (command.action == Action::print_parameters) {
@@ -56,13 +59,20 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
     // The picture helps most where the check fails, as on a wrong name.
     if (command.draw)
       save_for_drawing(problem, command.output, console);
+    if (!cases.empty())
+      console.say(std::to_string(cases.size()) + " cases, of which the first is set up");
+    for (const Case &one : cases)
+      problem_of_case(problem, one, read);
     check(problem, console);
     if (!command.draw && !problem.mesh()->cells.empty())
       console.say("with --draw, resolvent-plot can show the mesh, its names and the probes");
     return;
   }
   const Job job(problem, console, command.output, command.resume, since_start);
-  run_job(job);
+  if (cases.empty())
+    run_job(job);
+  else
+    run_cases(job, cases, read, failures);
 }
 
 } // namespace
@@ -79,7 +89,7 @@ int main(int argc, char **argv) {
   try {
     const CommandLine command = parse_command_line({argv + 1, argv + argc});
     source = command.file.string() + ": ";
-    execute(runtime.world(), command, since_start);
+    execute(runtime.world(), command, since_start, report);
     return 0;
   } catch (const InputError &error) {
     return report.fail(error.what(), exit_bad_input);

@@ -2,6 +2,7 @@
 
 #include "input/text.h"
 #include "mesh/grading.h"
+#include "problem/cases.h"
 #include "system/element_system.h"
 #include "system/lattice/finite_differences.h"
 #include "system/lattice/fourier.h"
@@ -68,6 +69,36 @@ std::unique_ptr<System> make_system(const Problem &problem, const Level &level,
   if (!mesh)
     mesh = make_mesh(problem, level);
   return std::make_unique<ElementSystem>(model, mesh, level.degree, periodic);
+}
+
+std::pair<std::string, std::string> fingerprints(const Problem &problem) {
+  const Parameters &all = problem.parameters();
+  // The reference state of a coefficient that changes may follow from the initial value.
+  const Model model = problem.reference_model(all.model.constants);
+  const auto with_values = [&](const Setting &setting) {
+    std::string text = setting.text;
+    for (const auto &[name, value] : model.constants)
+      text += mentions(setting.text, name) ? " " + to_text(value) : "";
+    return text + "\n";
+  };
+  std::string of_mesh;
+  for (const auto &[name, setting] : all.settings)
+    if (name.rfind("Mesh/", 0) == 0 && name != "Mesh/File")
+      of_mesh += with_values(setting);
+
+  std::string of_matrices = with_values(model.robin_coefficient) +
+                            to_text(all.matrices.stiffness_factor) + " " +
+                            to_text(model.solver.memory_limit);
+  for (const FormKey &key : model.physics->keys)
+    if (!key.is_load)
+      of_matrices += with_values(model.keys.at(key.name));
+  // Convection is checked for growth during the run, and matrices from files are mended for it.
+  const Setting &velocity = model.coefficient(Role::velocity);
+  if (!velocity.text.empty() && velocity.text != "0")
+    of_matrices += to_text(model.end_time);
+  if (all.discretization == DiscretizationKind::matrices)
+    of_matrices += to_text(model.negligible_rate);
+  return {of_mesh, of_matrices};
 }
 
 } // namespace resolvent
