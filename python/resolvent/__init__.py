@@ -3,6 +3,7 @@
     Propagator      heat, wave and Schrödinger equations from a mass and a stiffness matrix
     expm_multiply   SciPy's function of that name, for stiff matrices too
     run             the program on a parameter file, with its results as arrays
+    assemble        the matrices, loads and probes of a parameter file
 """
 
 from importlib import import_module
@@ -14,16 +15,19 @@ from .errors import (Error, InputError, NotDissipativeError, RunError, SolverErr
 
 if TYPE_CHECKING:
     from .exponential import expm_multiply
+    from .model import Model, assemble
     from .program import Run, run
     from .propagator import Propagator
     from .results import Response, Result
 
-__all__ = ["Error", "InputError", "NotDissipativeError", "Propagator", "Response", "Result", "Run",
-           "RunError", "SolverError", "ToleranceError", "WorkLimitError", "expm_multiply", "run"]
+__all__ = ["Error", "InputError", "Model", "NotDissipativeError", "Propagator", "Response",
+           "Result", "Run", "RunError", "SolverError", "ToleranceError", "WorkLimitError",
+           "assemble", "expm_multiply", "run"]
 
 # These load on first use, so that resolvent-plot needs neither SciPy nor the compiled module.
 _MODULES = {"expm_multiply": "exponential", "Run": "program", "run": "program",
-            "Propagator": "propagator", "Response": "results", "Result": "results"}
+            "Propagator": "propagator", "Response": "results", "Result": "results",
+            "Model": "model", "assemble": "model"}
 
 if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:

@@ -9,6 +9,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkObject
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
+from .cells import as_rows
 from .errors import BadResults
 
 
@@ -37,3 +38,12 @@ def point_arrays(path: Path) -> tuple[NDArray[Any], dict[str, NDArray[Any]]]:
     arrays = map(grid.GetPointData().GetArray, range(grid.GetPointData().GetNumberOfArrays()))
     return (vtk_to_numpy(grid.GetPoints().GetData()).copy(),
             {array.GetName(): vtk_to_numpy(array).copy() for array in arrays})
+
+
+def cell_arrays(path: Path) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The points of each cell, and VTK's number for its kind."""
+    grid = read_grid(path)
+    cells = grid.GetCells()
+    return (as_rows(vtk_to_numpy(cells.GetConnectivityArray()),
+                    vtk_to_numpy(cells.GetOffsetsArray())[1:]),
+            vtk_to_numpy(grid.GetCellTypesArray()).astype(int))

@@ -6,9 +6,10 @@ import os
 import shutil
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Mapping
+from typing import Any, Iterator, Mapping, Sequence
 
 import numpy as np
 from scipy.io import mmread
@@ -34,6 +35,12 @@ class Run:
     times: Array = field(default_factory=lambda: np.zeros(0))
     points: Array = field(default_factory=lambda: np.zeros((0, 3)))
     fields: dict[str, Array] = field(default_factory=dict)
+    #: A row of indices into `points` for each cell, and VTK's number for its kind. Where kinds are
+    #: mixed, the shorter rows end in -1.
+    cells: Array = field(default_factory=lambda: np.zeros((0, 0), int))
+    cell_types: Array = field(default_factory=lambda: np.zeros(0, int))
+    #: The results of each of Study/Cases, by its name.
+    cases: dict[str, "Run"] = field(default_factory=dict)
 
     @property
     def probes(self) -> Table:
@@ -51,8 +58,17 @@ def run(file: PathLike, set: Mapping[str, object] | None = None, *, output: Path
     program: by default $RESOLVENT_PROGRAM, the one built or installed with this package, or the
         `resolvent` on the path.
     """
-    command = [find_program(program), os.path.abspath(file), "--quiet"]
-    for key, value in (set or {}).items():
+    with invoked(file, set, output, program, ranks) as (folder, notes):
+        return read_run(folder, notes, fields)
+
+
+@contextmanager
+def invoked(file: PathLike, settings: Mapping[str, object] | None, output: PathLike | None,
+            program: PathLike | None, ranks: int = 1,
+            options: Sequence[str] = ()) -> Iterator[tuple[Path, list[str]]]:
+    """Runs the program, and lends the folder of its results with its notes."""
+    command = [find_program(program), os.path.abspath(file), "--quiet", *options]
+    for key, value in (settings or {}).items():
         command += ["--set", f"{key}={as_setting(value)}"]
     if ranks != 1:
         command = ["mpirun", "-np", str(ranks), *["--allow-run-as-root"] * (os.geteuid() == 0),
@@ -65,19 +81,26 @@ def run(file: PathLike, set: Mapping[str, object] | None = None, *, output: Path
         if process.returncode != 0:
             kind = InputError if process.returncode == EXIT_BAD_INPUT else RunError
             raise kind(process.stderr.strip() or f"{command[0]} ended with {process.returncode}")
-        results = Run(json.loads((folder / "summary.json").read_text("utf-8")),
-                      {path.stem: read_table(path) for path in folder.glob("*.csv")
-                       if path.stem in TABLES}, process.stderr.splitlines())
-        if fields and (folder / "solution.pvd").exists():
-            read_mesh_snapshots(folder, results)
-        elif fields and "snapshots" in results.tables:
-            read_matrix_snapshots(folder, results)
-        return results
+        yield folder, process.stderr.splitlines()
+
+
+def read_run(folder: Path, notes: list[str], fields: bool) -> Run:
+    results = Run(json.loads((folder / "summary.json").read_text("utf-8")),
+                  {path.stem: read_table(path) for path in folder.glob("*.csv")
+                   if path.stem in TABLES}, notes)
+    if fields and (folder / "solution.pvd").exists():
+        read_mesh_snapshots(folder, results)
+    elif fields and "snapshots" in results.tables:
+        read_matrix_snapshots(folder, results)
+    if "cases" in results.tables:
+        results.cases = {str(name): read_run(folder / f"case-{name}", [], fields)
+                         for name in results.tables["cases"]["case"]}
+    return results
 
 
 # The folder may hold the user's own files too.
 TABLES = ("history probes probe_rates quantities final_state snapshots modes frequency errors "
-          "rates refinement paper").split()
+          "rates refinement paper cases").split()
 
 
 def find_program(given: PathLike | None) -> str:
@@ -116,18 +139,21 @@ def read_table(path: Path) -> Table:
 
     with path.open(newline="", encoding="utf-8") as lines:
         names, *rows = csv.reader(lines)
-    return {name: as_column([row[k] for row in rows]) for k, name in enumerate(names)}
+    # A case may have a number for its name.
+    return {name: (np.array if name == "case" else as_column)([row[k] for row in rows])
+            for k, name in enumerate(names)}
 
 
 def read_mesh_snapshots(folder: Path, results: Run) -> None:
     try:
-        from .grids import point_arrays, read_index
+        from .grids import cell_arrays, point_arrays, read_index
     except ImportError as error:
         raise ImportError("reading fields needs VTK; install python3-vtk9, or pass fields=False") \
             from error
     index = read_index(folder / "solution.pvd")
     snapshots = [point_arrays(path) for _, path in index]
     results.times, results.points = np.array([time for time, _ in index]), snapshots[0][0]
+    results.cells, results.cell_types = cell_arrays(index[0][1])
     results.fields = {name: np.array([arrays[name] for _, arrays in snapshots])
                       for name in snapshots[0][1]}
 

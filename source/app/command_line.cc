@@ -16,6 +16,7 @@ Usage: [mpirun -np P] resolvent FILE.prm [options]
   --output DIR               write the results here, not to output/<name of FILE>/
   --check                    validate the input and estimate the size, without computing
   --draw                     check, and save the mesh in the output folder for resolvent-plot
+  --assemble                 write the matrices and loads for resolvent.assemble, without solving
   --resume                   go on from the checkpoint in the output folder
   --quiet                    print only notes and errors
   --print-parameters         print every parameter with its default and its meaning
@@ -26,11 +27,10 @@ Exit status: 0 done; 2 bad input; 1 the computation or a write failed, or a sign
 
 CommandLine parse_command_line(const std::vector<std::string> &arguments) {
   using Action = CommandLine::Action;
-  const std::map<std::string, Action> actions{{"--check", Action::check},
-                                              {"--help", Action::help},
-                                              {"-h", Action::help},
-                                              {"--version", Action::version},
-                                              {"--print-parameters", Action::print_parameters}};
+  const std::map<std::string, Action> actions{
+      {"--check", Action::check},     {"--assemble", Action::assemble},
+      {"--help", Action::help},       {"-h", Action::help},
+      {"--version", Action::version}, {"--print-parameters", Action::print_parameters}};
   CommandLine command;
   for (std::size_t k = 0; k < arguments.size(); ++k) {
     const std::string &argument = arguments[k];
@@ -58,8 +58,8 @@ CommandLine parse_command_line(const std::vector<std::string> &arguments) {
       command.quiet = true;
     } else if (argument.rfind('-', 0) == 0) {
       const std::optional<std::string> guess =
-          nearest(name, {"--set", "--output", "--check", "--draw", "--resume", "--quiet", "--help",
-                         "--version", "--print-parameters"});
+          nearest(name, {"--set", "--output", "--check", "--draw", "--assemble", "--resume",
+                         "--quiet", "--help", "--version", "--print-parameters"});
       throw InputError("unknown option " + in_quotes(argument) + "; " +
                        (guess ? "did you mean '" + *guess + "'?" : "see 'resolvent --help'"));
     } else if (command.file.empty()) {

@@ -5,7 +5,7 @@
 namespace resolvent {
 
 struct CommandLine {
-  enum class Action { run, check, help, version, print_parameters };
+  enum class Action { run, assemble, check, help, version, print_parameters };
 
   Action action = Action::run;
   std::filesystem::path file;

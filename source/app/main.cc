@@ -8,6 +8,7 @@
 #include "problem/consistency.h"
 #include "studies/case_study.h"
 #include "studies/earlier_run.h"
+#include "studies/model_export.h"
 #include "studies/signals.h"
 #include "studies/study.h"
 
@@ -66,6 +67,12 @@ void execute(const Communicator &world, const CommandLine &command, const Stopwa
     check(problem, console);
     if (!command.draw && !problem.mesh()->cells.empty())
       console.say("with --draw, resolvent-plot can show the mesh, its names and the probes");
+    return;
+  }
+  if (command.action == Action::assemble) {
+    for (const std::string &note : export_model(problem, command.output))
+      console.note(note);
+    console.say("matrices in " + command.output.string());
     return;
   }
   const Job job(problem, console, command.output, command.resume, since_start);

@@ -72,10 +72,10 @@ private:
   std::vector<Term> terms_;
 };
 
-/// Nothing if there are too many, or if a shape is not finite: only the whole expression can tell
-/// whether that matters.
-std::unique_ptr<StatedProducts> stated_products(const SampledField &sampled,
-                                                const std::vector<ProductTerms> &parts) {
+/// Returns nothing if there are too many, or if a shape is not finite: only the whole expression
+/// can tell whether that matters.
+std::optional<std::vector<Product>> stated_products(const SampledField &sampled,
+                                                    const std::vector<ProductTerms> &parts) {
   const std::vector<Expression> &expressions = sampled.field.expressions();
   std::vector<Formula> signals;
   // For each term of each expression, the number of its signal.
@@ -87,7 +87,7 @@ std::unique_ptr<StatedProducts> stated_products(const SampledField &sampled,
       if (numbers[e].back() == signals.size())
         signals.push_back(term.signal);
       if (signals.size() > most_stated_signals)
-        return nullptr;
+        return std::nullopt;
     }
 
   const Points &points = *sampled.points;
@@ -103,11 +103,11 @@ std::unique_ptr<StatedProducts> stated_products(const SampledField &sampled,
     for (const std::size_t number : numbers[e])
       sources[number] = &expressions[e];
 
-  auto products = std::make_unique<StatedProducts>(sampled.communicator);
+  std::vector<Product> products;
   for (std::size_t k = 0; k < signals.size(); ++k) {
     if (sampled.communicator.any(!shapes[k].allFinite()))
-      return nullptr;
-    products->add(std::move(shapes[k]), sources[k]->with_formula(signals[k]));
+      return std::nullopt;
+    products.push_back({std::move(shapes[k]), sources[k]->with_formula(signals[k])});
   }
   return products;
 }
@@ -125,7 +125,10 @@ std::vector<std::unique_ptr<SeparatedField>> separate_field(const SampledField &
   }
   std::vector<std::unique_ptr<SeparatedField>> separated;
   SampledField rest = sampled;
-  if (std::unique_ptr<StatedProducts> products = stated_products(sampled, parts)) {
+  if (std::optional<std::vector<Product>> stated = stated_products(sampled, parts)) {
+    auto products = std::make_unique<StatedProducts>(sampled.communicator);
+    for (Product &product : *stated)
+      products->add(std::move(product.shape), product.signal);
     rest.field = sampled.field.with_expressions(rests);
     if (!products->modes().empty())
       separated.push_back(std::move(products));
@@ -134,6 +137,14 @@ std::vector<std::unique_ptr<SeparatedField>> separate_field(const SampledField &
     separated.push_back(
         std::make_unique<CrossApproximation>(std::move(rest), run_length, tolerance));
   return separated;
+}
+
+std::optional<std::vector<Product>> as_products(const SampledField &sampled) {
+  std::vector<ProductTerms> parts;
+  for (const Expression &expression : sampled.field.expressions())
+    if (parts.emplace_back(product_terms(expression.formula())).rest)
+      return std::nullopt;
+  return stated_products(sampled, parts);
 }
 
 } // namespace resolvent

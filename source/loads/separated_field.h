@@ -40,4 +40,13 @@ struct SampledField {
 std::vector<std::unique_ptr<SeparatedField>> separate_field(const SampledField &sampled,
                                                             double run_length, double tolerance);
 
+/// A shape at the points times a function of time. The constant factors are in the shape.
+struct Product {
+  Vector<double> shape;
+  Expression signal;
+};
+
+/// Gives the field as the sum of products that its expressions state, if they are such. Collective.
+std::optional<std::vector<Product>> as_products(const SampledField &sampled);
+
 } // namespace resolvent

@@ -50,6 +50,7 @@ public:
 
   const SparseMatrix &mass() const { return mass_; }
   const SparseMatrix &stiffness() const { return stiffness_; }
+  const std::optional<SparseMatrix> &damping() const { return damping_; }
 
   const Communicator &communicator() const override { return mass_.distribution().communicator(); }
   Index size() const override { return mass_.distribution().size(); }
