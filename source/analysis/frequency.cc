@@ -4,6 +4,7 @@
 #include "analysis/steady_state.h"
 #include "equations/frequency_response.h"
 #include "input/text.h"
+#include "integrators/task.h"
 #include "postprocess/probe_bounds.h"
 
 namespace resolvent {
@@ -164,27 +165,26 @@ private:
     std::vector<Reading> all;
     if (!is_short)
       all.push_back({"peak_frequency", peak_.second, peak_.second});
-    // An amplitude may vanish by symmetry, so it is judged beside the others of its field.
-    std::map<std::string, double> scales;
-    const auto field_of = [](const std::string &name) {
-      return name.substr(0, name.find('_', name.find('_') + 1));
+    // An amplitude may vanish by symmetry, so its scale is the largest of its field, as
+    // "amplitude_u".
+    const auto field_of = [&](std::size_t k) {
+      return names[k].substr(0, names[k].find('_', names[k].find('_') + 1));
     };
+    std::map<std::size_t, double> largest;
+    std::map<std::string, double> scales;
     for (std::size_t k = 0; k < names.size(); ++k) {
       if (names[k] != "norm" && names[k].rfind("amplitude_", 0) != 0)
         continue;
-      double largest = 0;
-      for (const std::vector<double> &row : rows_) {
-        largest = std::max(largest, row[k]);
-        if (is_short)
-          all.push_back({names[k] + "_at_" + brief(row.front(), 10), row[k], 0});
-      }
-      if (!is_short)
-        all.push_back({names[k] + "_at_peak", largest, 0});
-      scales[field_of(names[k])] = std::max(scales[field_of(names[k])], largest);
+      for (const std::vector<double> &row : rows_)
+        largest[k] = std::max(largest[k], row[k]);
+      scales[field_of(k)] = std::max(scales[field_of(k)], largest[k]);
     }
-    for (Reading &reading : all)
-      if (const auto found = scales.find(field_of(reading.name)); reading.scale == 0)
-        reading.scale = found != scales.end() ? found->second : reading.value;
+    for (const auto &[k, peak] : largest)
+      if (is_short)
+        for (const std::vector<double> &row : rows_)
+          all.push_back({names[k] + "_at_" + brief(row.front(), 10), row[k], scales[field_of(k)]});
+      else
+        all.push_back({"largest_" + names[k], peak, scales[field_of(k)]});
     return all;
   }
 

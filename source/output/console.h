@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/duration_text.h"
 #include "base/communicator.h"
 #include "base/stopwatch.h"
 
@@ -55,8 +56,5 @@ private:
   double shown_at_ = 0;
   double first_at_ = 0;
 };
-
-/// Such as "0.31 s", "4 min 05 s" or "2 h 10 min".
-std::string duration_text(double seconds);
 
 } // namespace resolvent

@@ -3,6 +3,7 @@
 #include "analysis/modes/eigenmodes.h"
 #include "analysis/state_output.h"
 #include "input/text.h"
+#include "integrators/task.h"
 #include "postprocess/derived_fields.h"
 
 namespace resolvent {

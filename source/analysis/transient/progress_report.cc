@@ -1,5 +1,6 @@
 #include "analysis/transient/progress_report.h"
 
+#include "analysis/duration_text.h"
 #include "input/text.h"
 #include "problem/reference_state.h"
 

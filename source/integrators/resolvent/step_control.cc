@@ -300,7 +300,7 @@ bool StepControl<Scalar>::review(BasisBuilder<Scalar> &builder, Attempt &attempt
   return false;
 }
 
-/// Returns false if no step is within reach yet, and then leaves the growth as it was.
+/// Returns false if no step is within reach yet, and then leaves the basis as it was.
 template <typename Scalar>
 bool StepControl<Scalar>::cut_on_request(BasisBuilder<Scalar> &builder, Attempt &attempt) {
   const double reach = attempt.plan.reach(basis_status(builder));
