@@ -1,18 +1,19 @@
 // libFuzzer's entry point; scripts/fuzz builds and runs it.
 
+#include "physics/form.h"
 #include "support/parsers.h"
 
 #include <cstdint>
 
-// The forms' own list would bring deal.II into the fuzzer. The parsers treat all keys alike.
-const std::vector<resolvent::Physics> &resolvent::all_physics() {
-  static const std::vector<Physics> all{{{{"wave", Equation::wave}, {"heat", Equation::heat}},
-                                         "",
-                                         {{"Diffusion", "1", ""}},
-                                         {},
-                                         nullptr}};
-  return all;
+// The forms would bring deal.II into the fuzzer, which needs only their keys.
+namespace resolvent {
+std::unique_ptr<Form> make_scalar_form(const FormSetting & /*setting*/) {
+  return nullptr;
 }
+std::unique_ptr<Form> make_elastic_form(const FormSetting & /*setting*/) {
+  return nullptr;
+}
+} // namespace resolvent
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size) {
   using resolvent::testing::Format;
