@@ -37,10 +37,16 @@ add_library(file_system_spy MODULE output/file_system_spy.cc)
 target_compile_features(file_system_spy PRIVATE cxx_std_17)
 target_link_libraries(file_system_spy PRIVATE ${CMAKE_DL_LIBS})
 
-resolvent_add_test(assembly_tests system/assembly_test.deal.cc)
-resolvent_use_deal_ii(assembly_tests ${resolvent_deal_ii_build})
-target_link_libraries(assembly_tests PRIVATE resolvent_program_deal_ii)
-add_test(NAME assembly COMMAND assembly_tests)
+# These test the mesh, the space, the system and the analyses, and need MPI.
+file(GLOB part_tests CONFIGURE_DEPENDS space/*.cc analysis/*.cc)
+resolvent_join(part_tests)
+resolvent_add_test(part_tests ${part_tests} system/assembly_test.deal.cc)
+resolvent_use_deal_ii(part_tests ${resolvent_deal_ii_build})
+target_link_libraries(part_tests PRIVATE resolvent_program_deal_ii)
+add_test(NAME parts COMMAND part_tests)
+# Some ranks then have no cells.
+add_test(NAME parts_on_three_ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3
+  $<TARGET_FILE:part_tests> --gtest_filter=Mesh.*:Space.*:Analysis.*)
 
 resolvent_add_test(library_tests equations/propagator_test.deal.cc)
 resolvent_use_deal_ii(library_tests ${resolvent_deal_ii_build})
@@ -48,9 +54,9 @@ add_test(NAME library COMMAND library_tests)
 add_test(NAME library_on_three_ranks
   COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:library_tests>)
 # Ranks that wait for each other take fifteen times as long beside a busy process.
-set_property(TEST library_on_three_ranks PROPERTY RUN_SERIAL ON)
+set_property(TEST library_on_three_ranks parts_on_three_ranks PROPERTY RUN_SERIAL ON)
 # Open MPI 4 removes its temporary folder as it ends, even under a job that is starting in it.
-foreach(name library library_on_three_ranks)
+foreach(name library library_on_three_ranks parts_on_three_ranks)
   set(folder ${CMAKE_CURRENT_BINARY_DIR}/temporary/${name})
   file(MAKE_DIRECTORY ${folder})
   set_property(TEST ${name} PROPERTY ENVIRONMENT OMPI_MCA_orte_tmpdir_base=${folder}

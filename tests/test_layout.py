@@ -24,6 +24,12 @@ def test_only_equations_asks_which_equation_runs():
     assert asking == {"equations"}
 
 
+def test_only_physics_knows_a_form_by_its_keys():
+    for path, home in SOURCES.items():
+        if home != "physics":
+            assert not re.search(r'keys\.at\("|"physics/\w+/', path.read_text()), path
+
+
 def test_the_quick_run_leaves_out_no_folder():
     listed = subprocess.check_output([sys.executable, "-m", "pytest", "--quick", "--collect-only"],
                                      cwd=ROOT, text=True)

@@ -46,3 +46,9 @@ def test_matrices_and_a_folder_that_stays(tmp_path):
 def test_a_failure_has_the_programs_message(case, arguments, kind, words):
     with pytest.raises(kind, match=words):
         resolvent.run(case, **arguments)
+
+
+def test_each_case_has_its_results(case):
+    run = resolvent.run(case, set={"Problem/Diffusion": "k", "Study/Cases": "k=0.1; k=0.2"})
+    assert list(run.tables["cases"]["case"]) == list(run.cases) == ["1", "2"]
+    assert run.cases["2"].fields["u"][-1].max() == pytest.approx(np.exp(-0.2 * np.pi**2), 1e-3)

@@ -218,7 +218,7 @@ TEST(Assembly, IntegratesOverTheBodyOfRevolution) {
 } // namespace resolvent
 
 int main(int argc, char **argv) {
-  testing::InitGoogleTest(&argc, argv);
+  ::testing::InitGoogleTest(&argc, argv);
   const resolvent::Runtime runtime(argv[0]);
   return RUN_ALL_TESTS();
 }
