@@ -4,8 +4,7 @@ namespace resolvent {
 
 namespace only {
 
-const Condition waves{"equations of second order in time",
-                      [](const RunKind &run) { return run.structure.has_velocity(); },
+const Condition waves{"waves", [](const RunKind &run) { return run.structure.has_velocity(); },
                       "only the wave equation has this; remove it"};
 const Condition heat{"heat", [](const RunKind &run) { return !run.structure.oscillates(); },
                      "only the heat equation has this; remove it"};
@@ -49,9 +48,8 @@ const Condition with_solver{"discretisations other than fourier", [](const RunKi
                               return run.discretization != DiscretizationKind::fourier;
                             }};
 
-const Condition transient{"solutions in time", [](const RunKind &run) {
-                            return run.analysis == AnalysisKind::transient;
-                          }};
+const Condition transient{
+    "analyses in time", [](const RunKind &run) { return run.analysis == AnalysisKind::transient; }};
 const Condition strictly_transient{transient.scope, transient.holds,
                                    "has no effect in a steady run; remove it", true};
 const Condition dynamic{"analyses other than steady",
@@ -63,7 +61,7 @@ const Condition with_loads{"analyses other than modes",
 const Condition with_loads_or_directions{
     "analyses other than the modes of a scalar",
     [](const RunKind &run) { return with_loads.holds(run) || run.is_vector; }};
-const Condition with_start{"solutions in time and nonlinear steady states", [](const RunKind &run) {
+const Condition with_start{"analyses in time and nonlinear steady states", [](const RunKind &run) {
                              return transient.holds(run) || run.has_changing_terms;
                            }};
 const Condition with_one_state{
@@ -101,8 +99,7 @@ Condition study_of(StudyType type, const std::string &name) {
 }
 
 Condition analysis_of(AnalysisKind kind, const std::string &name) {
-  return {"Study/Type or Study/Analysis = " + name,
-          [kind](const RunKind &run) { return run.analysis == kind; }};
+  return {"the analysis " + name, [kind](const RunKind &run) { return run.analysis == kind; }};
 }
 
 Condition krylov_methods(const std::string &refusal) {

@@ -31,7 +31,8 @@ struct RunKind {
 
 /// Says where a key has an effect. The key's declaration lists its conditions.
 struct Condition {
-  /// These words follow "only for" in the reference and in messages.
+  /// These words follow "only for" in the reference and in messages. They may be left out if
+  /// the key is refused, and its other conditions say more.
   std::string scope;
   std::function<bool(const RunKind &)> holds;
   /// If there is a text here, a key that is set outside its scope is refused with it. Otherwise the

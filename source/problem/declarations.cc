@@ -10,7 +10,7 @@ const std::vector<std::string> method_names{"auto",           "resolvent",      
                                             "crank-nicolson", "leapfrog"};
 
 /// A key is for the equations of the forms that list it.
-std::vector<Condition> conditions_of(const FormKey &key) {
+std::vector<Condition> conditions_of(const Physics &own, const FormKey &key) {
   std::vector<std::string> equations;
   bool is_in_all = true;
   for (const Physics &physics : all_physics())
@@ -19,16 +19,21 @@ std::vector<Condition> conditions_of(const FormKey &key) {
         equations.push_back(name);
       else
         is_in_all = false;
+  const auto has = [&](const Condition &wanted) {
+    return std::any_of(key.conditions.begin(), key.conditions.end(),
+                       [&](const Condition &found) { return found.scope == wanted.scope; });
+  };
   std::vector<Condition> conditions;
   if (!is_in_all)
-    conditions.push_back({join(equations, ", "),
+    conditions.push_back({has(only::waves) || has(only::heat) ? "" : join(equations, ", "),
                           [equations](const RunKind &run) {
                             const std::string &name = run.texts.setting("Problem/Equation").text;
                             return std::count(equations.begin(), equations.end(), name) > 0;
                           },
                           "has no effect on this Problem/Equation; remove it"});
   conditions.insert(conditions.end(), key.conditions.begin(), key.conditions.end());
-  conditions.push_back(only::geometries);
+  if (own.why_only_elements.empty() && !has(only::elements))
+    conditions.push_back(only::geometries);
   if (key.is_load)
     conditions.push_back(only::with_loads);
   return conditions;
@@ -39,7 +44,7 @@ void declare_form_keys(ParameterTable &table, Model &model) {
     for (const FormKey &key : physics.keys)
       if (const auto [place, is_new] = model.keys.try_emplace(key.name); is_new)
         table.text(key.name, place->second, key.default_text, key.description)
-            .only_for(conditions_of(key));
+            .only_for(conditions_of(physics, key));
 }
 
 void declare_equation(ParameterTable &table, Parameters &all) {

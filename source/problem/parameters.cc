@@ -80,7 +80,8 @@ std::optional<std::string> translation_of(const std::string &key) {
 std::string scope_line(const Entry &entry) {
   std::vector<std::string> scopes;
   for (const Condition &condition : entry.conditions)
-    scopes.push_back(condition.scope);
+    if (!condition.scope.empty())
+      scopes.push_back(condition.scope);
   return scopes.empty() ? "" : "  # Only for: " + join(scopes, "; ") + "\n";
 }
 

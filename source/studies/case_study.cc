@@ -201,9 +201,9 @@ private:
                         " cases failed, as the notes above say. The others are in " +
                         (job_.folder() / "cases.csv").string() +
                         "; mend Study/Cases, and go on with --resume");
-    job_.console().say(std::to_string(cases_.size()) + " cases in " + totals["solves"].dump() +
-                       " solves, with " + totals["setups"].dump() +
-                       " of the solver's set-ups; cases.csv has all columns");
+    job_.console().say(std::to_string(cases_.size()) +
+                       " cases are side by side in cases.csv; solves: " + totals["solves"].dump() +
+                       ", factorisations or preconditioners: " + totals["setups"].dump());
     job_.report_end(totals);
   }
 

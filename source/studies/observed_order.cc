@@ -5,7 +5,7 @@ namespace resolvent {
 void ObservedOrders::add_level(int refinements, const std::vector<Reading> &readings,
                                double error) {
   // A value that the mesh gets exactly, or that vanishes by symmetry, still varies by this much.
-  constexpr double rounding = 1e-11;
+  constexpr double rounding = 1e-9;
   Values &level = levels_.emplace_back(Values{refinements, {}});
   for (const Reading &reading : readings)
     level.by_name[reading.name] = {
