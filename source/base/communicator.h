@@ -33,7 +33,7 @@ public:
     return value;
   }
   long total(long value) const;
-  /// Over the lower ranks.
+  /// Sums over the lower ranks.
   long total_before(long value) const;
   double max(double value) const;
   double min(double value) const { return -max(-value); }

@@ -23,7 +23,7 @@ using In = const Eigen::Ref<const Vector<Scalar>> &;
 template <typename Scalar>
 using Out = Eigen::Ref<Vector<Scalar>>;
 
-/// Always ascending.
+/// Times always ascend.
 using Times = std::vector<double>;
 
 template <typename Scalar>

@@ -9,14 +9,14 @@
 #else
 #define RESOLVENT_VECTORIZED
 #endif
-/// For a part of such a loop, which so gets its instruction sets.
+/// Marks a part of such a loop, which so gets its instruction sets.
 #define RESOLVENT_INLINE __attribute__((always_inline)) inline
 
 namespace resolvent {
 
 /// This rank's part of a dot product.
 double dot(In<double> x, In<double> y);
-/// The same on the calling thread, for the body of a loop over blocks.
+/// This one stays on the calling thread, for the body of a loop over blocks.
 double dot(const double *x, const double *y, Index size);
 
 /// x += α p and then p = z + β p, in one sweep.

@@ -30,13 +30,13 @@ double shift_for(Pencil &pencil, bool has_velocity, double lowest, double highes
   return std::max(shift, least_part * pencil.guess_largest_eigenvalue());
 }
 
-/// From zero to the segment from a to a + b.
+/// Gives the distance from zero to the segment from a to a + b.
 double distance_of_segment(Complex a, Complex b) {
   const double nearest = b == 0.0 ? 0 : std::clamp(-(a / b).real(), 0.0, 1.0);
   return std::abs(a + nearest * b);
 }
 
-/// By inverse iteration, for a matrix that is its own transpose.
+/// Uses inverse iteration, on a matrix that is its own transpose.
 double least_singular_value(const SmallLu &factors, Index size) {
   constexpr int iterations = 6;
   Vector<Complex> x = Vector<Complex>::NullaryExpr(
@@ -62,9 +62,9 @@ struct FrequencyResponse::Factors {
 
 struct FrequencyResponse::Galerkin {
   SmallLu factors;
-  /// In V.
+  /// The solution has its coordinates in V.
   Vector<Complex> solution;
-  /// In W.
+  /// The residual has its coordinates in W.
   Vector<Complex> residual;
   /// Bounds what the residual leaves out.
   double noise;

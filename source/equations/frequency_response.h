@@ -19,7 +19,7 @@ struct HarmonicData {
 
 /// The amplitude u of the solution Re(u exp(iωt)).
 struct Harmonic {
-  /// In the basis, until the next frequency is asked for.
+  /// The coordinates in the basis hold until the next frequency is asked for.
   Vector<Complex> coordinates;
   /// This rank's share of the functionals.
   Vector<Complex> observed;
@@ -30,7 +30,7 @@ struct Harmonic {
   /// Otherwise the residual is true, but how near a resonance is comes from the basis alone.
   bool is_bound = true;
 
-  /// Over the norm of the true solution.
+  /// Bounds the error over the norm of the true solution.
   double relative_error() const {
     return error == 0 ? 0 : error < norm ? error / (norm - error) : infinity;
   }
@@ -79,7 +79,7 @@ private:
   Functionals<double> functionals_;
   std::function<void()> poll_;
   Index most_vectors_;
-  /// Of each solve.
+  /// Each solve has this accuracy.
   double accuracy_;
   SolverCounts counts_;
   std::unique_ptr<ShiftedSolver<double>> solver_;

@@ -6,7 +6,7 @@ namespace resolvent {
 
 /// What the search for the null vectors of a symmetric K needs to know.
 struct NullSearch {
-  /// For its mass matrix.
+  /// The pencil gives the mass matrix.
   Pencil &pencil;
   const SparseMatrix &stiffness;
   /// The relative error of K's entries.
@@ -19,7 +19,7 @@ struct NullSearch {
 };
 
 struct NullVectors {
-  /// Null if there are none.
+  /// This is null if there are no null vectors.
   std::shared_ptr<const NullSpace> space;
   /// What it takes to make K annihilate them.
   StiffnessChange change;

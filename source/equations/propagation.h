@@ -28,18 +28,18 @@ public:
   explicit Propagation(std::unique_ptr<Operator<Scalar>> op) : op_(std::move(op)) {}
   Propagation(Equation equation, std::unique_ptr<Pencil> pencil);
 
-  /// Null for an operator from callbacks.
+  /// Returns null for an operator from callbacks.
   Pencil *pencil() const { return pencil_.get(); }
   Operator<Scalar> &op() const { return *op_; }
-  /// Without steps, of all calls so far.
+  /// Gives the work of all calls so far, without their steps.
   Work total_work() const;
-  /// Of a call that began at that total.
+  /// Gives the work of a call that began at that total.
   Work work_since(const Work &before, const RunProgress &progress) const;
-  /// With which the last run has ended.
+  /// Gives the method with which the last run has ended.
   Method method() const { return integrator_.choice().method; }
 
   Task<Scalar> task_for(double tau, const Options &options);
-  /// For outputs at times that lead away from 0.
+  /// Makes the task for outputs at times that lead away from 0.
   Task<Scalar> task_through(const std::vector<double> &times, const Options &options);
   /// For φ_j(τA) y. It changes y to the start of the run.
   Task<Scalar> task_of_phi(int j, double tau, Vector<Scalar> &y, const Options &options);
@@ -59,7 +59,7 @@ private:
   bool is_heat_ = false;
   std::unique_ptr<Pencil> pencil_;
   std::unique_ptr<Operator<Scalar>> op_;
-  /// Of the present task.
+  /// This belongs to the present task.
   Growth growth_;
   /// The pencil and the operator less a rate of growth, and the work of those before them.
   double lowered_by_ = 0;

@@ -7,7 +7,7 @@
 namespace resolvent {
 namespace {
 
-/// Of the shortest decimal number that is read as `value`.
+/// Counts those of the shortest decimal number that is read as `value`.
 int significant_digits(double value) {
   std::array<char, 32> text{};
   char *end =

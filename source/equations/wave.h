@@ -63,7 +63,7 @@ private:
   Index half_;
   PencilNullModes null_modes_;
   Vector<double> force_;
-  /// Absent until it has been asked for.
+  /// It is found when it is first asked for.
   std::optional<double> lowest_frequency_;
 };
 

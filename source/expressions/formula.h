@@ -26,11 +26,11 @@ public:
   struct Node {
     Operation operation;
     std::array<int, 3> operands;
-    /// Of a constant.
+    /// Only a constant has a value.
     double value;
     /// Those that it depends on.
     unsigned variables;
-    /// For Operation::table.
+    /// Only Operation::table has a table.
     std::shared_ptr<const Table> table = {};
 
     auto key() const { return std::tie(operation, operands, value, variables, table); }

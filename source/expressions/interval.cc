@@ -34,7 +34,7 @@ Interval at_corners(Operation operation, Interval a, Interval b) {
   return hull({at(a.low, b.low), at(a.low, b.high), at(a.high, b.low), at(a.high, b.high)});
 }
 
-/// For a function that is monotone between the turning points.
+/// Encloses a function that is monotone between the turning points.
 Interval with_turns(Operation operation, Interval a, std::initializer_list<double> turns) {
   Interval result = at_ends(operation, a);
   for (const double turn : turns)
@@ -51,7 +51,7 @@ Interval truth_of(Interval a) {
   return truth(!a.holds(0), a.low != 0 || a.high != 0);
 }
 
-/// For sin and cos, with the first maximum at `crest`.
+/// Encloses sin or cos, whose first maximum is at `crest`.
 Interval of_wave(Operation operation, Interval a, double crest) {
   if (!(a.width() < 2 * M_PI))
     return {-1, 1};

@@ -147,7 +147,7 @@ private:
   }
 
   FormulaBuilder builder_;
-  /// For each node of the formula.
+  /// Each node of the formula has its sum here.
   std::vector<NodeSum> sums_;
 };
 

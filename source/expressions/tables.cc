@@ -13,7 +13,7 @@ namespace {
 struct Entry {
   std::string name;
   std::string path;
-  /// With its square brackets, or empty.
+  /// The options keep their square brackets, and may be empty.
   std::string options;
 };
 

@@ -57,7 +57,7 @@ private:
   /// For each node, the width below which an interval is judged by its ends alone.
   std::vector<double> sampled_below_;
   int fruitless_intervals_ = 0;
-  /// Of the switch that ended the last span.
+  /// This tells whether the last span ended at a row of a table.
   bool ended_at_row_ = false;
   std::optional<double> doubtful_time_;
 };

@@ -15,7 +15,7 @@ public:
     text_.remove_prefix(found ? word.size() : 0);
     return found;
   }
-  /// Of up to so many digits; -1 if there are none.
+  /// Reads a number of up to so many digits, or returns -1 if there is none.
   int number(int digits) {
     int value = -1;
     for (; digits > 0 && !at_end() && text_.front() >= '0' && text_.front() <= '9'; --digits) {

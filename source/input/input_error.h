@@ -22,7 +22,7 @@ public:
 /// Runs `work`, which must not communicate. If it throws an InputError or a WriteError on any rank,
 /// all ranks throw the first of them. Collective.
 void collectively(const Communicator &communicator, const std::function<void()> &work);
-/// The same with work for the first rank only.
+/// Does the same with work for the first rank only.
 void on_root(const Communicator &communicator, const std::function<void()> &work);
 
 /// The text of a parameter, and where it was set.

@@ -5,7 +5,7 @@
 namespace resolvent {
 
 /// The bytes that each rank may use: its share of the machine or container, within its own limits.
-/// The same on all ranks. Collective.
+/// All ranks get the same answer. Collective.
 double memory_per_rank(const Communicator &communicator);
 
 /// One for each of several ranks. A single rank gets the cores that it may run on and has the quota

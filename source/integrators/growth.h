@@ -17,7 +17,7 @@ public:
   double gain(double time) const { return std::exp(rate_ * (time - end_)); }
   /// amplitude/gain from `begin` to `end`, to rounding.
   PiecewisePolynomial divided(const PiecewisePolynomial &amplitude, double begin, double end) const;
-  /// With the growth as a reason, if it may be one.
+  /// Adds the growth to the message as a reason, if it may be one.
   Failure explained(const Failure &failure) const;
 
 private:

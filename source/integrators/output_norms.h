@@ -17,7 +17,7 @@ public:
   }
 
   bool is_empty() const { return times_.empty(); }
-  /// Of the whole run, with a margin.
+  /// Gives the largest norm of the whole run, with a margin.
   double largest() const { return largest_; }
   /// An error stays, so it must suit every output from its time on.
   double least_from(double time) const {

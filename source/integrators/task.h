@@ -124,7 +124,7 @@ struct Task {
   Options options;
   /// How errors are measured; see error_measure_for().
   ErrorMeasure measure;
-  /// Empty unless the tolerance refers to the current norm.
+  /// There are none unless the tolerance refers to the current norm.
   OutputNorms output_norms;
   double planned_share = default_share;
   /// The relative accuracy of every solve. 0: what the tolerance needs.

@@ -13,7 +13,7 @@ using Functionals = std::function<Vector<Scalar>(In<Scalar>)>;
 
 /// How an approximation is spread over the frequencies that its basis sees.
 struct Oscillations {
-  /// In units of 1/|h|.
+  /// The frequencies are in units of 1/|h|.
   Vector<double> frequencies;
   /// The rate at which each decays, likewise.
   Vector<double> dampings;
@@ -40,14 +40,14 @@ public:
 
   /// Adds a dimension, by one solve. Collective.
   virtual void extend(double accuracy) = 0;
-  /// For times in [earliest, horizon].
+  /// Projects for times in [earliest, horizon].
   virtual void project(double earliest, double horizon, const ErrorMeasure &measure) = 0;
 
   /// The part of the error bound that a larger basis reduces.
   virtual Vector<double> truncation(const Times &times) const = 0;
   /// The rest: inexact solves and rounding.
   virtual Vector<double> inexactness(const Times &times) const = 0;
-  /// In the operator's norm, with the tail.
+  /// Measures in the operator's norm, with the tail.
   virtual Vector<double> norms(const Times &times) const = 0;
   /// The dimension must not be 0.
   virtual Oscillations oscillations(const Times &times) const = 0;

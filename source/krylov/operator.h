@@ -53,9 +53,9 @@ public:
   Norms<Scalar> &norms() const { return *extras_.norms; }
   Guesses<Scalar> &guesses() const { return *extras_.guesses; }
   Precision &precision() const { return *extras_.precision; }
-  /// Null if it is unknown.
+  /// Returns null if the adjoint is unknown.
   Adjoint<Scalar> *adjoint() const { return extras_.adjoint; }
-  /// Null unless the states are (u, u') of an undamped wave.
+  /// Returns null unless the states are (u, u') of an undamped wave.
   SecondOrderSystem *as_second_order() const { return extras_.second_order; }
 
   const SolverCounts &counts() const { return counts_; }

@@ -47,7 +47,7 @@ public:
   virtual Vector<Scalar> drift(In<Scalar> /*x*/) const { return {}; }
 };
 
-/// For errors in another norm than that of B.
+/// Measures errors in another norm than that of B.
 template <typename Scalar>
 class Norms {
 public:
@@ -72,7 +72,7 @@ public:
   virtual bool extend_precision() { return false; }
 };
 
-/// In bytes moved for each entry of a state.
+/// Costs count the bytes that are moved for each entry of a state.
 struct Costs {
   double solve = 3000;
   double setup = 10000;

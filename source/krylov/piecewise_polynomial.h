@@ -12,11 +12,11 @@ public:
     /// The value and the derivatives at `begin`, with respect to time in the polynomial's unit.
     std::vector<double> derivatives;
 
-    /// The same polynomial, expanded about `time`.
+    /// Expands the same polynomial about `time`.
     Piece moved_to(double time, double unit = 1) const;
   };
 
-  /// Zero.
+  /// Makes the function that is zero.
   PiecewisePolynomial() = default;
   /// A `unit` of time near the length of the pieces keeps high derivatives from overflowing.
   explicit PiecewisePolynomial(std::vector<Piece> pieces, double unit = 1)
@@ -40,7 +40,7 @@ public:
   PiecewisePolynomial combined(double a, double b, const PiecewisePolynomial &q) const;
   /// s -> p(begin + unit·s) for 0 <= unit·s <= length. Its own unit is 1.
   PiecewisePolynomial window(double begin, double length, double unit) const;
-  /// Only the pieces that reach into [begin, end).
+  /// Keeps only the pieces that reach into [begin, end).
   PiecewisePolynomial restricted(double begin, double end) const;
 
 private:

@@ -57,7 +57,7 @@ private:
   double start_norm_ = 0;
   double start_error_;
   ErrorMeasure measure_;
-  /// Absent while the dimension is 0.
+  /// There is no problem while the dimension is 0.
   std::optional<ModalProblem> problem_;
   std::optional<ResponseSampler> sampler_;
   RitzModes modes_;

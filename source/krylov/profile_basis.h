@@ -23,7 +23,7 @@ public:
 
   Index dimension() const { return hessenberg_.cols(); }
   bool exhausted() const { return exhausted_; }
-  /// In the norm of S.
+  /// The start is measured in the norm of S.
   double start_norm() const { return lengths_[0]; }
   /// The largest relative error of a solve.
   double solve_error() const { return solve_error_; }

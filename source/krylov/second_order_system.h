@@ -19,7 +19,7 @@ public:
   virtual void apply_matrices(In<double> x, Out<double> of_mass, Out<double> of_stiffness) = 0;
   /// x = (M + h²K)⁻¹ b to a relative accuracy. Returns a bound on the error in that matrix's norm.
   virtual double solve_profile(double h, In<double> b, double accuracy, Out<double> x) = 0;
-  /// Null unless M is diagonal.
+  /// Returns null unless M is diagonal.
   virtual const Vector<double> *inverse_of_diagonal_mass() = 0;
   /// The largest frequency that a few Lanczos steps from the profile find, with the diagonal of M.
   virtual double highest_frequency_in(In<double> profile) = 0;

@@ -20,7 +20,7 @@ public:
   virtual double error() const = 0;
 
   virtual const std::vector<Vector<double>> &modes() const = 0;
-  /// The same on all ranks, without communication.
+  /// All ranks get the same values, without communication.
   virtual Vector<double> coefficients(double time) const = 0;
   /// A formula in t that has the switches and pulses of all coefficients.
   virtual Formula signals() const = 0;

@@ -63,7 +63,7 @@ private:
     DataTerm::ToNodal to_nodal;
     Complex factor;
     bool prescribed;
-    /// For each mode: the load, or the lift's unknowns.
+    /// Each mode has its load here, or the unknowns of its lift.
     std::vector<Vector<double>> vectors;
     bool noted;
   };
@@ -83,7 +83,7 @@ private:
                 Window &window);
   /// Each component of the window's Dirichlet data, at all nodes.
   Components prescribed(const Window &window, double time) const;
-  /// The same just before a `time` at which a run resumes.
+  /// Gives that data just before a `time` at which a run resumes.
   Components prescribed_before(double time);
   /// The change of the Dirichlet data just after t = 0.
   Components prescribed_jump_at_start() const;

@@ -30,7 +30,7 @@ public:
 private:
   using Unit = Eigen::Vector3d;
   struct Term {
-    /// In the unit cell.
+    /// This is where the middle node lies in the unit cell.
     Unit place;
     const std::vector<int> *corners;
     Eigen::Vector3d height;

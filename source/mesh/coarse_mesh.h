@@ -27,7 +27,7 @@ struct CoarseMesh {
   Bulges bulges;
   /// The region of each face on the boundary.
   std::map<FaceKey, int> boundary_faces;
-  /// In the order of their cells.
+  /// The features stand in the order of their cells.
   std::vector<Feature> features;
   Regions materials{"material"};
   Regions boundaries{"boundary"};

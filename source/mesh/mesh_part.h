@@ -27,7 +27,7 @@ struct MeshPart {
   /// Only its vertices, cells and boundary faces are set. The faces where it was cut off are not
   /// among those.
   CoarseMesh mesh;
-  /// Of each cell in the whole mesh; ascending.
+  /// These are the numbers that the cells have in the whole mesh, and they ascend.
   std::vector<long> numbers;
   int refinements_ahead;
 };

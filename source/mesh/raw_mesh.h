@@ -49,7 +49,7 @@ struct RawMesh {
   std::vector<std::set<int>> id_sets;
   /// The vertices of each, by its id.
   std::map<int, std::vector<int>> node_sets;
-  /// By dimension and id.
+  /// The names are listed by dimension and id.
   std::map<std::pair<int, int>, std::string> names;
   /// Names in the file that a problem cannot use, each with the rest of a sentence on why.
   std::map<std::string, std::string> unusable_names;

@@ -108,7 +108,7 @@ void Regions::refuse(const Setting &label, const std::string &wanted) const {
              (known.empty() ? "none" : join(known, ", ")));
 }
 
-/// Empty for `all`.
+/// Returns no tags for `all`.
 std::set<Regions::Tag> Regions::tags_for(const Setting &label) const {
   const std::string &text = label.text;
   const bool quoted = text.size() >= 2 && text.front() == '"' && text.back() == '"';

@@ -44,7 +44,7 @@ public:
   void require_one_dimension(const Setting &list) const;
   /// The names of the regions, and the ids of those without one.
   std::vector<std::string> labels() const;
-  /// As select(), for one of those.
+  /// Selects the regions of one of those labels.
   std::vector<bool> regions_named(const std::string &label) const;
 
 private:

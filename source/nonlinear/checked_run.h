@@ -36,7 +36,7 @@ private:
   /// The main solution, and the companion as far as needed. Returns whether that has kept up.
   bool step_both();
   bool must_hold(double time) const;
-  /// Over the main solution's last step.
+  /// Compares the two solutions over the main one's last step.
   std::optional<Loss> compare();
   std::string tighten(const Loss &loss);
 
@@ -59,7 +59,7 @@ private:
   double worst_error_ = 0;
   double current_norm_ = 0;
 
-  // Of the present call.
+  // These belong to the present call.
   const Task<Scalar> *task_ = nullptr;
   RunProgress *progress_ = nullptr;
   Observer<Scalar> *observer_ = nullptr;

@@ -301,7 +301,7 @@ private:
   const ChangingSystem &system_;
   StepperSetting setting_;
   LastingBasis basis_;
-  /// At the end of the last step.
+  /// This is the state at the end of the last step.
   State state_;
   std::unique_ptr<CollocationStep> last_;
   /// The principal directions of the last steps' states, each with its weight for a length.
@@ -316,7 +316,7 @@ private:
   /// Since the last tangent.
   int extra_iterations_ = 0;
   bool keeps_all_ = false;
-  /// In a row, that would have been cheaper without a basis.
+  /// So many attempts in a row would have been cheaper without a basis.
   int expensive_attempts_ = 0;
   double length_without_basis_ = 0;
 };

@@ -49,7 +49,7 @@ public:
   /// Without as much of an oscillation's tail as the level allows. Else each step's errors would
   /// stay in it, and later steps would have to follow them.
   State end_state(double level) const;
-  /// At the nodes.
+  /// These are the states at the collocation nodes.
   const std::vector<State> &states() const { return states_; }
   /// The guess for a next step of this length.
   Matrix<double> extrapolated(double length) const {
@@ -81,10 +81,10 @@ private:
   std::optional<ProjectedMotion> motion_;
   std::vector<State> states_;
   std::vector<State> rates_;
-  /// Empty while the remainder is a guess.
+  /// There are none while the remainder is a guess.
   std::vector<State> evaluated_states_;
   bool is_resolved_ = false;
-  /// Of the state at the end.
+  /// The state at the end is scaled by this.
   double scaling_ = 1;
   Index solves_ = 0;
 };

@@ -33,10 +33,10 @@ public:
   void renew_solver();
   /// x = S⁻¹ b for S = M + hK, or M + hD + h²K, with more of M if K has a well.
   void solve(In<double> b, double accuracy, Out<double> x);
-  /// The same for M + ihK.
+  /// Solves with M + ihK.
   void solve(In<Complex> b, double accuracy, Out<Complex> x);
 
-  /// Of M, K and D in S.
+  /// Gives the weights of M, K and D in S.
   Weights weights() const;
 
 private:

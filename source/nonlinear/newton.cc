@@ -17,7 +17,7 @@ constexpr double accuracy_of_solve = 1e-7;
 constexpr double goal = 1e-9;
 /// So much of M, in units of the largest eigenvalue, holds a body that nothing else holds yet.
 constexpr double least_shift = 1e-12;
-/// Of the largest value, for a central difference.
+/// A central difference steps by this part of the largest value.
 constexpr double difference_step = 1e-6;
 
 class Newton {
@@ -92,7 +92,7 @@ private:
     return image / shift_;
   }
 
-  /// By generalised conjugate residuals.
+  /// Finds the direction by the method of generalised conjugate residuals.
   Vector<double> newton_direction(const Vector<double> &u, Vector<double> residual) {
     const Communicator &ranks = pencil_.communicator();
     const double largest = ranks.max(u.lpNorm<Eigen::Infinity>());

@@ -23,7 +23,7 @@ public:
   double band(const State &rate, double negligible) const;
   /// Less its highest modes above that frequency, as far as their norm is negligible.
   State without_tail(const State &state, double frequency, double negligible) const;
-  /// Of a state under a projected load.
+  /// Gives the rate of a state under a projected load.
   State rate(const State &state, const Matrix<double> &load) const;
 
   /// The modes have either this or eigenvalues.
@@ -44,7 +44,7 @@ private:
   Matrix<double> shapes_;
   Matrix<double> to_shapes_;
   Vector<double> squares_;
-  /// Of the square of each shape (row) and component in the norm.
+  /// The norm weighs the square of each shape (row) and component (column) by these.
   Matrix<double> weights_;
   Vector<Complex> eigenvalues_;
   std::optional<DenseFlow> coupling_;
@@ -63,7 +63,7 @@ public:
 
   State state(double time) const { return start_ + sum(time, 1); }
   State rate(double time) const { return sum(time, 0) / length_; }
-  /// Over the step.
+  /// Gives the mean over the step.
   State mean() const { return start_ + sum(1, 2); }
 
 private:

@@ -15,11 +15,11 @@ struct NoLastingBasis {
 struct StepperSetting {
   /// The relative error that the run would have if no error grew, roughly.
   double accuracy;
-  /// Of the whole run.
+  /// This is the length of the whole run.
   double span;
   /// Its step, shift, norm, reference and memory limit count.
   Options options;
-  /// Of each solve, or 0.
+  /// This is the accuracy of each solve, or 0.
   double solve_accuracy;
   /// A norm that the solution is known to have, of which the state may be only a part.
   std::function<double()> known_norm;
@@ -40,7 +40,7 @@ public:
   /// Status::tolerance_not_reached if none will do.
   virtual void step(double latest, double longest) = 0;
 
-  /// Of the last step, or both the time of the start.
+  /// These are the ends of the last step, or both the time of the start.
   double begin() const { return begin_; }
   double end() const { return end_; }
   /// During that step the state is these vectors times these coordinates.

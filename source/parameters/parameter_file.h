@@ -15,13 +15,13 @@ struct Assignment {
   std::string place;
   /// What a path in the value is relative to.
   std::filesystem::path folder;
-  /// The same for all lines of one reading of one file.
+  /// All lines of one reading of one file have the same number here.
   int reading = 0;
 };
 
 /// Reads deal.II's .prm syntax: subsection, set, end, include, # comments and \ continuations.
 std::vector<Assignment> read_parameter_file(const std::filesystem::path &path);
-/// The same for bytes that stand for the file at `path`.
+/// Reads bytes that stand for the file at `path`.
 std::vector<Assignment> parse_parameter_file(const std::filesystem::path &path,
                                              std::string_view bytes);
 /// Reads 'Section/Key=value'.

@@ -43,10 +43,10 @@ public:
   Field with_expressions(std::vector<Expression> expressions) const;
   /// This field less `factor` times another on the same regions.
   Field less(double factor, const Field &other) const;
-  /// Null where no entry applies.
+  /// Returns null where no entry applies.
   const Expression *expression(int region) const;
   double operator()(const Point &point, int region, double time = 0) const;
-  /// The same, but these refuse a value of another sign.
+  /// These two refuse a value of another sign.
   double positive(const Point &point, int region) const;
   double not_negative(const Point &point, int region) const;
   Vector<double> at(const Points &points, double time = 0) const;

@@ -18,7 +18,7 @@ std::vector<std::string> entries_of_one_vector(const Setting &value, int directi
 /// direction that is the setting itself.
 std::vector<Setting> entries_of_vector(const Setting &setting, int directions);
 
-/// The same for a vector whose entries may be `free`.
+/// Splits a vector whose entries may be `free` in the same way.
 struct PartialVector {
   PartialVector(const Setting &setting, int directions);
   /// A region with two labels is held in the directions of both.
@@ -37,7 +37,7 @@ public:
   VectorField(const Setting &setting, const Constants &constants, const Regions &regions,
               int dimension);
 
-  /// Empty if all are zero.
+  /// There are no entries if all are zero.
   const std::vector<Field> &entries() const { return entries_; }
   bool is_zero() const { return entries_.empty(); }
   bool is_constant_in(int region) const { return are_constant_in(entries_, region); }

@@ -7,7 +7,7 @@ namespace resolvent {
 /// What the choice of a hierarchy's parameters rests on.
 struct AmgSetting {
   bool symmetric;
-  /// Of the mesh; 0 if it is unknown.
+  /// This is the dimension of the mesh, or 0 if that is unknown.
   int dimension;
   const RigidMotions &motions;
 };

@@ -21,9 +21,9 @@ public:
   Vector<double> max_to_owners(In<double> copies) const;
 
 private:
-  /// Null without copies on any rank.
+  /// This is null if no rank has copies.
   std::shared_ptr<const Epetra_Import> import_;
-  /// For pairs of numbers, once they are needed.
+  /// The import for pairs of numbers is made when it is first needed.
   mutable std::shared_ptr<const Epetra_Import> complex_import_;
   Index owned_size_;
 };

@@ -29,7 +29,7 @@ private:
   void find_duals(Pencil &pencil, const Matrix<double> &vectors);
 
   PartAlgebra parts_;
-  /// Without columns for constants.
+  /// The constants have no columns here.
   Matrix<double> vectors_;
   /// M N, scaled to give the amounts.
   Matrix<double> duals_;

@@ -126,9 +126,9 @@ public:
   /// A μ >= 0 for which K + K* + 2μM is positive semidefinite, and too large by at most
   /// 0.5/duration unless μ·duration is in the thousands. A form's matrices are taken to need none.
   virtual double logarithmic_norm(double /*duration*/) { return 0; }
-  /// Of M⁻¹K, within about a factor of 2.
+  /// Guesses that of M⁻¹K, within about a factor of 2.
   virtual double guess_largest_eigenvalue() = 0;
-  /// For real vectors; `apply` is that of M⁻¹K.
+  /// The costs are for real vectors, and `apply` is that of M⁻¹K.
   virtual Costs costs() const = 0;
   /// The name of the last solver that was set up.
   virtual std::string solver_name() const = 0;

@@ -16,7 +16,7 @@ class ShiftedSolver {
 public:
   virtual ~ShiftedSolver() = default;
   virtual SolveReport solve(In<Scalar> b, double accuracy, Out<Scalar> x) = 0;
-  /// The same, where x holds a guess.
+  /// Solves from the guess that x holds.
   virtual SolveReport improve(In<Scalar> b, double accuracy, Out<Scalar> x) {
     return solve(b, accuracy, x);
   }
@@ -30,7 +30,7 @@ std::unique_ptr<ShiftedSolver<double>> make_solver(Pencil &pencil, const Weights
 
 /// A little above sqrt(c* S⁻¹ c), for the solver's symmetric matrix S. Collective.
 double dual_norm(const Communicator &communicator, ShiftedSolver<double> &solver, In<double> c);
-/// For M + ihK. Collective.
+/// Makes the solver for M + ihK. Collective.
 std::unique_ptr<ShiftedSolver<Complex>> make_complex_solver(Pencil &pencil, double h);
 
 } // namespace resolvent

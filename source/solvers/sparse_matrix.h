@@ -25,7 +25,7 @@ struct MatrixBlock {
 struct ConsecutiveRows {
   int first;
   std::vector<int> lengths;
-  /// Of each of the matrix's values.
+  /// Each of the matrix's values has its column here.
   std::vector<int> columns;
 };
 
@@ -46,7 +46,7 @@ public:
 
   void multiply(In<double> x, Out<double> y) const;
   void multiply(In<Complex> x, Out<Complex> y) const;
-  /// With sums in extended precision, and far slower.
+  /// Multiplies with sums in extended precision, which is far slower.
   Vector<double> precise_product(In<double> x) const;
   /// |A| |x|
   Vector<double> absolute_product(In<double> x) const;

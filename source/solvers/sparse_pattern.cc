@@ -20,7 +20,7 @@ struct RowBlock {
   Index rows;
   const Scalar *owned;
   int owned_size;
-  /// Null if the rows reach none.
+  /// This is null if the rows reach no ghosts.
   const Scalar *ghosts;
 };
 

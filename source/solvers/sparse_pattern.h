@@ -40,7 +40,7 @@ public:
   /// The entries of x for all local columns. Collective.
   Vector<double> with_ghosts(In<double> x) const;
 
-  /// For real or complex x. Collective.
+  /// The vector may be real or complex. Collective.
   template <typename Scalar>
   void multiply(Entries entries, const Scalar *x, const RowSink<Scalar> &sink) const;
   /// Two matrices in one pass over the pattern. Collective.
@@ -57,7 +57,7 @@ private:
   Vector<int> offsets_;
   Vector<int> indices_;
   double nonzeros_;
-  /// For each block of rows.
+  /// This tells for each block of rows whether it needs entries of other ranks.
   std::vector<bool> reaches_ghosts_;
 };
 

@@ -12,7 +12,7 @@
 namespace resolvent {
 namespace {
 
-/// For the matrix with these values on the pattern of `pattern`.
+/// Factorises the matrix that has these values on the pattern of `pattern`.
 template <typename Scalar>
 LinearMap<Scalar> lu_solver(const SparseMatrix &pattern, In<Scalar> values, MatrixKind kind) {
   LinearMap<Scalar> solve;

@@ -11,7 +11,7 @@ namespace resolvent {
 struct PencilBlocks {
   LocalMatrix mass;
   LocalMatrix stiffness;
-  /// Without entries on every rank if there is no damping.
+  /// Without damping, this has no entries on any rank.
   LocalMatrix damping;
   std::vector<int> rows;
   std::vector<int> columns;
@@ -45,7 +45,7 @@ public:
   SparsePencil(const Distribution &distribution, const PencilBlocks &blocks,
                const SolverChoice &choice, FormFacts facts);
 
-  /// With symmetric additions to M and K inside their patterns. Collective.
+  /// Makes a copy with symmetric additions to M and K inside their patterns. Collective.
   std::unique_ptr<SparsePencil> plus(const PencilBlocks &blocks) const;
 
   const SparseMatrix &mass() const { return mass_; }

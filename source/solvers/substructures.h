@@ -21,7 +21,7 @@ public:
   /// Orders the unknowns; nothing is factorised yet.
   Substructures(const SparseMatrix &pattern, Interface interface);
 
-  /// Of all ranks together.
+  /// Counts the operations of all ranks together.
   double operations() const { return operations_; }
   /// On the rank that has most.
   double factor_entries() const { return factor_entries_; }
@@ -45,7 +45,7 @@ private:
   /// For each local column, its place in the local block, or -1.
   std::vector<int> block_places_;
   std::optional<Cholesky> local_;
-  /// Of the interface's Schur complement, in the lower triangle.
+  /// The lower triangle holds the factor of the interface's Schur complement.
   Matrix<double> dense_factor_;
   double operations_ = 0;
   double factor_entries_ = 0;

@@ -14,14 +14,14 @@ struct DominantSearch {
   bool is_self_adjoint;
   Vector<double> start;
   Index wanted;
-  /// Of a residual, relative to its eigenvalue.
+  /// The tolerance is for a residual, relative to its eigenvalue.
   double tolerance;
   int most_restarts;
 };
 
 struct InvariantSubspace {
   Matrix<double> vectors;
-  /// Of its eigenvalues λ.
+  /// These are the magnitudes of its eigenvalues λ.
   std::vector<double> magnitudes;
 };
 

@@ -123,7 +123,7 @@ private:
       null_space_->add(Vector<double>::Unit(null_space_->count(), k), motion);
       append(motion);
     }
-    // Of the eigenvalues that are known, from the shift.
+    // These are the distances of the known eigenvalues from the shift.
     std::vector<double> distances(null_count_, 0);
     Index batch = wanted_ - null_count_;
     for (int restarts = first_restarts, moves = 0; batch > 0;) {

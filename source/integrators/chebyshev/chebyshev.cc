@@ -18,7 +18,7 @@ double allowed_error(const Task<Scalar> &task, const RunProgress &progress, doub
 
 template <typename Scalar>
 struct SeriesLoad {
-  /// Without its weight B.
+  /// This is the load without its weight B.
   Vector<Scalar> plain;
   double norm = 0;
   double error = 0;
@@ -138,7 +138,7 @@ private:
     return false;
   }
 
-  /// For a relative error over a length of time.
+  /// Makes the request for a relative error over a length of time.
   TermsRequest<Scalar> request(double length, double error, double end) const {
     const double terms = series_terms(plan_.ellipse, length, error);
     const double begin = progress_.time;

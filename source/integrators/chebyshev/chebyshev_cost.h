@@ -7,7 +7,7 @@ namespace resolvent {
 
 struct SeriesCost {
   double applications = infinity;
-  /// In the units of Guesses::costs, over all entries of all ranks.
+  /// The cost is in the units of Guesses::costs, over all entries of all ranks.
   double total = infinity;
 };
 

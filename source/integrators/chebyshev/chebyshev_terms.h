@@ -11,7 +11,7 @@ template <typename Scalar>
 struct TermsRequest {
   Ellipse ellipse;
   Index count;
-  /// Of the solves with the mass matrix.
+  /// The solves with the mass matrix have this accuracy.
   double accuracy;
   /// The terms are summed with these as they come. Without any they are kept.
   Vector<Scalar> coefficients;

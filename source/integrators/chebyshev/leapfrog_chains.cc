@@ -22,7 +22,7 @@ struct Shares {
   std::array<double, 2> in_v{};
 };
 
-/// For the chains of u and of v.
+/// Gives the shares of the chains of u and of v.
 std::vector<Shares> shares_of(const Vector<double> &coefficients, double step) {
   const auto c = [&](Index k) { return k >= 0 && k < count(coefficients) ? coefficients[k] : 0; };
   // An even number, since they are added in pairs. The last is that of a term beyond the series.

@@ -166,7 +166,7 @@ private:
   Times outputs_;
   std::map<double, Vector<Scalar>> states_;
 
-  // Of the present run.
+  // This belongs to the present run.
   Observer<Scalar> *reporter_ = nullptr;
   long steps_ = 0;
   double step_ = 0;

@@ -36,7 +36,7 @@ public:
   double solve_error() const;
   /// The work done so far.
   double work() const;
-  /// Of all bases together, by the trend of the bound.
+  /// Forecasts the dimension of all bases together from the trend of the bound.
   double dimension_needed() const { return convergence_.dimension_needed(); }
 
   /// Extends the basis with the largest error, within the limits on one basis and on all of them.

@@ -10,7 +10,7 @@ struct Decades {
   double end;
   /// The part of what is left of the tolerance that this step may use, however short it is.
   double share = 0;
-  /// Likewise, its part of the work that is left.
+  /// This is the step's part of the work that is left.
   double work = 0;
 };
 

@@ -23,7 +23,7 @@ struct ErrorBudget {
   double reference(double time) const {
     return output_norms != nullptr ? output_norms->least_from(time) : reference_norm;
   }
-  /// For an output inside the step, whose error is not carried on.
+  /// Gives the budget of an output inside the step, whose error is not carried on.
   double at_output(double time) const {
     return std::max(tolerance * reference(time) - carried_error, 0.0);
   }

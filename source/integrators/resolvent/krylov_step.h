@@ -20,7 +20,7 @@ public:
     double h;
     double begin;
     double end;
-    /// For the solves that start the bases of loads.
+    /// The solves that start the bases of loads have this accuracy.
     double accuracy;
     /// A wave's vectors get bases of profiles where they allow it.
     bool on_profiles;
@@ -38,12 +38,12 @@ public:
   }
   /// The number of monomials that share the basis of the state.
   Index folded_order() const { return folded_order_; }
-  /// Times since the beginning, in units of |h|.
+  /// Gives the times since the beginning, in units of |h|.
   Times local(const Times &times) const;
 
   Vector<double> truncation(const Times &times) const;
   Vector<double> inexactness(const Times &times) const;
-  /// For the times from `earliest` to `end` of one part.
+  /// Projects one part for the times from `earliest` to `end`.
   void project(Index part, double earliest, double end, const ErrorMeasure &measure);
   void shorten(double end) { plan_.end = end; }
   void add_state(double time, Out<Scalar> y) const;

@@ -14,7 +14,7 @@ struct Lines {
   Array at_restart;
   Array largest;
 
-  /// Of those that count.
+  /// Gives the slowest of those that count.
   double slowest() const {
     return (largest >= 0.1 * largest.maxCoeff()).select(frequencies, infinity).minCoeff();
   }

@@ -9,7 +9,7 @@ namespace resolvent {
 struct ObservedSpectrum {
   /// Relative to the solution's norm as the ErrorMeasure has it.
   FrequencyEdge edge;
-  /// The same in a wave's displacement.
+  /// This is the edge in a wave's displacement.
   FrequencyEdge of_displacement;
   /// With what a new step would launch, by taking up the sources in mid-course.
   FrequencyEdge restarted;

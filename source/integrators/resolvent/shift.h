@@ -12,7 +12,7 @@ struct ShiftGoal {
   Structure structure;
   bool one_sided;
   double span;
-  /// From the beginning of the step to its first output.
+  /// This is the time from the beginning of the step to its first output.
   double earliest;
   /// The relative error allowed over the span.
   double tolerance;

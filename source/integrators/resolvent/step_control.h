@@ -59,7 +59,7 @@ private:
   ErrorMeasure measure_;
   double begin_;
 
-  /// For all bases of a step together, from the memory limit.
+  /// The memory limit allows this dimension for all bases of a step together.
   Index memory_dimension_;
   bool on_profiles_;
   /// Scales the accuracy of the solves; it falls whenever they prove too rough.

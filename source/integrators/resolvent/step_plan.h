@@ -10,7 +10,7 @@ struct BasisStatus {
   const WorkModel &model;
   double shift;
   double parts;
-  /// Of all parts together.
+  /// This is the dimension of all parts together.
   double dimension;
   double work;
   /// The dimension that the trend of the bound points to.

@@ -368,9 +368,9 @@ private:
   /// A power of two, so that it adds no rounding.
   double unit_;
   std::size_t most_pieces_ = most_fitted_pieces;
-  /// For each entry its mean size, or its range if that is less.
+  /// An entry's scale is its mean size, or its range if that is less.
   Array scale_;
-  /// Of the cells of the span at hand.
+  /// These are the edges of the cells of the current span.
   std::vector<double> edges_;
   std::vector<std::vector<Piece>> pieces_;
   TimeFit fit_;

@@ -203,7 +203,7 @@ private:
   std::map<std::string, int> body_of_;
   std::vector<int> first_vertices_;
   std::vector<int> first_cells_;
-  /// Of each cell.
+  /// Each cell has a set of ids here.
   std::vector<std::set<int>> ids_;
   std::map<std::pair<std::string, bool>, int> ids_by_name_;
   std::map<std::tuple<int, Kind, std::string>, std::set<Member>> members_;

@@ -14,19 +14,19 @@ struct AbaqusModel {
     long last = -1;
     long step = 1;
     std::string name;
-    /// Empty for the body in which the line stands.
+    /// The instance is empty for the body in which the line stands.
     std::string instance;
     /// Counted from 1; 0 stands for all that are on the boundary.
     int face = 0;
   };
   struct Set {
-    /// As the file spells it.
+    /// The name is as the file spells it.
     std::string name;
     std::vector<Entry> entries;
   };
   struct Cell {
     Shape shape;
-    /// In VTK's order.
+    /// The nodes are in VTK's order.
     std::vector<long> nodes;
     long number;
   };
@@ -37,7 +37,7 @@ struct AbaqusModel {
     std::map<long, int> point_of;
     std::vector<Cell> cells;
     std::map<long, int> cell_of;
-    /// By their abaqus_word().
+    /// The sets are listed by the abaqus_word() of their names.
     std::map<std::pair<Kind, std::string>, Set> sets;
     Motion motion;
   };

@@ -363,7 +363,7 @@ private:
   std::map<std::pair<int, int>, int> partition_of_;
   std::set<int> filled_partitions_;
   std::set<int> ghost_entities_;
-  /// Of the element at hand.
+  /// These are the nodes of the element that is being read.
   std::vector<int> nodes_;
 };
 
