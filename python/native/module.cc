@@ -66,21 +66,21 @@ public:
       const py::gil_scoped_acquire lock;
       return drive_from(loads, begin, outputs.back(), options.tolerance);
     };
-    return call(state, [&](Vector<Scalar> &y, RunProgress &progress) {
+    return call(state, [&](Vector<Scalar> &y, RunProgress &reached) {
       const Task<Scalar> task = propagation_->task_through(outputs, options);
       TableFiller<Scalar> filler(task, y, rows, of_states, of_rows, poll_with(progress));
-      propagation_->run(task, method, y, progress, filler, loads.empty() ? nullptr : driver);
+      propagation_->run(task, method, y, reached, filler, loads.empty() ? nullptr : driver);
     });
   }
 
   py::dict phi(const py::buffer &state, int j, double tau, const Options &options, Method method,
                const py::object &progress) {
-    return call(state, [&](Vector<Scalar> &y, RunProgress &progress) {
+    return call(state, [&](Vector<Scalar> &y, RunProgress &reached) {
       const Task<Scalar> task = propagation_->task_of_phi(j, tau, y, options);
       const LocalMatrix no_rows;
       TableFiller<Scalar> filler(task, y, no_rows, {nullptr, 0, 0}, {nullptr, 0, 0},
                                  poll_with(progress));
-      propagation_->run(task, method, y, progress, filler);
+      propagation_->run(task, method, y, reached, filler);
     });
   }
 
