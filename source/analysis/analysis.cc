@@ -8,6 +8,14 @@
 
 namespace resolvent {
 
+Json to_json(const std::vector<Reading> &readings) {
+  // Names are unique, and the object's own search would make many probes take quadratic time.
+  Json::object_t values;
+  for (const Reading &reading : readings)
+    values.emplace_back(reading.name, reading.value);
+  return values;
+}
+
 AnalysisResult Analysis::solve(System &system, const LoadCase &loads, Sink &sink,
                                AnalysisOptions options) const {
   RESOLVENT_ASSERT(&loads.system() == &system);

@@ -13,6 +13,9 @@ struct Reading {
   double scale;
 };
 
+/// Lists the values by their names.
+Json to_json(const std::vector<Reading> &readings);
+
 struct AnalysisResult {
   /// A failure stands here if there are results all the same. Any other is thrown.
   std::optional<Failure> failure;

@@ -120,11 +120,16 @@ std::vector<Reading> StateOutput::readings(const Solution &solution) const {
           readings.push_back({name + "_" + std::to_string(probe), number, sizes[k]});
 
   const auto quantities = Vector<double>::Map(last_quantities_.data(), count(last_quantities_));
+  // The last flows are those of the storage, which a steady state does not have.
+  const Index first_idle =
+      quantities_.flows() -
+      (all_.analysis() == AnalysisKind::steady ? system_.space().directions() : 0);
   for (Index k = 0; k < quantities.size(); ++k)
-    readings.push_back({quantities_.names()[k], quantities[k],
-                        k < quantities_.flows()
-                            ? quantities.head(quantities_.flows()).cwiseAbs().maxCoeff()
-                            : std::abs(quantities[k])});
+    if (k < first_idle || k >= quantities_.flows())
+      readings.push_back({quantities_.names()[k], quantities[k],
+                          k < quantities_.flows()
+                              ? quantities.head(quantities_.flows()).cwiseAbs().maxCoeff()
+                              : std::abs(quantities[k])});
   return readings;
 }
 

@@ -19,7 +19,7 @@ const std::regex result_name(
     R"((?:solution-(\d{4,5})(?:\.\d+)?\.(?:vtu|pvtu|mtx)|solution\.(?:pvd|png|gif)|summary\.json|)"
     R"(parameters\.prm|final_state\.(?:csv|mtx)|checkpoint(?:\.previous)?\.bin|refinement\.tex|)"
     R"((?:paper|rates|snapshots|cases)\.csv|)"
-    R"((?:errors|work|refinement|probes|probe_rates|history|quantities|modes|frequency)\.(?:csv|png|svg)))"
+    R"((?:errors|work|readings|refinement|probes|probe_rates|history|quantities|modes|frequency)\.(?:csv|png|svg)))"
     R"((\.partial)?)");
 
 std::vector<fs::path> results_in(const fs::path &folder) {

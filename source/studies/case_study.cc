@@ -163,8 +163,7 @@ private:
     if (result.failure)
       throw Failure(*result.failure);
     shift_ = result.last_shift;
-    for (const Reading &reading : result.readings)
-      record["readings"][reading.name] = reading.value;
+    record["readings"] = result.summary.value("readings", to_json(result.readings));
     record["status"] = "success";
     job_.console().say("case " + one.name + ": " + record["dofs"].dump() + " dofs, " +
                        record["solves"].dump() + " solves, " + duration_text(watch.seconds()));
@@ -203,7 +202,9 @@ private:
                         "; mend Study/Cases, and go on with --resume");
     job_.console().say(std::to_string(cases_.size()) +
                        " cases are side by side in cases.csv; solves: " + totals["solves"].dump() +
-                       ", factorisations or preconditioners: " + totals["setups"].dump());
+                       (job_.parameters().is_series_of_runs()
+                            ? ""
+                            : ", factorisations or preconditioners: " + totals["setups"].dump()));
     job_.report_end(totals);
   }
 

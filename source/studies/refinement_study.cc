@@ -254,6 +254,7 @@ private:
       row.push_back(cells[column]);
     log_.add(0, row);
     log_.count_solves(summary["solves"]);
+    log_.describe_readings(result.readings, summary["setups"]);
     log_.describe_last(size, summary["method"], result.error ? Json(*result.error) : Json(),
                        summary.value("norm_initial", result.reference_norm),
                        summary.value("norm_final", result.reference_norm));

@@ -131,6 +131,11 @@ void StudyLog::count_solves(long solves) {
   summary_["solves"] = summary_["solves"].get<long>() + solves;
 }
 
+void StudyLog::describe_readings(const std::vector<Reading> &readings, long setups) {
+  summary_["setups"] = summary_.value("setups", 0L) + setups;
+  summary_["readings"] = to_json(readings);
+}
+
 Json StudyLog::finish() {
   job_.write_summary("success", summary_);
   job_.report_end(summary_);

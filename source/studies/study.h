@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/analysis.h"
 #include "output/csv_file.h"
 #include "studies/job.h"
 
@@ -33,6 +34,8 @@ public:
   void describe_last(const Space::Size &size, const std::string &method, const Json &error_bound,
                      double initial_norm, double final_norm);
   void count_solves(long solves);
+  /// Lets the summary have these readings, and counts the set-ups of their level.
+  void describe_readings(const std::vector<Reading> &readings, long setups);
   Json finish();
 
 private:

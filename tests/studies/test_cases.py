@@ -1,9 +1,12 @@
 """Study/Cases against closed forms."""
 
+import subprocess
+import time
+
 import numpy as np
 import pytest
 
-from program import ROOT, Results
+from program import BUILD, ROOT, Results, command, parameter_text
 
 ROD = {"Problem/Equation": "heat", "Mesh/Upper corner": 1, "Mesh/Degree": 2,
        "Problem/Dirichlet boundaries": "all", "Problem/Constants": "f=8, k=1",
@@ -73,6 +76,32 @@ def test_a_case_that_fails_costs_no_other_and_can_be_mended(run, ranks):
     assert second.columns("cases.csv")["u_1"] == pytest.approx([0, 2, 1, 0.5])
     assert (first.folder / "case-soft/summary.json").stat().st_mtime_ns == written
     assert second["status"] == "success" and second["failed_cases"] == {}
+
+
+def test_cases_of_a_study_have_the_readings_of_its_last_level(run):
+    results = run({**ROD, "Study/Type": "refinement", "Study/Analysis": "steady",
+                   "Study/Cases": "k=1; k=4"})
+    assert results.columns("cases.csv")["u_1"] == pytest.approx([1, 0.25])
+    for folder in results.folder, results.folder / "case-1":
+        subprocess.run([BUILD / "resolvent-plot", folder], check=True)
+        assert (folder / "readings.png").stat().st_size > 10000
+
+
+def test_an_interrupted_case_goes_on(run, tmp_path):
+    file, folder = tmp_path / "shots.prm", tmp_path / "shots"
+    file.write_text(parameter_text({
+        "Mesh/Cells": 40, "Mesh/Degree": 2, "Problem/Dirichlet boundaries": "all",
+        "Problem/Initial value": "a*sin(pi*x)*sin(pi*y)", "Time/End": 2, "Solver/Step": 0.004,
+        "Solver/Method": "resolvent", "Output/Probes": "0.5, 0.5", "Study/Cases": "a=1; a=2; a=3"}))
+    with subprocess.Popen(command(file, "--output", folder)) as process:
+        while not (folder / "case-2/probes.csv").exists() and process.poll() is None:
+            time.sleep(0.005)
+        process.terminate()
+    assert Results(folder)["status"] == "interrupted"
+    results = run({}, file, folder=folder, flags=["--resume"])
+    assert "case 1:" not in results.process.stdout and not list(folder.rglob("earlier-*"))
+    assert results.columns("cases.csv")["u_1"] == \
+        pytest.approx(np.arange(1, 4) * np.cos(2 * np.sqrt(2) * np.pi), 1e-3)
 
 
 def test_no_earlier_result_passes_for_that_of_a_failed_case(run):

@@ -11,6 +11,7 @@ from .curves import plot_against_time
 from .fields import plot_fields
 from .frequency import plot_frequency_response
 from .mesh import plot_mesh
+from .readings import plot_cases, plot_levels
 from .studies import plot_method_study, plot_refinement
 
 
@@ -31,6 +32,7 @@ def plot(folder: Path) -> list[Path]:
     for name in () if study == "modes" else ("history", "probes", "probe_rates", "quantities"):
         written += plot_against_time(folder, name, is_logarithmic)
     written += plot_method_study(folder, study == "work") + plot_refinement(folder)
+    written += plot_levels(folder) + plot_cases(folder)
     if not written and not (folder / "summary.json").exists():
         raise BadResults(f"{folder}: there are no results of resolvent to draw here")
     return written
