@@ -117,11 +117,6 @@ SmoothSpan Timeline::span_from(double begin, double &first, double end) {
   return span;
 }
 
-SmoothSpan Timeline::first_span(double begin, double end) {
-  double first = begin;
-  return span_from(begin, first, end);
-}
-
 bool Timeline::mark(double begin, double end, std::size_t most, std::vector<double> &marks) {
   cover(begin, end);
   const auto is_restless = [&](int node) {

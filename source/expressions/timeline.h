@@ -22,8 +22,6 @@ public:
   /// Spans that join count only against a far higher limit.
   std::vector<SmoothSpan> spans(double begin, double end, std::size_t most_spans,
                                 std::size_t most_marks);
-  /// The first of them, without marks.
-  SmoothSpan first_span(double begin, double end);
   /// About how many switches and marks lie between the times, from their density at some places.
   double estimate_events(double begin, double end);
 
