@@ -46,8 +46,9 @@ class Model:
 
         def dense(name: str) -> Array:
             array: Array = np.load(folder / f"model-{name}.npy")
-            has_imaginary_part = (folder / f"model-{name}-imag.npy").exists()
-            return array + 1j * dense(f"{name}-imag") if has_imaginary_part else array
+            if (folder / f"model-{name}-imag.npy").exists():
+                array = array + 1j * dense(f"{name}-imag")
+            return array
 
         def stored(name: str) -> Sparse:
             parts = tuple(dense(f"{name}-{part}").ravel() for part in ("data", "indices", "indptr"))

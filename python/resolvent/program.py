@@ -139,9 +139,10 @@ def read_table(path: Path) -> Table:
 
     with path.open(newline="", encoding="utf-8") as lines:
         names, *rows = csv.reader(lines)
+    columns = {name: [row[k] for row in rows] for k, name in enumerate(names)}
     # A case may have a number for its name.
-    return {name: (np.array if name == "case" else as_column)([row[k] for row in rows])
-            for k, name in enumerate(names)}
+    return {name: np.array(cells) if name == "case" else as_column(cells)
+            for name, cells in columns.items()}
 
 
 def read_mesh_snapshots(folder: Path, results: Run) -> None:

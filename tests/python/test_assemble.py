@@ -61,7 +61,8 @@ def test_a_complex_problem_and_finite_differences(assemble):
     assert lowest == pytest.approx(8 * 64 * np.sin(np.pi / 16)**2)
     assert model.loads == pytest.approx(np.full((49, 1), 1j))
     x, y, _ = model.points.T
-    assert model.to_nodes(model.initial) == pytest.approx(1j * np.sin(np.pi * x) * np.sin(np.pi * y))
+    shape = np.sin(np.pi * x) * np.sin(np.pi * y)
+    assert model.to_nodes(model.initial) == pytest.approx(1j * shape)
 
 
 def test_the_cells_are_those_of_a_run():
