@@ -32,12 +32,15 @@ public:
   Cell cell(Index k) const override;
   const std::vector<Facet> &facets() const override;
   std::vector<Place> locate(const Point &point, bool all) const override;
-  std::shared_ptr<const Mesh> refined(const std::vector<bool> &flags) const override;
 
 private:
+  std::shared_ptr<const Mesh> refined(const std::vector<bool> &flags,
+                                      bool is_last_use) const override;
+
   int uniform_;
   bool is_adapted_;
-  std::unique_ptr<dealii::Triangulation<dim>> triangulation_;
+  /// The last use of a mesh may hand this on to the refined one.
+  mutable std::unique_ptr<dealii::Triangulation<dim>> triangulation_;
   FileCells<dim> file_cells_;
   Cells cells_;
   // These two are made on first use, since most meshes of a grading are only refined again.

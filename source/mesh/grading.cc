@@ -80,7 +80,7 @@ std::shared_ptr<const Mesh> graded(std::shared_ptr<const Mesh> mesh, int uniform
     if (static_cast<double>(cells) > grading.most_cells)
       grading.origin.fail("grading would make over " + std::to_string(cells) +
                           " cells, more than fit in memory; grade less");
-    mesh = mesh->refined(flags);
+    Mesh::refine(mesh, flags);
   }
   return mesh;
 }
@@ -96,7 +96,7 @@ std::shared_ptr<const Mesh> with_matching_sides(std::shared_ptr<const Mesh> mesh
     }
     if (total_flags(*mesh, flags) == 0)
       break;
-    mesh = mesh->refined(flags);
+    Mesh::refine(mesh, flags);
   }
   return mesh;
 }

@@ -85,7 +85,8 @@ std::vector<Mesh::Place> DealMesh<dim>::locate(const Point &point, bool all) con
 }
 
 template <int dim>
-std::shared_ptr<const Mesh> DealMesh<dim>::refined(const std::vector<bool> &flags) const {
+std::shared_ptr<const Mesh> DealMesh<dim>::refined(const std::vector<bool> &flags,
+                                                   bool is_last_use) const {
   RESOLVENT_ASSERT(count(flags) == local_cells());
   if (coarse().has_simplices())
     coarse().refuse("triangles and tetrahedra cannot be refined in places; grade the mesh in Gmsh");
@@ -94,8 +95,9 @@ std::shared_ptr<const Mesh> DealMesh<dim>::refined(const std::vector<bool> &flag
     if (flags[k])
       flagged.push_back(ancestry_of<dim>(cells_[k]));
 
-  auto finer = is_adapted_ ? copy_adaptive_triangulation(communicator(), *triangulation_)
-                           : make_adaptive_triangulation<dim>(communicator(), coarse(), uniform_);
+  auto finer = !is_adapted_  ? make_adaptive_triangulation<dim>(communicator(), coarse(), uniform_)
+               : is_last_use ? std::move(triangulation_)
+                             : copy_adaptive_triangulation(communicator(), *triangulation_);
   for (const Ancestry &ancestry : communicator().all_gather(flagged))
     flag_cell(ancestry, *finer);
   finer->execute_coarsening_and_refinement();

@@ -57,12 +57,22 @@ public:
 
   /// Makes the mesh in which each flagged cell of this rank is halved along all axes. Other cells
   /// are halved too where neighbours would differ by two levels. Simplices are refused. Collective.
-  virtual std::shared_ptr<const Mesh> refined(const std::vector<bool> &flags) const = 0;
+  std::shared_ptr<const Mesh> refined(const std::vector<bool> &flags) const {
+    return refined(flags, false);
+  }
+  /// Replaces a mesh by the refined one. If nothing else holds the old one, that saves a copy of
+  /// it.
+  static void refine(std::shared_ptr<const Mesh> &mesh, const std::vector<bool> &flags) {
+    mesh = mesh->refined(flags, mesh.use_count() == 1);
+  }
 
 protected:
   const std::shared_ptr<const CoarseMesh> &shared_coarse() const { return coarse_; }
 
 private:
+  virtual std::shared_ptr<const Mesh> refined(const std::vector<bool> &flags,
+                                              bool is_last_use) const = 0;
+
   Communicator communicator_;
   std::shared_ptr<const CoarseMesh> coarse_;
 };
