@@ -6,23 +6,45 @@
 namespace resolvent {
 namespace {
 
-/// Gives the state that Problem/Initial state names, with as many components as it has.
-Components named_state(const LoadCase &loads, SolverCounts *counts) {
+/// Turns the initial value into the one that starts from the steady state.
+void add_steady_state(const LoadCase &loads, Vector<double> &value, StartReport &report) {
   const Parameters &all = loads.parameters();
-  if (all.starts_steady()) {
+  const Communicator &ranks = loads.system().communicator();
+  const auto steady_from = [&](const Vector<double> *guess) {
     const SteadyState steady = steady_state(loads, -std::numeric_limits<double>::min(),
-                                            all.solver.tolerance, all.data.initial_state);
-    if (counts != nullptr)
-      *counts = steady.counts;
-    return steady.solution.unknowns;
+                                            all.solver.tolerance, all.data.initial_state, guess);
+    report.counts = steady.counts;
+    return steady.solution.unknowns.front();
+  };
+  if (loads.changing_terms().is_empty() || !ranks.any(!value.isZero(0))) {
+    value += steady_from(nullptr);
+    return;
   }
-  const std::optional<EarlierRun> &earlier = loads.problem().earlier_run();
-  return earlier ? earlier->values(loads.system().space().unknown_keys()) : Components();
+  // In a nonlinear problem the initial value has two uses. It is a disturbance if it is nearer to
+  // zero than to the steady state, and Newton's first guess otherwise.
+  const std::string &origin = all.data.initial[0].origin;
+  try {
+    const Vector<double> steady = steady_from(nullptr);
+    if (ranks.sum(value.squaredNorm()) <= ranks.sum((value - steady).squaredNorm())) {
+      report.notes.push_back(
+          origin + " is added to the steady state. If it is meant as Newton's guess, make a steady "
+                   "run with it, and name that folder in Problem/Initial state");
+      value += steady;
+      return;
+    }
+  } catch (const Failure &failure) {
+    if (failure.status() != Status::tolerance_not_reached)
+      throw;
+  }
+  report.notes.push_back(
+      origin + " is taken for Newton's first guess, and is not added to the steady state. To add "
+               "it, name the folder of a steady run in Problem/Initial state");
+  value = steady_from(&value);
 }
 
 } // namespace
 
-Components initial_data(const LoadCase &loads, SolverCounts *counts) {
+Components initial_values(const LoadCase &loads) {
   const Problem &problem = loads.problem();
   const Parameters &all = problem.parameters();
   System &system = loads.system();
@@ -50,13 +72,26 @@ Components initial_data(const LoadCase &loads, SolverCounts *counts) {
     initial.unknowns.push_back(space.to_unknowns(nodal));
   }
   pair_up(system.space(), initial.unknowns);
-  const Components named = named_state(loads, counts);
-  for (std::size_t k = 0; k < named.size(); ++k)
-    initial.unknowns[k] += named[k];
+  return initial.unknowns;
+}
+
+Components initial_data(const LoadCase &loads, StartReport *report) {
+  const Parameters &all = loads.parameters();
+  System &system = loads.system();
+  Solution initial{system, initial_values(loads), {}};
+  StartReport unused;
+  if (all.starts_steady())
+    add_steady_state(loads, initial.unknowns.front(), report != nullptr ? *report : unused);
+  if (const std::optional<EarlierRun> &earlier = loads.problem().earlier_run()) {
+    const Components state = earlier->values(system.space().unknown_keys());
+    for (std::size_t k = 0; k < state.size(); ++k)
+      initial.unknowns[k] += state[k];
+  }
   const double norm = initial.norm();
   if (!std::isfinite(norm))
-    formulas[0].fail("the norm of the initial state overflows; scale the data down");
-  if (wave && norm == 0 && system.pencil().well_depth() > 0 && initial.energy() < 0)
+    all.data.initial[0].fail("the norm of the initial state overflows; scale the data down");
+  if (system.structure().has_velocity() && norm == 0 && system.pencil().well_depth() > 0 &&
+      initial.energy() < 0)
     all.model.coefficient(Role::reaction)
         .fail("it makes the energy negative, so the wave would grow without bound; "
               "write a negative part as a Nonlinearity");

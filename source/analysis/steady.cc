@@ -1,5 +1,6 @@
 #include "analysis/steady.h"
 
+#include "analysis/initial_data.h"
 #include "analysis/state_output.h"
 #include "analysis/steady_state.h"
 #include "postprocess/derived_fields.h"
@@ -20,8 +21,11 @@ AnalysisResult SteadyAnalysis::run(const LoadCase &loads, Sink &sink,
   for (const std::string &note : steady_notes(loads))
     sink.note(note);
   const double setup_seconds = sink.seconds();
+  const bool has_guess =
+      all.is_given("Problem/Initial value") && !loads.changing_terms().is_empty();
+  const Vector<double> guess = has_guess ? initial_values(loads).front() : Vector<double>();
   const auto [solution, error, counts] =
-      steady_state(loads, 0, options.tolerance, all.analysis_key());
+      steady_state(loads, 0, options.tolerance, all.analysis_key(), has_guess ? &guess : nullptr);
 
   const Stopwatch watch;
   sink.open(space, output.tables(0, 0));

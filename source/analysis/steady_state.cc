@@ -12,6 +12,10 @@ namespace {
 constexpr double solve_accuracy = 1e-10;
 constexpr double accuracy_of_correction = 1e-3;
 
+const char *const nothing_holds =
+    "a part of the domain has nothing that holds its level, so there is no single steady state; "
+    "give it a Dirichlet or Robin boundary, or a reaction";
+
 void refuse_free_motions(System &system, const Setting &key) {
   Pencil &pencil = system.pencil();
   const Index free = pencil.null_space()->count();
@@ -19,8 +23,35 @@ void refuse_free_motions(System &system, const Setting &key) {
       free > 0 && explain != nullptr)
     key.fail(explain(free));
   if (free > 0 || !pencil.communicator().any(!pencil.stiffness_of_constant().isZero(0)))
-    key.fail("a part of the domain has nothing that holds its level, so there is no single steady "
-             "state; give it a Dirichlet or Robin boundary, or a reaction");
+    key.fail(nothing_holds);
+}
+
+/// Where the matrices let a part float, only a changing term can hold its level. It does so if the
+/// net inflow into that part changes with the level.
+void refuse_free_level(System &system, const ChangingTerms &terms, double time,
+                       const Solution &solution, const Setting &key) {
+  Pencil &pencil = system.pencil();
+  const Communicator &ranks = system.communicator();
+  Parts parts = pencil.floating_parts();
+  // With a flow, only the whole domain is known to float.
+  if (parts.count == 0 && !ranks.any(!pencil.stiffness_of_constant().isZero(0)))
+    parts = {1, std::vector<int>(pencil.size(), 0)};
+  if (parts.count == 0)
+    return;
+  const double size = ranks.max(solution.unknowns.front().lpNorm<Eigen::Infinity>());
+  const auto load_at = [&](double rise) {
+    return system.space().to_load(terms.load(time, solution.raised(rise).fields().values, {}));
+  };
+  constexpr double step = 1e-3;
+  const Vector<double> before = load_at(0);
+  const Vector<double> after = load_at(step * (size > 0 ? size : 1));
+  const PartAlgebra algebra(ranks, parts);
+  const Vector<double> ones = unit_field(system.space());
+  const Vector<double> change = algebra.dots(ones, after - before);
+  const Vector<double> rounding =
+      1e3 * epsilon * algebra.dots(ones, before.cwiseAbs() + after.cwiseAbs());
+  if ((change.array().abs() <= rounding.array()).any())
+    key.fail(nothing_holds);
 }
 
 Components at_rest(const Parameters &all, const Vector<double> &first) {
@@ -29,21 +60,11 @@ Components at_rest(const Parameters &all, const Vector<double> &first) {
   return components;
 }
 
-/// Takes the initial value if a steady run has one, and else the largest Dirichlet value
-/// everywhere.
-Vector<double> first_guess(const Parameters &all, System &system, const Constants &constants,
-                           const Vector<double> &prescribed) {
-  const Field initial(all.data.initial[0], constants, Expression::Arguments::space_and_time,
-                      system.space().materials());
-  const Communicator &ranks = system.communicator();
-  if (all.analysis() == AnalysisKind::steady && all.is_given("Problem/Initial value")) {
-    Vector<double> nodal;
-    collectively(ranks, [&] { nodal = initial.at(system.space().nodes()); });
-    return system.space().to_unknowns(nodal);
-  }
+Vector<double> default_guess(const Space &space, const Vector<double> &prescribed) {
+  const Communicator &ranks = space.communicator();
   const double highest = ranks.max(prescribed.size() > 0 ? prescribed.maxCoeff() : 0);
   const double lowest = ranks.min(prescribed.size() > 0 ? prescribed.minCoeff() : 0);
-  return (highest >= -lowest ? highest : lowest) * unit_field(system.space());
+  return (highest >= -lowest ? highest : lowest) * unit_field(space);
 }
 
 /// Returns the relative error.
@@ -79,7 +100,8 @@ std::vector<std::string> steady_notes(const LoadCase &loads) {
   return notes;
 }
 
-SteadyState steady_state(const LoadCase &loads, double time, double tolerance, const Setting &key) {
+SteadyState steady_state(const LoadCase &loads, double time, double tolerance, const Setting &key,
+                         const Vector<double> *guess) {
   const Parameters &all = loads.parameters();
   System &system = loads.system();
   Pencil &pencil = system.pencil();
@@ -94,10 +116,11 @@ SteadyState steady_state(const LoadCase &loads, double time, double tolerance, c
                     nodes != nullptr ? at_rest(all, data.prescribed) : Components()};
   };
   if (const ChangingTerms &terms = loads.changing_terms(); !terms.is_empty()) {
-    Vector<double> u = first_guess(all, system, loads.constants(), data.prescribed);
+    Vector<double> u = guess != nullptr ? *guess : default_guess(system.space(), data.prescribed);
     SolverCounts counts;
     const double error =
         solve_nonlinear(all, system, terms, time, tolerance, load, data.prescribed, u, counts);
+    refuse_free_level(system, terms, time, solution_of(u), key);
     return {solution_of(u), error, counts};
   }
 

@@ -12,8 +12,10 @@ struct SteadyState {
   SolverCounts counts;
 };
 
-/// Solves K u = f with the data at one time. `key` is the one that asks for it. Collective.
-SteadyState steady_state(const LoadCase &loads, double time, double tolerance, const Setting &key);
+/// Solves K u = f with the data at one time. `key` is the one that asks for it. Newton's method
+/// starts from the `guess`, or else from the largest Dirichlet value everywhere. Collective.
+SteadyState steady_state(const LoadCase &loads, double time, double tolerance, const Setting &key,
+                         const Vector<double> *guess = nullptr);
 
 /// Tells what the user should know of the matrices, and of data that is taken at t = 0. Collective.
 std::vector<std::string> steady_notes(const LoadCase &loads);

@@ -45,7 +45,7 @@ public:
         evolution_(loads,
                    scheduled_strategy(loads.problem(), options.tolerance, sink.stores_results()),
                    saved_ != nullptr ? saved_->values(space_.unknown_keys())
-                                     : initial_data(loads, &start_counts_),
+                                     : initial_data(loads, &start_),
                    earlier_.progress),
         saved_time_(saved_ != nullptr ? earlier_.progress.time : -1) {}
 
@@ -131,6 +131,8 @@ private:
   void begin() {
     sink_.say(describe(all_, space_.size(), space_.communicator().size()));
     change_method(evolution_.method().method, method_reason());
+    for (const std::string &note : start_.notes)
+      sink_.note(note);
     if (sink_.stores_results())
       for (const std::string &note : evolution_.check_resolution())
         sink_.note(note);
@@ -164,8 +166,8 @@ private:
     const SolverCounts &counts = evolution_.counts();
     return {evolution_.progress(),
             recorder_ ? recorder_->recorded() : Recorded(),
-            earlier_.solves + start_counts_.solves + counts.solves,
-            earlier_.iterations + start_counts_.iterations + counts.iterations,
+            earlier_.solves + start_.counts.solves + counts.solves,
+            earlier_.iterations + start_.counts.iterations + counts.iterations,
             earlier_.initial_norm,
             std::max(earlier_.error_kind, evolution_.error_kind()),
             std::max(earlier_.whole_norm, evolution_.largest_whole_norm())};
@@ -259,7 +261,7 @@ private:
         {"solves", now.solves},
         {"iterations", now.iterations},
         {"most_iterations", counts.most_iterations},
-        {"setups", start_counts_.setups + counts.setups},
+        {"setups", start_.counts.setups + counts.setups},
         {"tolerance", options_.tolerance},
         {"norm", all_.setting("Solver/Norm").text},
         {"relative_to", all_.setting("Solver/Relative to").text},
@@ -328,8 +330,7 @@ private:
   const SavedRun *saved_ = sink_.saved_run();
   RunState earlier_;
   StateOutput output_;
-  /// A steady state at the start takes these solves.
-  SolverCounts start_counts_;
+  StartReport start_;
   Evolution<Scalar> evolution_;
   /// There is none if the sink stores nothing.
   std::optional<Recorder<Scalar>> recorder_;
