@@ -40,6 +40,8 @@ public:
   /// The boundary regions on which the form has face terms.
   virtual std::vector<bool> boundaries_with_terms() const = 0;
   virtual bool has_damping() const = 0;
+  /// Whether some of that damping takes momentum from the volume.
+  virtual bool has_damping_in_volume() const { return has_damping(); }
   /// Whether a cell of this material keeps its terms when it is moved without being turned.
   virtual bool is_uniform_in(int material) const = 0;
   /// The degree of the weights in its terms, by which the quadrature must exceed that for φ_i φ_j.

@@ -94,6 +94,15 @@ FluxRows make_flux_rows(const ElementSystem &system) {
   rows.of_velocity = rows_of(nodes.damping) - matrix_of(system.face_damping(), size);
   rows.of_value = rows_of(nodes.stiffness_transposed) - matrix_of(system.face_springs(), size) +
                   matrix_of(handed_over(system), size);
+  const auto in_volume = [&](const LocalMatrix &whole, Triplets of_faces) {
+    for (Eigen::Triplet<double> &entry : of_faces)
+      entry = {entry.row() % system.space().directions(), entry.col(), entry.value()};
+    LocalMatrix faces(whole.rows(), whole.cols());
+    faces.setFromTriplets(of_faces.begin(), of_faces.end());
+    return LocalMatrix(whole - faces);
+  };
+  rows.absorbed_of_value = in_volume(system.column_sums().springs, system.face_springs());
+  rows.absorbed_of_velocity = in_volume(system.column_sums().damping, system.face_damping());
   return rows;
 }
 

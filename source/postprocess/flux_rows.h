@@ -14,6 +14,9 @@ struct FluxRows {
   LocalMatrix of_rate;
   /// This takes all loads together, and is to be subtracted.
   LocalMatrix of_load;
+  /// These two have a row for each direction, and give what the terms in the volume absorb.
+  LocalMatrix absorbed_of_value;
+  LocalMatrix absorbed_of_velocity;
 };
 
 /// Nothing communicates.

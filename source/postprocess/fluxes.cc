@@ -25,6 +25,14 @@ std::vector<bool> Fluxes::regions_with_inflow() const {
   return regions;
 }
 
+bool Fluxes::has_absorption() const {
+  const Model &model = system_.model();
+  const Field reaction(model.coefficient(Role::reaction), model.constants,
+                       Expression::Arguments::space, space_.materials());
+  return !reaction.is_zero() || changing_.has(ChangingTerms::Kind::reaction) ||
+         system_.elements()->form().has_damping_in_volume();
+}
+
 Vector<double> Fluxes::rate_of(const Solution &solution, const Vector<double> &load,
                                const Vector<double> &prescribed_rate,
                                const LinearMap<double> &more_mass) {
@@ -83,7 +91,12 @@ Fluxes::Balance Fluxes::at(const Solution &solution, const NodalFields &fields, 
   }
   Balance balance{data.by_region + rows_.of_value * fields.values.front() +
                       rows_.of_velocity * fields.values.back() - rows_.of_load * load,
-                  sums_by_direction(data.of_sources, directions), Vector<double>::Zero(directions)};
+                  sums_by_direction(data.of_sources, directions), Vector<double>::Zero(directions),
+                  rows_.absorbed_of_value * fields.values.front() +
+                      rows_.absorbed_of_velocity * fields.values.back(),
+                  system_.elements()->column_sums().convection * fields.values.front()};
+  if (changing_.has(Kind::reaction))
+    balance.absorption[0] -= changing(Kind::reaction).sum();
   if (prescribed_rate != nullptr) {
     const bool has_density = changing_.has(Kind::density);
     const Vector<double> rate =
@@ -101,7 +114,8 @@ Fluxes::Balance Fluxes::at(const Solution &solution, const NodalFields &fields, 
       balance.storage[0] += space_.communicator().sum(stored.sum());
     }
   }
-  for (Vector<double> *sums : {&balance.inflows, &balance.source})
+  for (Vector<double> *sums :
+       {&balance.inflows, &balance.source, &balance.absorption, &balance.convection})
     space_.communicator().sum(sums->data(), sums->size());
   return balance;
 }

@@ -18,13 +18,21 @@ public:
     Vector<double> source;
     /// ∫ ρ u' for heat, and ∫ ρ u'' for waves.
     Vector<double> storage;
+    /// ∫ c u + ∫ d u', which the reaction and the damping in the volume take.
+    Vector<double> absorption;
+    /// ∫ ρ b·grad u, which is what a flow without sources carries out less what it brings in.
+    Vector<double> convection;
   };
 
   explicit Fluxes(const LoadCase &loads);
 
   /// Finds the regions that have a condition or data. What passes any other is no inflow.
   std::vector<bool> regions_with_inflow() const;
-  /// `prescribed_rate` is Evolution::prescribed_rate, or null for a steady state.
+  /// Whether these two terms of the balance can be other than zero.
+  bool has_absorption() const;
+  bool has_convection() const { return !system_.pencil().is_symmetric(); }
+
+  /// `prescribed_rate` is ChangeOfVariable::prescribed_rate, or null for a steady state.
   Balance at(const Solution &solution, const NodalFields &fields, double time,
              const Vector<double> *prescribed_rate);
 

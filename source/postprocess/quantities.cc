@@ -19,6 +19,12 @@ Quantities::Quantities(const LoadCase &loads) : loads_(loads) {
     add_means(all);
   for (const Labelled &entry : parse_labelled(all.output.integrals))
     add_integral(entry, all.model.constants);
+  // These stand last, since a run that resumes may add them to the table of an earlier release.
+  has_absorption_ = fluxes_ && fluxes_->has_absorption();
+  if (has_absorption_)
+    add_names("absorption");
+  if (fluxes_ && fluxes_->has_convection())
+    add_names("convection");
 }
 
 void Quantities::add_fluxes() {
@@ -107,8 +113,9 @@ std::vector<double> Quantities::at(const Solution &solution, double time,
   const NodalFields fields = solution.fields();
   const int directions = space_.directions();
   std::vector<double> values;
+  const Fluxes::Balance balance =
+      fluxes_ ? fluxes_->at(solution, fields, time, prescribed_rate) : Fluxes::Balance();
   if (fluxes_) {
-    const Fluxes::Balance balance = fluxes_->at(solution, fields, time, prescribed_rate);
     for (const std::vector<bool> &selected : boundaries_)
       for (int d = 0; d < directions; ++d) {
         double &sum = values.emplace_back(0);
@@ -125,6 +132,10 @@ std::vector<double> Quantities::at(const Solution &solution, double time,
         scalars.values.emplace_back(in_direction(nodal, d, directions));
       values.push_back(integrate(integral, scalars, time));
     }
+  if (has_absorption_)
+    values.insert(values.end(), balance.absorption.begin(), balance.absorption.end());
+  if (fluxes_ && fluxes_->has_convection())
+    values.insert(values.end(), balance.convection.begin(), balance.convection.end());
   return values;
 }
 

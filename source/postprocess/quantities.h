@@ -40,6 +40,7 @@ private:
   std::vector<std::string> names_;
   std::optional<Fluxes> fluxes_;
   Index flows_ = 0;
+  bool has_absorption_ = false;
   /// The regions of each boundary whose flux is reported.
   std::vector<std::vector<bool>> boundaries_;
   std::vector<Integral> integrals_;

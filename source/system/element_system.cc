@@ -42,6 +42,7 @@ ElementSystem::ElementSystem(Model given, const std::shared_ptr<const Mesh> &mes
   if (model().lumped_mass)
     lump(nodal.mass);
   couple_prescribed_values(nodal);
+  sum_columns(nodal);
   face_springs_ = std::move(nodal.face_springs);
   face_damping_ = std::move(nodal.face_damping);
   make_pencil(nodal);
@@ -56,6 +57,29 @@ void ElementSystem::couple_prescribed_values(const NodalMatrices &nodal) {
       nodal.is_symmetric ? dirichlet_.stiffness : map.prescribed_columns(nodal.stiffness, true);
   dirichlet_.damping = map.prescribed_columns(nodal.damping);
   dirichlet_.stiffness_of_constant = map.to_load(nodal.row_sums);
+}
+
+void ElementSystem::sum_columns(const NodalMatrices &nodal) {
+  const int directions = space_->directions();
+  const Index size = directions * space_->node_count();
+  // The diagonal entry of a constrained node means nothing.
+  Vector<double> is_free = Vector<double>::Ones(size);
+  for (const Eigen::Triplet<double> &constraint : space_->layout().constraints)
+    is_free.segment(static_cast<Index>(directions) * constraint.row(), directions).setZero();
+  for (LocalMatrix *sums : {&column_sums_.springs, &column_sums_.convection, &column_sums_.damping})
+    sums->resize(directions, size);
+  for (int d = 0; d < directions && size > 0; ++d) {
+    Vector<double> shift = Vector<double>::Zero(size);
+    in_direction(shift, d, directions) = in_direction(is_free, d, directions);
+    column_sums_.springs.row(d) = nodal.row_sums.cwiseProduct(shift).transpose().sparseView();
+    if (!nodal.is_symmetric)
+      column_sums_.convection.row(d) =
+          Vector<double>(nodal.stiffness.transpose() * shift - nodal.stiffness * shift)
+              .transpose()
+              .sparseView();
+    if (nodal.damping.nonZeros() > 0)
+      column_sums_.damping.row(d) = Vector<double>(nodal.damping * shift).transpose().sparseView();
+  }
 }
 
 void ElementSystem::make_pencil(NodalMatrices &nodal) {

@@ -22,6 +22,14 @@ public:
   /// These two are as in NodalMatrices.
   const std::vector<Eigen::Triplet<double>> &face_springs() const { return face_springs_; }
   const std::vector<Eigen::Triplet<double>> &face_damping() const { return face_damping_; }
+  /// The sums of the columns of K and D, over the test functions of each direction (row). Those of
+  /// K are split into the springs and the convection. Each takes a nodal vector.
+  struct ColumnSums {
+    LocalMatrix springs;
+    LocalMatrix convection;
+    LocalMatrix damping;
+  };
+  const ColumnSums &column_sums() const { return column_sums_; }
   std::vector<std::string> assembly_notes() const;
 
   /// Adds two of PointMap::assemble's matrices to a copy of the pencil. Collective.
@@ -38,6 +46,7 @@ public:
 
 private:
   void couple_prescribed_values(const NodalMatrices &nodal);
+  void sum_columns(const NodalMatrices &nodal);
   void make_pencil(NodalMatrices &nodal);
   void refuse_growth(PencilBlocks &blocks, const SolverChoice &choice, double well_depth) const;
   void add_norms(const CellValues &cell, In<double> nodal, const ExactField &exact,
@@ -49,6 +58,7 @@ private:
   DirichletNodes dirichlet_;
   std::vector<Eigen::Triplet<double>> face_springs_;
   std::vector<Eigen::Triplet<double>> face_damping_;
+  ColumnSums column_sums_;
   std::unique_ptr<SparsePencil> pencil_;
   double stabilization_ = 0;
 };

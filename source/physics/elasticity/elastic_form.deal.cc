@@ -61,6 +61,8 @@ public:
     return !mass_damping_.is_zero() || !stiffness_damping_.is_zero() ||
            conditions_.has(BoundaryKind::absorbing);
   }
+  bool has_damping_in_volume() const override { return !mass_damping_.is_zero(); }
+
   bool is_uniform_in(int material) const override {
     return !is_axisymmetric() && density_.is_constant_in(material) &&
            modulus_.is_constant_in(material) && poisson_.is_constant_in(material) &&

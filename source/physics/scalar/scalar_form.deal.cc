@@ -35,6 +35,8 @@ public:
   bool has_damping() const override {
     return !damping_.is_zero() || conditions_.has(BoundaryKind::absorbing);
   }
+  bool has_damping_in_volume() const override { return !damping_.is_zero(); }
+
   bool is_uniform_in(int material) const override {
     return geometry_ == Geometry::plane && density_.is_constant_in(material) &&
            diffusion_.is_constant_in(material) && velocity_.is_constant_in(material) &&
