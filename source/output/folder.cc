@@ -62,6 +62,12 @@ Folder::Folder(const Communicator &communicator, fs::path path)
   });
 }
 
+bool Folder::would_replace(const fs::path &file) const {
+  std::error_code absent;
+  return std::regex_match(file.filename().string(), result_name) &&
+         fs::equivalent(file.parent_path(), path_, absent);
+}
+
 std::string Folder::set_earlier_results_aside() const {
   std::string aside;
   on_root(communicator_, [&] {

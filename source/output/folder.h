@@ -21,6 +21,8 @@ public:
   const std::filesystem::path &path() const { return path_; }
   std::filesystem::path operator/(const std::string &name) const { return path_ / name; }
 
+  /// Whether a run in this folder would move the file away, or write over it. Not collective.
+  bool would_replace(const std::filesystem::path &file) const;
   /// Moves all files with the names of results into a new subfolder, and returns its path; or an
   /// empty one if there are none.
   std::string set_earlier_results_aside() const;

@@ -206,6 +206,18 @@ std::map<std::string, std::string> changed_settings(const Parameters &parameters
   return changed;
 }
 
+std::vector<Setting> named_paths(const Parameters &parameters) {
+  Parameters unused;
+  const ParameterTable table = declare_parameters(unused);
+  std::vector<Setting> paths;
+  for (const Entry &entry : table.entries())
+    if (const Setting &setting = parameters.setting(entry.name()); entry.with_paths)
+      entry.with_paths(setting.text, [&](const std::string &path) {
+        return paths.emplace_back(setting.with_text(path)).text;
+      });
+  return paths;
+}
+
 std::string to_parameter_file(const Parameters &parameters, bool documented) {
   Parameters unused;
   const ParameterTable table = declare_parameters(unused);

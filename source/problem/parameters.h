@@ -144,6 +144,9 @@ Parameters make_parameters(const Settings &settings, std::vector<std::string> &n
 /// The texts that differ from their defaults, by "Section/Key".
 std::map<std::string, std::string> changed_settings(const Parameters &parameters);
 
+/// Lists each path in the parameters, with the origin of its key.
+std::vector<Setting> named_paths(const Parameters &parameters);
+
 /// A parameter file that sets every key, with its documentation in comments if `documented`.
 std::string to_parameter_file(const Parameters &parameters, bool documented);
 

@@ -4,6 +4,8 @@
 #include "input/text.h"
 #include "studies/job.h"
 
+#include <fstream>
+
 namespace resolvent {
 namespace {
 
@@ -51,6 +53,12 @@ void attach_earlier_run(Problem &problem, const std::filesystem::path &output, C
     components.resize(takes_all ? components.size() : 1);
     return components;
   };
+  std::ifstream summary(std::filesystem::path(folder.text) / "summary.json");
+  if (const Json end = Json::parse(summary, nullptr, false);
+      !end.is_object() || end.value("status", "") != "success")
+    console.note(folder.origin + ": the run in " + folder.text +
+                 " has not reached its end, so this one starts from its last checkpoint; finish it "
+                 "with --resume if that is not meant");
   problem.start_from({values, checksum(checkpoint.header())});
   console.say("starting from the state of " + folder.text +
               (then.contains("Study/Type")

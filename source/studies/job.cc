@@ -59,6 +59,14 @@ Job::Job(const Problem &problem, Console &console, const std::filesystem::path &
          const Stopwatch &since_start)
     : problem_(problem), console_(console), folder_(problem.communicator(), folder),
       since_start_(since_start) {
+  for (const Setting &path : named_paths(parameters())) {
+    // A study copies the paper's values into its folder as they are.
+    const bool is_copied = path.origin == parameters().study.paper_values.origin &&
+                           std::filesystem::path(path.text).filename() == "paper.csv";
+    if (communicator().any(folder_.would_replace(path.text)) && !is_copied)
+      path.fail(path.text + " has the name of a result, so this run would replace its own input; "
+                            "rename the file, or name another folder with --output");
+  }
   if (!resume)
     return;
   std::vector<std::string> notes;

@@ -50,6 +50,7 @@ Evolution<Scalar>::Evolution(const LoadCase &loads, Strategy strategy, const Com
   check_method();
   if (offset.mean != 0)
     whole_norm_ = solution().norm(strategy_.options.norm);
+  refuse_larger_error();
   if (!has_changing_terms())
     integrator_.prepare(task(), y_, progress_);
 }
@@ -80,12 +81,24 @@ void Evolution<Scalar>::adopt_progress() {
   const double tolerance = strategy_.options.tolerance;
   const double used =
       progress_.carried_error > 0 ? progress_.carried_error / progress_.largest_norm : 0;
-  if (used > tolerance && progress_.time < end_)
+  planned_share_ = std::max(default_share, (used / tolerance + 0.99) / 2);
+}
+
+/// No resumed run can take back the error that its checkpoint has.
+template <typename Scalar>
+void Evolution<Scalar>::refuse_larger_error() const {
+  const bool has_ended = progress_.time >= end_;
+  if (progress_.largest_norm == 0 || (has_ended && error_kind() == ErrorKind::none))
+    return;
+  // The norm may still grow in a run that goes on, and an offset may still be given up.
+  const double error = !has_ended        ? progress_.carried_error / progress_.largest_norm
+                       : whole_norm_ > 0 ? progress_.largest_error / largest_whole_norm()
+                                         : progress_.relative_error();
+  if (error > strategy_.options.tolerance)
     loads_.parameters()
         .setting("Solver/Tolerance")
-        .fail("the checkpoint has an error bound of " + brief(used) +
+        .fail("the checkpoint has an error bound of " + brief(error) +
               " already; set more than that, or start again without --resume");
-  planned_share_ = std::max(default_share, (used / tolerance + 0.99) / 2);
 }
 
 /// Matrices from files are made symmetric or singular within the rounding of their entries. What

@@ -64,6 +64,7 @@ private:
   void choose_variable(const Components &state);
   void check_method() const;
   void adopt_progress();
+  void refuse_larger_error() const;
   void weigh_matrix_change();
   /// Gives the solution less its level.
   Solution variation(double time, const Vector<Scalar> &y) const;

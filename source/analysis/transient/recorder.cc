@@ -9,8 +9,8 @@
 namespace resolvent {
 namespace {
 
-/// Bounds the memory of the probes' values.
-constexpr Index probe_times_at_once = 8192;
+/// So many of the probes' values are held at a time, and then written.
+constexpr Index probe_values_at_once = 1 << 19;
 /// The part of the run within which the probes are taken to change, as by their default interval.
 constexpr double finest_signal = 1.0 / 500;
 
@@ -44,6 +44,7 @@ void Recorder<Scalar>::record(const Trajectory<Scalar> &step) {
   const Stopwatch watch;
   record_states(step);
   const Times probe_times = times_between(schedule_.probes, time_, step.end());
+  const Index probe_times_at_once = 1 + probe_values_at_once / (1 + probes_.weights().rows());
   for (Index first = 0; first < std::max<Index>(count(probe_times), 1);
        first += probe_times_at_once)
     record_probes(
