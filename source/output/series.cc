@@ -44,6 +44,7 @@ std::string Series::write_vtk(const std::string &stem, double time, const NodalF
   const Communicator &communicator = folder_.communicator();
   if (!encoder_) {
     Grid grid = space_.grid();
+    grid.separate(fields.copies);
     const std::vector<int> ids = space_.materials().shown_ids();
     for (std::size_t k = 0; of_cells_.materials && k < grid.materials.size(); ++k)
       materials_.push_back(ids[grid.materials[k]]);

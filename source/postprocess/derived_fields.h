@@ -5,7 +5,7 @@
 namespace resolvent {
 
 // A derived field, such as a stress, jumps between cells. These give it as the mean over the cells
-// that meet in a point. All is collective.
+// of one material that meet in a point. All is collective.
 
 /// Gives the components of the solution at the nodes, then its derived fields, and then their
 /// magnitudes.

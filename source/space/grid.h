@@ -18,6 +18,9 @@ struct Grid {
   std::vector<int> materials;
 
   void add_cell(Shape shape, bool quadratic, const int *nodes);
+  /// Gives the cells of each listed material their own copy of the listed node. The pairs must
+  /// ascend.
+  void separate(const std::vector<std::pair<int, int>> &copies);
 };
 
 } // namespace resolvent

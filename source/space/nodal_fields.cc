@@ -12,7 +12,19 @@ std::vector<std::string> columns_of(const std::string &name, int width) {
   return columns;
 }
 
+Vector<double> with_copies(const Vector<double> &nodal, Index width,
+                           const std::vector<std::pair<int, int>> &copies) {
+  Vector<double> all(nodal.size() + width * count(copies));
+  all.head(nodal.size()) = nodal;
+  for (Index k = 0; k < count(copies); ++k)
+    all.segment(nodal.size() + width * k, width) = nodal.segment(width * copies[k].first, width);
+  return all;
+}
+
 void NodalFields::add(const std::string &name, int width, Vector<double> nodal) {
+  if (!copies.empty() && !values.empty() &&
+      nodal.size() / width < values.front().size() / widths.front())
+    nodal = with_copies(nodal, width, copies);
   names.push_back(name);
   widths.push_back(width);
   values.push_back(std::move(nodal));

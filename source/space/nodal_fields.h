@@ -14,10 +14,19 @@ struct NodalFields {
   /// symmetric tensor.
   std::vector<int> widths;
 
+  /// A field may jump where materials meet. A node then has the value of its own region, and each
+  /// pair of a node and another material listed here has one more, behind those of the nodes.
+  std::vector<std::pair<int, int>> copies = {};
+
+  /// A field that has no values for the copies gets those of their nodes.
   void add(const std::string &name, int width, Vector<double> nodal);
   /// Gives a name to each value at a node.
   std::vector<std::string> columns() const;
 };
+
+/// Appends the values of the nodes that have copies.
+Vector<double> with_copies(const Vector<double> &nodal, Index width,
+                           const std::vector<std::pair<int, int>> &copies);
 
 /// The names of the values of a field: "u"; or "u_x", "u_y"; or "stress_xx", "stress_yy",
 /// "stress_zz", "stress_xy" and so on.
