@@ -171,8 +171,12 @@ double Cholesky::factor_entries() const {
 bool Cholesky::factorize(const MatrixView &matrix) {
   cholmod_sparse view = view_of(matrix);
   const SingleThreaded while_factorizing;
-  if (data_->factor == nullptr || cholmod_factorize(&view, data_->factor, &data_->common) == 0 ||
-      data_->common.status != CHOLMOD_OK)
+  if (data_->factor != nullptr)
+    cholmod_factorize(&view, data_->factor, &data_->common);
+  const int status = data_->common.status;
+  if (status == CHOLMOD_OUT_OF_MEMORY || status == CHOLMOD_TOO_LARGE)
+    throw std::bad_alloc();
+  if (data_->factor == nullptr || status != CHOLMOD_OK)
     return false;
   // `benchmarks/run parts` sets this, to show what our own substitution is worth.
   if (std::getenv("RESOLVENT_CHOLMOD_SOLVE") != nullptr && data_->kept_columns.empty())
@@ -226,7 +230,10 @@ struct SparseLu<Scalar>::Data {
   using WideMatrix = Eigen::SparseMatrix<Scalar, Eigen::ColMajor, SuiteSparse_long>;
   /// The factorisation keeps a reference to its matrix.
   WideMatrix matrix;
-  Eigen::UmfPackLU<WideMatrix> factors;
+  /// Eigen's own accessor of the status refuses a factorisation that has failed.
+  struct : Eigen::UmfPackLU<WideMatrix> {
+    bool is_out_of_memory() const { return this->m_fact_errorCode == UMFPACK_ERROR_out_of_memory; }
+  } factors;
 };
 
 template <typename Scalar>
@@ -234,7 +241,11 @@ SparseLu<Scalar>::SparseLu(const Eigen::SparseMatrix<Scalar> &matrix)
     : data_(std::make_unique<Data>()) {
   data_->matrix = matrix;
   data_->factors.umfpackControl()[UMFPACK_IRSTEP] = 0;
-  data_->factors.compute(data_->matrix);
+  data_->factors.analyzePattern(data_->matrix);
+  if (!data_->factors.is_out_of_memory())
+    data_->factors.factorize(data_->matrix);
+  if (data_->factors.is_out_of_memory())
+    throw std::bad_alloc();
 }
 
 template <typename Scalar>

@@ -85,6 +85,9 @@ private:
       zmumps_c(&data_);
     else
       dmumps_c(&data_);
+    // These are the errors with which MUMPS says that it could not allocate memory.
+    if (job != Job::end && (information(1) == -5 || information(1) == -7 || information(1) == -13))
+      throw std::bad_alloc();
     return information(1) >= 0;
   }
 

@@ -90,10 +90,9 @@ std::shared_ptr<const NullSpace> Pencil::null_space() {
 }
 
 void fail_as_indefinite() {
-  throw Failure(
-      Status::not_dissipative,
-      "the shifted matrix is not positive definite, or too large to factorise; look for a "
-      "wrong sign of the stiffness matrix, the reaction or the damping");
+  throw Failure(Status::not_dissipative,
+                "the shifted matrix is not positive definite; look for a "
+                "wrong sign of the stiffness matrix, the reaction or the damping");
 }
 
 } // namespace resolvent

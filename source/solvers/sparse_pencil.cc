@@ -28,9 +28,8 @@ LinearMap<Scalar> lu_solver(const SparseMatrix &pattern, In<Scalar> values, Matr
       solve = [factors](In<Scalar> b, Out<Scalar> x) { factors->solve(b, x); };
   }
   if (!solve)
-    throw Failure(Status::solver_failed,
-                  "the shifted matrix is singular or too large to factorise; check the sign of the "
-                  "stiffness matrix, or use the linear solver amg");
+    throw Failure(Status::solver_failed, "the shifted matrix is singular; check the sign of the "
+                                         "stiffness matrix, or use the linear solver amg");
   return solve;
 }
 
