@@ -58,12 +58,13 @@ void TableFiller<Scalar>::step_done(const Trajectory<Scalar> &step,
 template class TableFiller<double>;
 template class TableFiller<Complex>;
 
-void fill_sweep(Pencil &pencil, const TimeStructure &structure, In<double> load,
+void fill_sweep(Pencil &pencil, const TimeStructure &structure, In<Complex> load,
                 const std::vector<double> &frequencies, const LocalMatrix &rows,
                 const Options &options, const Poll &poll, Sweep &sweep) {
   check_options(options);
-  HarmonicData data{Matrix<double>::Zero(pencil.size(), 4)};
-  data.loads.col(0) = load;
+  HarmonicData data{Matrix<double>::Zero(pencil.size(), HarmonicData::columns)};
+  data.loads.col(0) = load.real();
+  data.loads.rightCols(1) = load.imag();
   double done = 0;
   double solves = 0;
   FrequencyResponse response(

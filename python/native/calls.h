@@ -46,7 +46,7 @@ struct Sweep {
 };
 
 /// For angular frequencies that ascend.
-void fill_sweep(Pencil &pencil, const TimeStructure &structure, In<double> load,
+void fill_sweep(Pencil &pencil, const TimeStructure &structure, In<Complex> load,
                 const std::vector<double> &frequencies, const LocalMatrix &rows,
                 const Options &options, const Poll &poll, Sweep &sweep);
 

@@ -103,7 +103,7 @@ public:
                  const py::object &given_rows, const py::buffer &sizes,
                  const py::buffer &amplitudes, const py::buffer &observed, const Options &options,
                  const py::object &progress) {
-    const Vector<double> load = table_of<double>(given_load);
+    const Vector<Complex> load = table_of<Complex>(given_load);
     const std::vector<double> frequencies = list_of(given_frequencies);
     const LocalMatrix rows = matrix_of(given_rows);
     Sweep result{table_of<double>(sizes), table_of<Complex>(amplitudes),

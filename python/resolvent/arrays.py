@@ -21,8 +21,16 @@ def double_type(dtype: Any, name: str) -> type:
     return np.complex128 if dtype.kind == "c" else np.float64
 
 
+def refuse_masked(values: object, name: str) -> None:
+    """NumPy's conversions drop a mask, and leave the values that it was meant to hide."""
+    parts = values if isinstance(values, (list, tuple)) else [values]
+    if any(isinstance(part, np.ma.MaskedArray) and part.mask.any() for part in parts):
+        raise InputError(f"{name} has masked entries; give them values with its filled()")
+
+
 def as_dense(values: MatrixLike, name: str) -> Array:
     """It may be the caller's own array."""
+    refuse_masked(values, name)
     array = np.asarray(values.toarray() if sparse.issparse(values) else values)
     array = array.astype(double_type(array.dtype, name), copy=False)
     if not np.isfinite(array).all():

@@ -8,8 +8,9 @@ import scipy.sparse.linalg
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .arrays import Array, MatrixLike, as_columns, as_sparse, as_vectors, check_square, double_type
-from .errors import InputError, WorkLimitError
+from .arrays import (Array, MatrixLike, as_columns, as_sparse, as_vectors, check_square,
+                     double_type, refuse_masked)
+from .errors import InputError, NotDissipativeError, ToleranceError, WorkLimitError
 from .flow import Flow
 from .structure import as_heat, find_structure, gershgorin_limit
 from .threads import in_turn
@@ -27,6 +28,8 @@ STIFF = 1e3
 LARGEST_DENSE = 3000
 # What SciPy's methods round by, for each unit of t‖A‖.
 ROUNDING = 1e3 * np.finfo(float).eps
+# The error of a dense exponential is taken for so many times its distance from a second one.
+MARGIN = 10
 
 
 def expm_multiply(A: MatrixLike, B: MatrixLike, start: float | None = None,
@@ -44,6 +47,7 @@ def expm_multiply(A: MatrixLike, B: MatrixLike, start: float | None = None,
     traceA: is used only if A is a LinearOperator, which is left to SciPy's series.
     """
     is_operator = isinstance(A, scipy.sparse.linalg.LinearOperator)
+    refuse_masked(A, "A")
     if not is_operator:
         A = sparse.csr_matrix(A, copy=True) if sparse.issparse(A) else np.asarray(A)
         A = A.astype(double_type(A.dtype, "A"), copy=False)
@@ -118,13 +122,33 @@ class Job:
         is_small = of_scipy < 2 * of_engine or self.trace is not None
         scipy_suffices = tolerance is None or tolerance > ROUNDING * (1 + self.work) * np.exp(
             max(gershgorin_limit(self.matrix), 0) * self.times[-1])
-        flow = None if scipy_suffices and is_small else \
-            self.flow(of_scipy if scipy_suffices else np.inf)
-        if flow is None:
-            return self.by_scipy()
-        if tolerance is None:
-            return flow.to_rounding(self.columns, self.times, self.work)
-        return flow.to_tolerance(self.columns, self.times, tolerance)
+        try:
+            flow = None if scipy_suffices and is_small else \
+                self.flow(of_scipy if scipy_suffices else np.inf)
+            if flow is None:
+                return self.by_scipy()
+            if tolerance is None:
+                return flow.to_rounding(self.columns, self.times, self.work)
+            return flow.to_tolerance(self.columns, self.times, tolerance)
+        except NotDissipativeError as error:
+            if self.of_dense == np.inf:
+                raise
+            return self.checked_dense_exponentials(tolerance, error)
+
+    def checked_dense_exponentials(self, tolerance: float | None, reason: Exception) -> Array:
+        """For a matrix whose norm may grow beyond any bound, though its solution need not.
+
+        The same result in three steps is rounded differently, which shows the error of both.
+        """
+        states = self.by_dense_exponentials()
+        distances = np.linalg.norm(states - self.by_dense_exponentials(3), axis=1).max(axis=0)
+        sizes = np.maximum(np.linalg.norm(states, axis=1).max(axis=0),
+                           np.linalg.norm(self.columns, axis=0))
+        estimate = MARGIN * (distances / sizes).max()
+        if tolerance is not None and estimate > tolerance:
+            raise ToleranceError(f"the dense exponential errs by about {estimate:.3g} through "
+                                 "rounding; loosen the tolerance") from reason
+        return states
 
     def flow(self, affordable: float) -> Flow | None:
         """None if it would take longer than so many seconds."""
@@ -161,16 +185,21 @@ class Job:
             return first[None]
         return np.asarray(series(self.matrix, first, 0, np.ptp(times), len(times), traceA=trace))
 
-    def by_dense_exponentials(self) -> Array:
+    def by_dense_exponentials(self, steps: int = 1) -> Array:
         size, times = len(self.columns), self.times
         dense = self.matrix.toarray() if sparse.issparse(self.matrix) else self.matrix
         # SciPy's formula for two rows overflows if they are stiff.
         padded = np.pad(dense, (0, 1)) if size == 2 else dense
-        states = [scipy.linalg.expm(times[0] * padded)[:size, :size] @ self.columns]
+
+        def exponential(time: float) -> Array:
+            part = scipy.linalg.expm(time / steps * padded)[:size, :size]
+            return np.linalg.matrix_power(part, steps)
+
+        states = [exponential(times[0]) @ self.columns]
         if len(times) > 1:
-            step = scipy.linalg.expm((times[-1] - times[0]) / (len(times) - 1) * padded)
+            step = exponential((times[-1] - times[0]) / (len(times) - 1))
             for _ in times[1:]:
-                states.append(step[:size, :size] @ states[-1])
+                states.append(step @ states[-1])
         return np.array(states)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .arrays import Array, MatrixLike, Sparse, as_columns, as_sparse, as_vectors
+from .arrays import Array, MatrixLike, Sparse, as_columns, as_sparse, as_vectors, refuse_masked
 from .errors import InputError
 from .native import _engine
 from .results import Result
@@ -55,6 +55,7 @@ class Layout:
     def rows(self, observe: MatrixLike | None) -> Rows:
         if observe is None:
             observe = np.zeros((0, self.size))
+        refuse_masked(observe, "observe")
         rows = as_sparse(np.reshape(observe, (1, -1)) if np.ndim(observe) == 1 else observe,
                          "observe")
         if rows.shape[1] != self.size:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from .arrays import (Array, MatrixLike, Sparse, as_columns, as_real, as_sparse, as_vectors,
                      check_square, choose, real_form)
-from .errors import InputError, NotDissipativeError, ToleranceError
+from .errors import InputError, NotDissipativeError, ToleranceError, WorkLimitError
 from .layout import Layout, Outcome, Tables
 from .native import _engine
 from .own_solver import Solver, for_engine
@@ -157,13 +157,14 @@ class Propagator:
                            progress: Progress = None) -> Response:
         """Solves (K + iωD - ω²M) u = load, or for heat (K + iωM) u = load, with one factorisation.
 
+        load: may be complex, for parts that are out of phase.
         frequencies: in cycles per unit of time, so that ω = 2π f.
         tolerance: relative to the norm of each frequency's own u. The automatic norm is that of M.
         observe, keep_amplitudes: as in `evolve`.
         """
         if self.equation == "schroedinger":
             raise InputError("only heat and waves have a frequency response")
-        vector = as_columns(as_vectors(as_real(load, "the load"), self.size, "the load"))
+        vector = as_columns(as_vectors(load, self.size, "the load"))
         given = as_sequence(frequencies, "frequencies")
         if vector.shape[1] != 1 or given.min() < 0:
             raise InputError("a frequency response takes one load, and frequencies >= 0")
@@ -175,8 +176,8 @@ class Propagator:
         observed = np.empty((count, rows.real.shape[0]), complex)
         options = self._options(tolerance, norm, "largest")
         with self._alone():
-            outcome = self._engine.sweep(vector.ravel(), 2 * np.pi * ascending, rows.real, sizes,
-                                         amplitudes, observed, options, progress)
+            outcome = self._engine.sweep(vector.ravel().astype(complex), 2 * np.pi * ascending,
+                                         rows.real, sizes, amplitudes, observed, options, progress)
         return checked(Response(
             given, amplitudes[order] if keeps else amplitudes, sizes[order, 0], sizes[order, 1],
             outcome["is_bound"], rows.values(observed[order]), rows.bounds(sizes[order, 2:]),
@@ -201,6 +202,9 @@ class Propagator:
                 if self.equation == "heat" and not self._allows_growth:
                     error.args = (f"{error}, or else pass allow_growth=True",)
                 raise
+            except MemoryError as error:
+                raise WorkLimitError("out of memory; lower memory_limit, or take an iterative "
+                                     "solver in place of a factorisation") from error
             finally:
                 self._is_busy = False
 

@@ -83,10 +83,10 @@ private:
   HarmonicData harmonic_data() {
     const DataAtTime data(loads_.terms(), space_, 0);
     prescribed_ = data.prescribed;
-    HarmonicData result{Matrix<double>::Zero(system_.pencil().size(), 4)};
+    HarmonicData result{Matrix<double>::Zero(system_.pencil().size(), HarmonicData::columns)};
     result.loads.col(0) = space_.to_load(data.of_sources + data.of_boundaries);
     if (const DirichletNodes *nodes = system_.dirichlet_nodes()) {
-      result.loads.rightCols(3) << space_.to_load(nodes->stiffness * prescribed_),
+      result.loads.middleCols(1, 3) << space_.to_load(nodes->stiffness * prescribed_),
           space_.to_load(nodes->mass * prescribed_), space_.to_load(nodes->damping * prescribed_);
       result.stiffness_square =
           space_.communicator().sum(prescribed_.dot(nodes->stiffness * prescribed_));

@@ -57,7 +57,7 @@ struct FrequencyResponse::Factors {
   /// The first two with the floor of the damping in them.
   Complex least_of_identity;
   Complex least_of_mass;
-  Eigen::Vector4cd of_loads;
+  Eigen::Matrix<Complex, HarmonicData::columns, 1> of_loads;
 };
 
 struct FrequencyResponse::Galerkin {
@@ -146,7 +146,7 @@ FrequencyResponse::Factors FrequencyResponse::factors_at(double frequency) const
                   rate,
                   1.0 + rate * beta,
                   inertia - system_.shift + rate * (alpha - beta * system_.shift),
-                  {1, -1, -inertia, -rate}};
+                  {1, -1, -inertia, -rate, Complex(0, 1)}};
   if (system_.damping.is_proportional) {
     factors.of_identity = factors.least_of_identity;
     factors.of_mass = factors.least_of_mass;

@@ -10,7 +10,9 @@ namespace resolvent {
 
 /// The amplitudes of the data, on the unknowns.
 struct HarmonicData {
-  /// The load, and what K, M and D make of the prescribed values.
+  /// The columns are the load's real part, what K, M and D make of the prescribed values, and the
+  /// load's imaginary part.
+  static constexpr Index columns = 5;
   Matrix<double> loads;
   /// The squares of those values alone in K and M.
   double stiffness_square = 0;
