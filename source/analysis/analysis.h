@@ -16,6 +16,7 @@ struct Reading {
 /// Lists the values by their names.
 Json to_json(const std::vector<Reading> &readings);
 
+// NOLINTNEXTLINE(bugprone-exception-escape): the destructor of a Json allocates a work list.
 struct AnalysisResult {
   /// A failure stands here if there are results all the same. Any other is thrown.
   std::optional<Failure> failure;

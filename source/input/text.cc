@@ -269,6 +269,7 @@ std::string aligned(std::vector<std::vector<std::string>> cells) {
       row[k].insert(0, width - row[k].size(), ' ');
   }
   std::vector<std::string> lines;
+  lines.reserve(cells.size());
   for (const std::vector<std::string> &row : cells)
     lines.push_back(join(row, "  "));
   return join(lines, "\n");
