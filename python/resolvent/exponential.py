@@ -144,7 +144,7 @@ class Job:
         distances = np.linalg.norm(states - self.by_dense_exponentials(3), axis=1).max(axis=0)
         sizes = np.maximum(np.linalg.norm(states, axis=1).max(axis=0),
                            np.linalg.norm(self.columns, axis=0))
-        estimate = MARGIN * (distances / sizes).max()
+        estimate = MARGIN * (distances / np.where(sizes > 0, sizes, 1)).max()
         if tolerance is not None and estimate > tolerance:
             raise ToleranceError(f"the dense exponential errs by about {estimate:.3g} through "
                                  "rounding; loosen the tolerance") from reason

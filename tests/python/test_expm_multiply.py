@@ -167,6 +167,16 @@ def decays(size):
         + 1e9 * sparse.eye(size, k=size // 2) @ sparse.diags(1.0 * (np.arange(size) == size - 1))
 
 
+SHEARED = [[-1, 1e4], [0, -2]]
+
+
+def test_a_small_matrix_whose_growth_has_no_bound_meets_the_tolerance():
+    exact = np.array([np.exp(-1) + 1e4 * (np.exp(-1) - np.exp(-2)), np.exp(-2)])
+    result = resolvent.expm_multiply(SHEARED, [[1, 0], [1, 0]], tolerance=1e-6)
+    assert np.linalg.norm(result[:, 0] - exact) < 1e-6 * np.linalg.norm(exact)
+    assert not result[:, 1].any()
+
+
 @pytest.mark.parametrize("arguments, options, kind, words", [
     ((np.ones((2, 3)), np.ones(3)), {}, ValueError, "square"),
     ((np.eye(3), np.ones(2)), {}, ValueError, "shape"),
@@ -178,8 +188,9 @@ def decays(size):
     (([[1e3]], [1]), {}, OverflowError, "range"),
     ((square(60), np.ones(3600)), {}, OverflowError, "range"),
     ((-square(5), np.ones(25)), dict(tolerance=1e-18), resolvent.ToleranceError, "Loosen"),
-    (([[-1, 1e4], [0, -2]], [1, 1]), dict(tolerance=1e-6), resolvent.NotDissipativeError,
-     "logarithmic norm"),
+    ((sparse.kron(sparse.eye(2000), SHEARED), np.ones(4000)), dict(tolerance=1e-6),
+     resolvent.NotDissipativeError, "logarithmic norm"),
+    ((SHEARED, [[1, 0], [1, 0]]), dict(tolerance=1e-18), resolvent.ToleranceError, "rounding"),
     ((decays(4000), np.ones(4000)), {}, resolvent.WorkLimitError, "dissipative")])
 def test_what_cannot_be_done_says_why(arguments, options, kind, words):
     with pytest.raises(kind, match=words):
