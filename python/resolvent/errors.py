@@ -31,6 +31,10 @@ class WorkLimitError(Error, RuntimeError):
     """The call needs more solves or memory than its limits allow."""
 
 
+class MemoryWorkLimitError(WorkLimitError, MemoryError):
+    """The system has refused memory. Scripts catch this under either name."""
+
+
 class RunError(Error, RuntimeError):
     """The program is missing, or its computation has failed."""
 

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from .arrays import (Array, MatrixLike, Sparse, as_columns, as_real, as_sparse, as_vectors,
                      check_square, choose, real_form)
-from .errors import InputError, NotDissipativeError, ToleranceError, WorkLimitError
+from .errors import InputError, MemoryWorkLimitError, NotDissipativeError, ToleranceError
 from .layout import Layout, Outcome, Tables
 from .native import _engine
 from .own_solver import Solver, for_engine
@@ -203,8 +203,9 @@ class Propagator:
                     error.args = (f"{error}, or else pass allow_growth=True",)
                 raise
             except MemoryError as error:
-                raise WorkLimitError("out of memory; lower memory_limit, or take an iterative "
-                                     "solver in place of a factorisation") from error
+                raise MemoryWorkLimitError(
+                    "out of memory; lower memory_limit, or take an iterative solver in place of a "
+                    "factorisation") from error
             finally:
                 self._is_busy = False
 

@@ -55,7 +55,12 @@ cube = sparse.kronsum(sparse.kronsum(line, line), line)
 heat = resolvent.Propagator("heat", None, cube, solver="direct")
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 60_000_000,) * 2)
-heat.evolve(np.ones(36**3), 1e4)
+try:
+    heat.evolve(np.ones(36**3), 1e4)
+except MemoryError as error:
+    print("caught as both:", isinstance(error, resolvent.WorkLimitError), file=sys.stderr)
+    raise
 """
     errors = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
     assert "WorkLimitError: out of memory" in errors
+    assert "caught as both: True" in errors
